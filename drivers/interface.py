@@ -1,0 +1,100 @@
+"""What the acquisition loop knows of an instrument, whatever its protocol."""
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+from processing.errors import MetrobenchError
+
+Function: TypeAlias = Literal[
+    "dc-voltage", "dc-current", "resistance", "resistance-4w", "temperature"
+]
+UNITS: dict[Function, str] = {
+    "dc-voltage": "V",
+    "dc-current": "A",
+    "resistance": "Ω",
+    "resistance-4w": "Ω",
+    "temperature": "°C",
+}
+
+
+class InstrumentError(MetrobenchError):
+    """The instrument cannot be used as the plan says, and trying again will not help. Exit 1."""
+
+
+class LinkFault(InstrumentError):
+    """An exchange failed or cannot be trusted. No value came of it; `recover` may mend the link."""
+
+
+class Status(enum.IntEnum):
+    """The numbers are stored in run files: add to them, never change them."""
+
+    OK = 0
+    OVERLOAD = 1
+    OPEN_SENSOR = 2
+    INVALID = 3
+
+
+class Reading(NamedTuple):
+    """`value` is NaN unless the status is OK. `range` is the nominal range in use, 0 if none."""
+
+    value: float
+    range: float = 0.0
+    status: Status = Status.OK
+
+
+@dataclass(frozen=True)
+class Connection:
+    """Where an instrument is. What is None comes from its profile."""
+
+    address: str
+    timeout: float | None = None
+    baud_rate: int | None = None
+    framing: str | None = None
+    """Data bits, parity and stop bits, such as `8N1`."""
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None = None
+    modbus_address: int | None = None
+
+
+@dataclass(frozen=True)
+class ChannelSetup:
+    """What one channel measures. `range` None is autorange; other Nones come from the profile."""
+
+    function: Function
+    range: float | None = None
+    input: str | None = None
+    """The terminal or scanner channel: `101`, `A`, `2`."""
+    nplc: float | None = None
+    autozero: bool | None = None
+    transducer: str | None = None
+    """For `temperature` on a readout that converts by itself: `K`, `Pt100`."""
+
+
+class Instrument(Protocol):
+    """One thread at a time uses an instrument, and no call outlasts its timeouts."""
+
+    def open(self) -> str:
+        """Connect, check the model, configure, read the error queue. Returns the identity."""
+
+    def recover(self) -> None:
+        """One try, after a LinkFault, to resynchronise and reconfigure. Raises it on failure."""
+
+    def close(self) -> None:
+        """Return the instrument to local control and free the link. Never raises."""
+
+
+class Meter(Instrument, Protocol):
+    def read(self, count: int = 1) -> Sequence[Sequence[Reading]]:
+        """For each channel, in the order given, the same number (1 to `count`) of new readings."""
+
+
+class HeatSource(Instrument, Protocol):
+    def set_point(self, temperature: float) -> None:
+        """Control at this temperature, in °C, and confirm it by reading it back."""
+
+    def temperature(self) -> float:
+        """The source's own display, in °C."""
+
+    def make_safe(self) -> None:
+        """Go to the safe state, and raise InstrumentError unless the source confirms it."""

@@ -1,0 +1,157 @@
+"""Text for people, kept as data until a view knows the reader's language."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MAX_DIGITS = 15
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_UNIT_WORD = re.compile(r"°?[A-Za-zµΩ]+")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number to show, with its unit.
+
+    It keeps `digits` significant digits. With `scatter` it also reaches that figure's third
+    digit, so that a mean of 10.000012 beside S = 0.000003 is not shown as 10.
+    """
+
+    value: float
+    unit: str = ""
+    digits: int = 5
+    scatter: float | None = None
+
+    def split(self) -> tuple[str, int]:
+        """The mantissa, with a decimal point, and the power of ten (0 when none is needed)."""
+        if not math.isfinite(self.value):
+            return ("—" if math.isnan(self.value) else "∞" if self.value > 0 else "-∞"), 0
+        digits = self.digits
+        if self.scatter and self.value and math.isfinite(self.scatter):
+            digits = max(digits, _decade(self.value) - _decade(self.scatter) + 3)
+        digits = min(digits, _MAX_DIGITS)
+        mantissa, _, power = f"{self.value + 0.0:.{digits - 1}e}".partition("e")
+        exponent = int(power)
+        if -4 <= exponent < max(digits, 7):
+            mantissa, exponent = f"{self.value + 0.0:.{max(digits - 1 - exponent, 0)}f}", 0
+        return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa), exponent
+
+
+def _decade(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+@dataclass(frozen=True)
+class Message:
+    """An English template with `{name}` placeholders, and the values that fill them."""
+
+    template: str
+    values: Mapping[str, "Text"] = field(default_factory=dict, hash=False)
+    context: str = ""
+
+    def __str__(self) -> str:
+        return ENGLISH.text(self)
+
+
+# A str is the user's own text and is never translated; a sequence is shown as a list.
+Text: TypeAlias = "Message | Quantity | str | int | float | Sequence[Text] | None"
+
+
+def msg(template: str, /, **values: Text) -> Message:
+    """A translatable message. The template must be a literal, for the catalogue to find it."""
+    return Message(template, values)
+
+
+def msg_in(context: str, template: str, /, **values: Text) -> Message:
+    """A message whose English is ambiguous: the range of a meter, the range of a sample."""
+    return Message(template, values, context)
+
+
+def unit_text(symbol: str) -> Message:
+    """A unit symbol on its own, to be written as the reader's language writes it."""
+    return Message(symbol, context="unit symbol")
+
+
+_DECIMAL_SEPARATOR = msg_in("decimal separator", ".")
+_UNITS = {
+    unit.template: unit
+    for unit in (
+        *(msg_in("unit", "V"), msg_in("unit", "A"), msg_in("unit", "Ω"), msg_in("unit", "W")),
+        *(msg_in("unit", "F"), msg_in("unit", "H"), msg_in("unit", "S"), msg_in("unit", "C")),
+        *(msg_in("unit", "Hz"), msg_in("unit", "s"), msg_in("unit", "min"), msg_in("unit", "h")),
+        *(msg_in("unit", "m"), msg_in("unit", "g"), msg_in("unit", "N"), msg_in("unit", "Pa")),
+        *(msg_in("unit", "J"), msg_in("unit", "K"), msg_in("unit", "T"), msg_in("unit", "rad")),
+    )
+}
+_PREFIXES = {
+    prefix.template: prefix
+    for prefix in (
+        *(msg_in("prefix", "p"), msg_in("prefix", "n"), msg_in("prefix", "µ")),
+        *(msg_in("prefix", "m"), msg_in("prefix", "c"), msg_in("prefix", "k")),
+        *(msg_in("prefix", "M"), msg_in("prefix", "G")),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Language:
+    """Renders messages, numbers and units. `catalogue` maps (context, template) to a template."""
+
+    code: str = "en"
+    catalogue: Mapping[tuple[str, str], str] = field(default_factory=dict, hash=False)
+
+    @property
+    def decimal_separator(self) -> str:
+        return self.template(_DECIMAL_SEPARATOR)
+
+    def template(self, message: Message) -> str:
+        """The translated template, with its placeholders still in it."""
+        return self.catalogue.get((message.context, message.template), message.template)
+
+    def text(self, item: Text) -> str:
+        match item:
+            case None:
+                return ""
+            case str():
+                return item
+            case Message(context="unit symbol"):
+                return self.unit(item.template)
+            case Message(values=values):
+                return _PLACEHOLDER.sub(
+                    lambda slot: self.text(values[slot[1]]) if slot[1] in values else slot[0],
+                    self.template(item),
+                )
+            case Quantity():
+                mantissa, exponent = item.split()
+                number = self.decimal(mantissa) + power_of_ten(exponent)
+                return f"{number} {self.unit(item.unit)}".rstrip()
+            case int():
+                return str(item)
+            case Sequence():
+                parts = [self.text(part) for part in item]
+                numeric = any(isinstance(part, float | Quantity) for part in item)
+                return ("; " if numeric and self.decimal_separator == "," else ", ").join(parts)
+        return self.text(Quantity(float(item), digits=6))
+
+    def decimal(self, number: str) -> str:
+        return number.replace(".", self.decimal_separator)
+
+    def unit(self, symbol: str) -> str:
+        return _UNIT_WORD.sub(lambda word: self._unit_word(word[0]), symbol)
+
+    def _unit_word(self, word: str) -> str:
+        if word in _UNITS:
+            return self.template(_UNITS[word])
+        if word[0] in _PREFIXES and word[1:] in _UNITS:
+            return self.template(_PREFIXES[word[0]]) + self.template(_UNITS[word[1:]])
+        return word
+
+
+def power_of_ten(exponent: int) -> str:
+    return "·10" + str(exponent).translate(SUPERSCRIPTS) if exponent else ""
+
+
+ENGLISH = Language()

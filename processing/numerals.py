@@ -1,0 +1,36 @@
+"""Numbers as people type them: decimal commas, typographic minus signs, spaced thousands."""
+
+import math
+import re
+from decimal import Decimal
+
+from processing.errors import InputError
+from processing.messages import msg
+
+_SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "‑": "-", ",": ".", "е": "e", "Е": "e"})
+_SPACES = " \u00a0\u202f\u2009"
+_NUMERAL = re.compile(
+    rf"[+-]?(?:(?:\d{{1,3}}(?:[{_SPACES}]\d{{3}})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{{1,3}})?",
+    re.ASCII,
+)
+_NO_SPACES = str.maketrans("", "", _SPACES)
+
+
+def plain_numeral(text: str) -> str | None:
+    """`text` as Python writes a number, or None if it is not one. A comma is a decimal comma."""
+    numeral = text.strip().translate(_SIGNS)
+    if not _NUMERAL.fullmatch(numeral):
+        return None
+    numeral = numeral.translate(_NO_SPACES)
+    return numeral if math.isfinite(float(numeral)) else None
+
+
+def parse_decimal(text: str) -> Decimal:
+    numeral = plain_numeral(text)
+    if numeral is None:
+        raise InputError(msg("“{text}” is not a number. Write it like 1.5 or 1,5.", text=text))
+    return Decimal(numeral)
+
+
+def parse_number(text: str) -> float:
+    return float(parse_decimal(text))

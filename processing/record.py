@@ -1,0 +1,82 @@
+"""The written result, `(x ± Δ) unit, P`: GOST R 8.736, section 10 and annex Е."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
+
+from processing.errors import InputError
+from processing.messages import ENGLISH, Language, Quantity, msg, power_of_ten
+
+MAX_DIGITS = 10
+_SMALLEST_PLAIN_DECADE = -4
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """`digits` of the bound; by default two when its first digit is 1–3, else one."""
+
+    digits: int | None = None
+    half_even: bool = False
+
+    def __post_init__(self) -> None:
+        if self.digits is not None and not 1 <= self.digits <= MAX_DIGITS:
+            raise InputError(msg("The bound can keep 1 to {most} digits.", most=MAX_DIGITS))
+
+
+DEFAULT_ROUNDING = Rounding()
+
+
+def _decimal(number: float, scale: float) -> Decimal:
+    """The decimal that `number` stands for, less the last bits that arithmetic disturbs.
+
+    Without this a mean of exactly 2.675, computed as 2.6749999999999994, would round down.
+    """
+    needed = math.log10(abs(number)) - math.log10(scale) if number else 0
+    return Decimal(f"{number:.13e}" if needed < 10 else repr(float(number)))
+
+
+def round_result(
+    value: float, bound: float, rounding: Rounding = DEFAULT_ROUNDING
+) -> tuple[Decimal, Decimal]:
+    """The value and its positive bound, each rounded once, to the same decimal place."""
+    context = Context(prec=700, rounding=ROUND_HALF_EVEN if rounding.half_even else ROUND_HALF_UP)
+    exact = _decimal(bound, bound)
+    digits = rounding.digits or (2 if exact.as_tuple().digits[0] <= 3 else 1)
+    place = exact.adjusted() - digits + 1
+    rounded = context.quantize(exact, Decimal(1).scaleb(place))
+    if rounding.digits and rounded.adjusted() > exact.adjusted():
+        rounded = context.quantize(rounded, Decimal(1).scaleb(place + 1))
+    centre = context.quantize(_decimal(value, bound), rounded)
+    return (centre if centre else centre.copy_abs()), rounded
+
+
+def record(
+    value: float,
+    bound: float | None,
+    unit: str = "",
+    confidence: float | None = None,
+    rounding: Rounding = DEFAULT_ROUNDING,
+    language: Language = ENGLISH,
+) -> str:
+    """The record of a result. With no bound it is the bare value: `± 0` is never written."""
+    if not bound or not math.isfinite(bound) or not math.isfinite(value):
+        return language.text(Quantity(value, unit, digits=10))
+    centre, half_width = round_result(value, bound, rounding)
+    exponent = _shared_exponent(centre, half_width)
+    x, delta = (
+        language.decimal(f"{number.scaleb(-exponent, Context(prec=700)):f}")
+        for number in (centre, half_width)
+    )
+    text = f"({x} ± {delta}){power_of_ten(exponent)} {language.unit(unit)}".rstrip()
+    return text if confidence is None else f"{text}, P = {language.text(confidence)}"
+
+
+def _shared_exponent(centre: Decimal, half_width: Decimal) -> int:
+    """A multiple of three, taken out where plain digits would end in zeros that mean nothing."""
+    place = int(half_width.as_tuple().exponent)
+    if place > 0:
+        return -(-place // 3) * 3
+    decade = max(abs(centre), half_width).adjusted()
+    if decade < _SMALLEST_PLAIN_DECADE:
+        return max(decade // 3, -(-place // 3)) * 3
+    return 0

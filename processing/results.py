@@ -1,0 +1,106 @@
+"""What every procedure returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+from processing.charts import Chart
+from processing.messages import ENGLISH, Language, Message, Text
+from processing.record import DEFAULT_ROUNDING, Rounding, record
+from processing.steps import Check, Step, Table
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A reading that stays in the record but is not in the result. `number` counts from 1."""
+
+    number: int
+    value: float
+    reason: Message
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A line of the budget, in the result's unit. `share` is its part of u², from 0 to 1."""
+
+    name: Text
+    u: float
+    share: float
+    limit: float | None = None
+    dof: float = float("inf")
+    confirmed: bool = True
+
+
+@dataclass(frozen=True)
+class Gum:
+    """The same data by JCGM 100: standard uncertainty, degrees of freedom, k and U = k·u."""
+
+    u: float
+    dof: float
+    k: float
+    expanded: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """One stated quantity. Numbers are unrounded; what does not apply is None."""
+
+    name: str
+    unit: str
+    value: float
+    bound: float | None = None
+    confidence: float | None = None
+    n: int | None = None
+    std: float | None = None
+    std_error: float | None = None
+    dof: float | None = None
+    random_bound: float | None = None
+    systematic_bound: float | None = None
+    rejected: tuple[Rejection, ...] | None = None
+    gum: Gum | None = None
+    budget: tuple[Contribution, ...] = ()
+    rounding: Rounding = DEFAULT_ROUNDING
+    details: Mapping[str, object] = field(default_factory=dict)
+    """Further keys of this result's JSON."""
+
+    def record(self, language: Language = ENGLISH) -> str:
+        """`(x ± Δ) unit, P = …`"""
+        return record(self.value, self.bound, self.unit, self.confidence, self.rounding, language)
+
+    @property
+    def text(self) -> str:
+        return self.record()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """Results with all that stands behind them.
+
+    `warnings` bear on whether the result can be trusted: a failed check, a row left out, an
+    unconfirmed figure. `notes` state defaults and give advice. `tables` are part of the answer
+    and always shown; the tables of `steps` are shown with the working.
+    """
+
+    kind: str
+    title: Message
+    results: tuple[Result, ...]
+    checks: tuple[Check, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
+    tables: tuple[Table, ...] = ()
+    steps: tuple[Step, ...] = ()
+    details: Mapping[str, object] = field(default_factory=dict)
+    """Further top-level keys of the JSON."""
+    draw: Callable[[], tuple[Chart, ...]] = field(default=tuple, repr=False, compare=False)
+    """Makes the charts when a view first asks for them."""
+
+    @cached_property
+    def charts(self) -> tuple[Chart, ...]:
+        return self.draw()
+
+    def __getitem__(self, name: str) -> Result:
+        return {result.name: result for result in self.results}[name]
+
+    def with_warnings(self, *warnings: Message) -> Self:
+        return replace(self, warnings=(*warnings, *self.warnings))

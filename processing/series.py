@@ -1,0 +1,121 @@
+"""Repeated readings of one quantity, with the limits of its systematic errors."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from processing.charts import Floats
+from processing.errors import InputError
+from processing.messages import Text, msg
+from processing.numerals import parse_decimal
+
+_EXACT_DIGITS = 15
+_EXACT_POWERS = 22
+
+
+@dataclass(frozen=True)
+class Component:
+    """One non-excluded systematic error (NSP): the limit `constant + relative·|x|` at reading x.
+
+    Every way of stating accuracy reduces to this form. Components of different series that name
+    the same `instrument` are one group, and add linearly in an indirect measurement.
+    """
+
+    name: Text
+    constant: float = 0.0
+    relative: float = 0.0
+    instrument: str = ""
+    confirmed: bool = True
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.constant < math.inf and math.isfinite(self.relative)):
+            raise InputError(msg("{name}: a limit of error cannot be negative.", name=self.name))
+
+    def limit(self, x: float) -> float:
+        return self.constant + self.relative * abs(x)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Readings in time order, as `origin + offsets`, so that 10000000.1 loses no digit.
+
+    `resolution` is the instrument's step, else the last written digit. `numbers` tells where each
+    reading stands in its source (row or sweep, from 1); equal numbers pair readings of different
+    series. `excluded` maps such a number to the operator's reason for leaving it out.
+    """
+
+    name: str
+    origin: float
+    offsets: Floats
+    unit: str = ""
+    resolution: float | None = None
+    components: tuple[Component, ...] = ()
+    numbers: NDArray[np.integer] | None = None
+    excluded: Mapping[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    @property
+    def values(self) -> Floats:
+        return self.origin + self.offsets
+
+    def number(self, index: int) -> int:
+        return index + 1 if self.numbers is None else int(self.numbers[index])
+
+    @classmethod
+    def of(
+        cls,
+        readings: ArrayLike,
+        name: str = "x",
+        unit: str = "",
+        components: Iterable[Component] = (),
+    ) -> Self:
+        """From floats. Those that are short decimals, as readings are, get exact offsets."""
+        values = np.asarray(readings, dtype=np.float64)
+        if values.ndim != 1 or not np.isfinite(values).all():
+            raise InputError(msg("{name}: every reading must be a finite number.", name=name))
+        origin = float(values[0]) if len(values) else 0.0
+        places = _decimal_places(values)
+        if places is None:
+            return cls(name, origin, values - origin, unit, None, tuple(components))
+        offsets = values * 10.0**places
+        np.rint(offsets, out=offsets)
+        offsets -= offsets[0]
+        offsets /= 10.0**places
+        return cls(name, origin, offsets, unit, 1 / 10.0**places, tuple(components))
+
+    @classmethod
+    def from_text(
+        cls,
+        cells: Iterable[str],
+        name: str = "x",
+        unit: str = "",
+        components: Iterable[Component] = (),
+    ) -> Self:
+        """From numerals as written, with any number of digits; trailing zeros count."""
+        readings = [parse_decimal(cell) for cell in cells]
+        origin = readings[0] if readings else Decimal(0)
+        offsets = np.array([float(reading - origin) for reading in readings])
+        place = min((int(reading.as_tuple().exponent) for reading in readings), default=0)
+        resolution = float(Decimal(1).scaleb(place))
+        return cls(name, float(origin), offsets, unit, resolution, tuple(components))
+
+
+def _decimal_places(values: Floats, stretch: int = 1 << 16) -> int | None:
+    """The fewest decimal places that write every value exactly, if a float can hold that many."""
+    if not len(values):
+        return None
+    largest = max(float(values.max()), -float(values.min()))
+    most = min(_EXACT_POWERS, _EXACT_DIGITS - 1 - math.floor(math.log10(largest or 1)))
+    places = 0
+    for start in range(0, len(values), stretch):
+        part = values[start : start + stretch]
+        while places <= most and (np.rint(part * 10.0**places) / 10.0**places != part).any():
+            places += 1
+    return places if places <= most else None

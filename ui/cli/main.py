@@ -1,0 +1,122 @@
+"""The `metrobench` command: finds the subcommand, and turns failures into messages and statuses."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from processing.errors import InputError, MetrobenchError, choices_hint
+from processing.messages import Message, msg
+from ui import locales
+from ui.cli.command import Command, explain_usage, option
+
+# Each command is imported only when called: start-up time is most of a short job.
+COMMANDS = {
+    "run": "runs",
+    "resume": "runs",
+    "show": "runs",
+    "export": "runs",
+    "examples": "runs",
+    "direct": "series",
+    "compare": "series",
+    "factorial": "series",
+    "indirect": "models",
+    "combined": "models",
+    "joint": "models",
+    "sensor": "thermometry",
+    "calibrate": "thermometry",
+    "instruments": "instruments",
+    "probe": "instruments",
+    "simulate": "instruments",
+    "lesson": "lessons",
+    "critical": "series",
+}
+
+
+class _Commands(Command, click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            hint = choices_hint(cmd_name, COMMANDS)
+            raise InputError(msg("There is no command “{name}”. {hint}", name=cmd_name, hint=hint))
+        module = importlib.import_module(f"ui.cli.{COMMANDS[cmd_name]}")
+        found: click.Command = getattr(module, cmd_name)
+        return found
+
+
+@click.group(
+    "metrobench",
+    cls=_Commands,
+    invoke_without_command=True,
+    summary=msg(
+        "Repeated readings from bench instruments, turned into a stated result. "
+        "With no command, opens the window."
+    ),
+)
+@option("--version", is_flag=True, help=msg("Show the version and exit."))
+@click.pass_context
+def _metrobench(context: click.Context, version: bool) -> None:
+    if version:
+        from importlib import metadata
+
+        click.echo(f"metrobench {metadata.version('metrobench')}")
+    elif context.invoked_subcommand is None:
+        from ui.desktop.launch import launch
+
+        context.exit(launch())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line. Returns 0 for a result, 1 for a failed run, 2 for bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    _write_utf8()
+    try:
+        locales.choose(_language_asked(arguments))
+        status = _metrobench.main(
+            arguments, "metrobench", standalone_mode=False, windows_expand_args=False
+        )
+    except click.UsageError as error:
+        return _fail(explain_usage(error), 2)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail(msg("Interrupted."), 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if "--debug" in arguments:
+            raise
+        if isinstance(error, MetrobenchError):
+            return _fail(error.message, 2 if isinstance(error, InputError) else 1)
+        unexpected = msg(
+            "An unexpected error occurred: {error}. Add --debug to see where, and report it.",
+            error=f"{type(error).__name__}: {error}",
+        )
+        return _fail(unexpected, 1)
+    return status if isinstance(status, int) else 0
+
+
+def _language_asked(arguments: Sequence[str]) -> str | None:
+    """Found ahead of parsing, so that help and usage errors are translated too."""
+    for argument, following in zip(arguments, [*arguments[1:], None], strict=False):
+        if argument == "--lang":
+            return following
+        if argument.startswith("--lang="):
+            return argument.removeprefix("--lang=")
+    return None
+
+
+def _write_utf8() -> None:
+    """Redirected output would get the system's code page, which may lack ±, Δ or Cyrillic."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _fail(message: Message, status: int) -> int:
+    click.echo(locales.tr(msg("Error: {message}", message=message)), err=True)
+    return status
