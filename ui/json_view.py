@@ -1,0 +1,118 @@
+"""A result as JSON: unrounded numbers, and the same keys in every language."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import numpy as np
+
+from daq.provenance import Provenance
+from processing.messages import Language, Message, Quantity
+from processing.results import Analysis, Result
+from processing.steps import Check, Step
+from ui.equations import equation_text
+
+FORMAT = 1
+
+
+def analysis_json(
+    analysis: Analysis, provenance: Provenance, language: Language, *, steps: bool = False
+) -> object:
+    document = {
+        "format": FORMAT,
+        "kind": analysis.kind,
+        "simulated": provenance.simulated,
+        "results": [_result(result, language) for result in analysis.results],
+        "checks": [_check(check) for check in analysis.checks if check.passed is not None],
+        "warnings": analysis.warnings,
+        "notes": analysis.notes,
+        **analysis.details,
+    }
+    if provenance.instruments:
+        document["instruments"] = [
+            _present(
+                name=used.name,
+                model=used.model,
+                identity=used.identity,
+                accuracy=used.accuracy,
+                confirmed=used.confirmed,
+            )
+            for used in provenance.instruments
+        ]
+    if steps:
+        document["steps"] = [_step(step, language) for step in analysis.steps]
+    return _strict(document, language)
+
+
+def _present(**keys: object) -> dict[str, object]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _result(result: Result, language: Language) -> dict[str, object]:
+    rejected = result.rejected
+    return _present(
+        name=result.name,
+        unit=result.unit,
+        value=result.value,
+        bound=result.bound,
+        confidence=result.confidence,
+        text=result.record(language),
+        n=result.n,
+        std=result.std,
+        std_error=result.std_error,
+        dof=result.dof,
+        random_bound=result.random_bound,
+        systematic_bound=result.systematic_bound,
+        rejected=None if rejected is None else [reading.value for reading in rejected],
+        rejections=[
+            {"number": reading.number, "value": reading.value, "reason": reading.reason}
+            for reading in rejected or ()
+        ]
+        or None,
+        gum=asdict(result.gum) if result.gum else None,
+        budget=[_present(**vars(line)) for line in result.budget] or None,
+    ) | dict(result.details)
+
+
+def _check(check: Check) -> dict[str, object]:
+    return _present(
+        name=check.name,
+        subject=check.subject or None,
+        statistic=check.statistic,
+        critical=check.critical,
+        critical_low=check.critical_low,
+        passed=check.passed,
+        verdict=check.verdict,
+    )
+
+
+def _step(step: Step, language: Language) -> dict[str, object]:
+    return {
+        "name": step.name,
+        "title": step.title,
+        "equations": [
+            _present(text=equation_text(line, language), value=line.value)
+            for line in step.equations
+        ],
+        "tables": [vars(table) for table in step.tables],
+        "checks": [_check(check) for check in step.checks],
+        "remarks": step.remarks,
+    }
+
+
+def _strict(item: object, language: Language) -> object:
+    """Plain JSON types only; an infinite number becomes null."""
+    match item:
+        case Message():
+            return language.text(item)
+        case Quantity():
+            return _strict(item.value, language)
+        case np.generic() | np.ndarray():
+            return _strict(item.tolist(), language)
+        case float():
+            return item if math.isfinite(item) else None
+        case Mapping():
+            return {key: _strict(value, language) for key, value in item.items()}
+        case list() | tuple():
+            return [_strict(value, language) for value in item]
+    return item
