@@ -1,0 +1,1 @@
+"""Measurements that go through an equation: indirect, combined and joint."""

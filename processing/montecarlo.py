@@ -1,0 +1,291 @@
+"""Propagation of distributions by the Monte Carlo method: JCGM 101."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from processing.charts import Bars, Chart, Floats, Line
+from processing.errors import InputError
+from processing.messages import Message, Quantity, msg
+from processing.results import Analysis, Result
+from processing.steps import Check, Equation, Step, Table
+
+Distribution: TypeAlias = Literal["normal", "uniform", "triangular", "arcsine"]
+
+LIMIT_OVER_U: dict[Distribution, float] = {
+    "uniform": math.sqrt(3),
+    "triangular": math.sqrt(6),
+    "arcsine": math.sqrt(2),
+}
+FEWEST_TRIALS, MOST_TRIALS = 10**4, 10**7
+_BLOCK = 1 << 14
+_BINS = 61
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """The same seed gives the same figures."""
+
+    trials: int = 10**6
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not FEWEST_TRIALS <= self.trials <= MOST_TRIALS or self.seed < 0:
+            raise InputError(
+                msg(
+                    "Monte Carlo takes {least} to {most} trials, and a seed that is not negative.",
+                    least=FEWEST_TRIALS,
+                    most=MOST_TRIALS,
+                )
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A source of error. Each column of `effects` is one draw's u on every input of the model.
+
+    A normal source with finite `dof` is drawn from Student's t, its columns jointly.
+    """
+
+    effects: Floats
+    distribution: Distribution = "normal"
+    dof: float = math.inf
+
+    def draw(self, generator: np.random.Generator, trials: int) -> Floats:
+        shape = (self.effects.shape[1], trials)
+        match self.distribution:
+            case "uniform":
+                draws = generator.uniform(-1, 1, shape)
+            case "triangular":
+                draws = generator.triangular(-1, 0, 1, shape)
+            case "arcsine":
+                draws = np.cos(generator.uniform(0, math.pi, shape))
+            case "normal":
+                draws = generator.standard_normal(shape)
+                if math.isfinite(self.dof):
+                    draws *= np.sqrt(self.dof / generator.chisquare(self.dof, trials))
+        return np.dot(self.effects * LIMIT_OVER_U.get(self.distribution, 1.0), draws)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`u` is None where an input has too few degrees of freedom for a variance to exist."""
+
+    trials: int
+    undefined: int
+    """Trials in which the model had no value."""
+    confidence: float
+    mean: float | None
+    u: float | None
+    interval: tuple[float, float]
+    """With equal probability left out at each end."""
+    shortest: tuple[float, float]
+    sampling_error: float
+    """The standard deviation of an end of `interval` from one seed to another."""
+    edges: Floats
+    density: Floats
+
+
+def simulate(
+    model: Callable[[Floats], Floats],
+    centre: Floats,
+    sources: Sequence[Source],
+    confidence: float,
+    settings: MonteCarlo,
+) -> Simulation:
+    """JCGM 101, section 7. `model` takes one row of trials for each input."""
+    generator = np.random.Generator(np.random.SFC64(settings.seed))
+    outputs = np.empty(settings.trials)
+    # Blocks that fit the processor's cache are faster than whole arrays, and bound the memory.
+    for start in range(0, settings.trials, _BLOCK):
+        block = outputs[start : start + _BLOCK]
+        inputs = np.repeat(centre[:, None], len(block), axis=1)
+        for source in sources:
+            inputs += source.draw(generator, len(block))
+        block[:] = model(inputs)
+    defined = np.abs(outputs) < 1e150
+    outputs = outputs if defined.all() else outputs[defined]
+    outputs.sort()
+    has_variance = all(s.dof > 2 or s.distribution != "normal" for s in sources)
+    return _summarise(outputs, settings.trials, confidence, has_variance)
+
+
+def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bool) -> Simulation:
+    count = len(ordered)
+    inside = round(confidence * count)
+    tail = (count - inside) // 2
+    if tail < 20 or 2 * count < trials:
+        raise InputError(
+            msg(
+                "Too few Monte Carlo trials gave a value for an interval at this P. "
+                "Ask for more trials, and check that the formula holds around the inputs."
+            )
+        )
+    first = int(np.argmin(ordered[inside:] - ordered[: count - inside]))
+    reach = round(math.sqrt(tail))
+    spread = max(ordered[end + reach] - ordered[end - reach] for end in (tail, tail + inside))
+    edges = np.linspace(ordered[tail // 10], ordered[-1 - tail // 10], _BINS + 1)
+    counts = np.diff(np.searchsorted(ordered, edges))
+    return Simulation(
+        trials=trials,
+        undefined=trials - count,
+        confidence=confidence,
+        mean=float(ordered.mean()) if has_variance else None,
+        u=float(ordered.std(ddof=1)) if has_variance else None,
+        interval=(float(ordered[tail]), float(ordered[tail + inside])),
+        shortest=(float(ordered[first]), float(ordered[first + inside])),
+        sampling_error=float(spread) / 2,
+        edges=edges,
+        density=counts / (count * (float(edges[1] - edges[0]) or 1.0)),
+    )
+
+
+def validate(result: Result, simulation: Simulation) -> Check:
+    """JCGM 101, section 8: the ends of y ± U against the simulated ones, to two digits of u."""
+    u, expanded = (result.gum.u, result.gum.expanded) if result.gum else (0.0, 0.0)
+    low, high = simulation.interval
+    gap = max(abs(result.value - expanded - low), abs(result.value + expanded - high))
+    last_digit = 10.0 ** (int(f"{u:.1e}".partition("e")[2]) - 1) if u else 0.0
+    tolerance = max(last_digit / 2, 3 * simulation.sampling_error)
+    verdict = (
+        msg("Monte Carlo confirms the interval y ± U of the GUM.")
+        if gap <= tolerance
+        else msg(
+            "The ends of y ± U differ from the Monte Carlo interval by up to {gap}. "
+            "Where that matters, quote the Monte Carlo interval.",
+            gap=Quantity(gap, result.unit, digits=2),
+        )
+    )
+    title = msg("Monte Carlo check")
+    return Check("monte_carlo", title, verdict, gap <= tolerance, gap, tolerance, None, result.name)
+
+
+def attach(analysis: Analysis, simulations: dict[str, Simulation]) -> Analysis:
+    """The analysis with a table, verdict, step and chart for each simulated result, by name."""
+    if not simulations:
+        return analysis
+    pairs = [(analysis[name], simulation) for name, simulation in simulations.items()]
+    steps = tuple(_step(*pair) for pair in pairs)
+    lost = tuple(
+        msg(
+            "{name}: the formula had no value in {count} of {trials} Monte Carlo trials. "
+            "They are left out of the interval.",
+            name=name,
+            count=simulation.undefined,
+            trials=simulation.trials,
+        )
+        for name, simulation in simulations.items()
+        if simulation.undefined
+    )
+    return replace(
+        analysis,
+        results=tuple(
+            replace(result, details={**result.details, "monte_carlo": _json(found)})
+            if (found := simulations.get(result.name))
+            else result
+            for result in analysis.results
+        ),
+        checks=(*analysis.checks, *(check for step in steps for check in step.checks)),
+        warnings=(*analysis.warnings, *lost),
+        tables=(*analysis.tables, _table(pairs)),
+        steps=(*analysis.steps, *steps),
+        draw=lambda: (*analysis.charts, *(_chart(*pair) for pair in pairs)),
+    )
+
+
+def with_monte_carlo(analysis: Analysis, settings: MonteCarlo) -> Analysis:
+    """Checks results that are the sum of their budget: type A by Student's t, limits uniform."""
+    simulations = {}
+    for result in analysis.results:
+        sources = [
+            Source(np.array([[line.u]]), "uniform" if line.limit else "normal", line.dof)
+            for line in result.budget
+            if line.u
+        ]
+        if sources and result.confidence:
+            simulations[result.name] = simulate(
+                lambda inputs: inputs[0],
+                np.array([result.value]),
+                sources,
+                result.confidence,
+                settings,
+            )
+    return attach(analysis, simulations)
+
+
+def _json(simulation: Simulation) -> dict[str, object]:
+    moments = {} if simulation.u is None else {"mean": simulation.mean, "u": simulation.u}
+    return {
+        "trials": simulation.trials,
+        **moments,
+        "interval": list(simulation.interval),
+        "shortest": list(simulation.shortest),
+    }
+
+
+def _figures(result: Result, simulation: Simulation, *values: float) -> list[Quantity]:
+    half_width = (simulation.interval[1] - simulation.interval[0]) / 2
+    return [Quantity(value, result.unit, digits=3, scatter=half_width) for value in values]
+
+
+def _table(pairs: Sequence[tuple[Result, Simulation]]) -> Table:
+    def span(result: Result, simulation: Simulation, ends: tuple[float, float]) -> Message:
+        low, high = _figures(result, simulation, *ends)
+        return msg("{low} … {high}", low=low, high=high)
+
+    return Table(
+        msg("Monte Carlo intervals at P = {confidence}", confidence=pairs[0][1].confidence),
+        (msg("Quantity"), "u", msg("Symmetric interval"), msg("Shortest interval")),
+        tuple(
+            (
+                result.name,
+                "—" if found.u is None else Quantity(found.u, result.unit, digits=3),
+                span(result, found, found.interval),
+                span(result, found, found.shortest),
+            )
+            for result, found in pairs
+        ),
+    )
+
+
+def _step(result: Result, simulation: Simulation) -> Step:
+    check = validate(result, simulation)
+    expanded = result.gum.expanded if result.gum else 0.0
+    low, high, linear_low, linear_high = _figures(
+        result, simulation, *simulation.interval, result.value - expanded, result.value + expanded
+    )
+    return Step(
+        "monte_carlo",
+        msg("{name}: Monte Carlo (JCGM 101)", name=result.name),
+        equations=(
+            Equation("M", value=Quantity(simulation.trials, digits=8)),
+            Equation(r"y_{\min}", value=low),
+            Equation(r"y_{\max}", value=high),
+            Equation("y - U", value=linear_low),
+            Equation("y + U", value=linear_high),
+        ),
+        checks=(check,),
+        remarks=(
+            msg(
+                "In each of M trials every source of error is drawn once: a mean from Student's t, "
+                "a limit from its own distribution. The interval holds the share P of the results."
+            ),
+        ),
+    )
+
+
+def _chart(result: Result, simulation: Simulation) -> Chart:
+    edges, density = simulation.edges, simulation.density
+    height = np.array([0.0, density.max()])
+    ends = (Line(np.full(2, end), height, role="limit") for end in simulation.interval)
+    return Chart(
+        "monte_carlo",
+        msg("{name}: Monte Carlo (JCGM 101)", name=result.name),
+        result.name,
+        msg("Probability density"),
+        (Bars((edges[1:] + edges[:-1]) / 2, density, float(edges[1] - edges[0])), *ends),
+        x_unit=result.unit,
+    )
