@@ -1,0 +1,1 @@
+"""Thermocouples and resistance thermometers: curves, tolerances, calibration and fits."""

@@ -1,0 +1,128 @@
+"""Tolerance classes: IEC 60584-1 and 60751, GOST R 8.585 and 6651."""
+
+from dataclasses import dataclass
+
+from processing.errors import InputError
+from processing.messages import Message, msg
+from processing.thermometry.sensors import fold
+from processing.thermometry.status import Status
+from processing.thermometry.thermometer import Sensor, celsius
+from processing.thermometry.tolerance_tables import (
+    GOST_6651,
+    GOST_8_585,
+    IEC_60584,
+    IEC_60751,
+    Classes,
+    Span,
+)
+
+STANDARDS = ("iec", "gost")
+ELEMENTS = ("wire", "film")
+_TABLES = (
+    ("iec", msg("IEC 60584-1"), IEC_60584),
+    ("iec", msg("IEC 60751"), IEC_60751),
+    ("gost", msg("GOST R 8.585-2001"), GOST_8_585),
+    ("gost", msg("GOST 6651-2009"), GOST_6651),
+)
+_ROUND_OFF = 1e-9
+
+
+@dataclass(frozen=True)
+class ToleranceClass:
+    """`title` names the class and its standard, as a conformity statement must."""
+
+    name: str
+    title: Message
+    spans: tuple[Span, ...]
+    status: Status
+
+    @property
+    def t_min(self) -> float:
+        return self.spans[0].t_min
+
+    @property
+    def t_max(self) -> float:
+        return self.spans[-1].t_max
+
+    @property
+    def confirmed(self) -> bool:
+        return self.status is Status.CONFIRMED
+
+    @property
+    def warnings(self) -> tuple[Message, ...]:
+        return self.status.doubts(msg("the tolerance and range of {title}", title=self.title))
+
+    def span(self, t: float) -> Span | None:
+        inside = (s for s in self.spans if s.t_min - _ROUND_OFF <= t <= s.t_max + _ROUND_OFF)
+        return next(inside, None)
+
+    def at(self, t: float) -> float | None:
+        """The tolerance in °C; None outside the range of the class."""
+        span = self.span(t)
+        return None if span is None else span.constant + span.slope * abs(t - span.origin)
+
+    def undefined_at(self, *temperatures: float) -> Message:
+        return msg(
+            "No tolerance is defined at {t}: {title} holds from {low} to {high}.",
+            t=[celsius(t) for t in temperatures],
+            title=self.title,
+            low=celsius(self.t_min),
+            high=celsius(self.t_max),
+        )
+
+
+def tolerance_class(
+    sensor: Sensor, name: str, standard: str | None = None, element: str | None = None
+) -> ToleranceClass:
+    """A class of this sensor. By default from IEC where it covers the curve, and for wire."""
+    nominal = sensor.nominal or sensor
+    source, classes = _classes(nominal, standard, element)
+    key = fold(name)
+    if key not in classes:
+        raise InputError(
+            msg(
+                "{sensor} has no class “{name}” in {standard}. The choices are: {choices}.",
+                sensor=nominal.name,
+                name=name,
+                standard=source,
+                choices=list(classes),
+            )
+        )
+    status, spans = classes[key]
+    if nominal.name.startswith("gr"):
+        status = Status.UNVERIFIED  # the old graduations had classes of their own
+    title = msg("class {name} of {standard}", name=key, standard=source)
+    if nominal.family == "platinum":
+        build = msg("film element") if element == "film" else msg("wire element")
+        title = msg("{title} ({element})", title=title, element=build)
+    clipped = tuple(
+        span._replace(t_min=max(span.t_min, nominal.t_min), t_max=min(span.t_max, nominal.t_max))
+        for span in spans
+    )
+    return ToleranceClass(key, title, clipped, status)
+
+
+def _classes(sensor: Sensor, standard: str | None, element: str | None) -> tuple[Message, Classes]:
+    if element == "film" and sensor.family != "platinum":
+        raise InputError(msg("Only platinum thermometers have classes for film elements."))
+    row = "platinum film" if element == "film" else sensor.family
+    # IEC 60751 knows one platinum curve, α = 0.00385.
+    gost_only = sensor.family == "platinum" and not sensor.name.startswith("Pt")
+    found = {
+        key: (title, table[row])
+        for key, title, table in _TABLES
+        if row in table and not (gost_only and key == "iec")
+    }
+    if not found:
+        raise InputError(msg("{sensor} has no tolerance classes.", sensor=sensor.name))
+    if standard is None:
+        return next(iter(found.values()))
+    if standard not in found:
+        raise InputError(
+            msg(
+                "The classes of {sensor} are in this standard only: {choices}.",
+                sensor=sensor.name,
+                choices=list(found),
+            )
+        )
+    return found[standard]
