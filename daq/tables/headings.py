@@ -1,0 +1,49 @@
+"""A column's name and unit, out of `E (mV)`, `E [mV]`, `ЭДС, мВ` or `E / mV`."""
+
+import re
+
+from processing.units import canonical_unit
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
+_TRAILING = (re.compile(r"(.+?)\s*,\s*([^,]+)"), re.compile(r"(.+?)\s+/\s+(.+)"))
+_LONGEST = 200
+# On a bench, C and F in a heading are temperatures far more often than coulombs. F stays farads.
+_LOGGER_UNITS = {"C": "°C", "С": "°C"}
+_METER_UNITS = {
+    **dict.fromkeys(("vdc", "vac", "voltdc", "voltac", "volt", "volts"), "V"),
+    **dict.fromkeys(("adc", "aac", "ampdc", "ampac", "amp", "amps"), "A"),
+    **dict.fromkeys(("ohm", "ohms"), "Ω"),
+    **dict.fromkeys(("degc", "celsius"), "°C"),
+    **dict.fromkeys(("sec", "seconds"), "s"),
+}
+
+
+def known_unit(text: str) -> str | None:
+    """The symbol of a unit as people and loggers write it, or None if it is not one."""
+    text = text.strip()
+    if not text or len(text) > _LONGEST:
+        return None
+    spelled = _METER_UNITS.get(text.replace(" ", "").casefold())
+    return _LOGGER_UNITS.get(text) or spelled or canonical_unit(text)
+
+
+def parse_heading(heading: str) -> tuple[str, str]:
+    """The name and the unit. What is in brackets is the unit even if it is not a known one."""
+    heading = " ".join(heading.split())
+    if len(heading) > _LONGEST:
+        return heading, ""
+    if bracketed := _BRACKETED.fullmatch(heading):
+        unit = (bracketed[2] or bracketed[3] or "").strip()
+        return bracketed[1].rstrip(" ,"), known_unit(unit) or unit.strip("-–—")
+    for pattern in _TRAILING:
+        if (parts := pattern.fullmatch(heading)) and (symbol := known_unit(parts[2])):
+            return parts[1], symbol
+    return heading, ""
+
+
+def lone_unit(cell: str) -> str | None:
+    """The unit in a cell that holds nothing else; empty for a dash; None for any other text."""
+    name, unit = parse_heading(cell)
+    if not name.strip("-–—"):
+        return unit
+    return None if unit else known_unit(name)

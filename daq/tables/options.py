@@ -1,0 +1,57 @@
+"""What the user can say about a file that does not speak for itself, and the reader's limits."""
+
+from dataclasses import dataclass
+
+from processing.errors import InputError, choices_hint
+from processing.messages import msg
+
+MEGABYTE = 1 << 20
+MAX_FILE_BYTES = 500 * MEGABYTE
+MAX_WORKBOOK_CELLS = 20_000_000
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 2000
+MAX_LINE_LENGTH = 100_000
+# The header must lie within this many rows of the top. The layout is judged from them.
+HEAD_ROWS = 2000
+
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What is None is worked out from the file.
+
+    `delimiter` and `decimal` are the characters themselves; an empty delimiter means one column.
+    `sheet` is a name, or a position from 1. `header_row` counts from 1, and 0 means no header.
+    With `block`, all the numbers are one series, read row by row.
+    """
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    block: bool = False
+
+    def __post_init__(self) -> None:
+        for given, known in ((self.delimiter, DELIMITERS), (self.decimal, DECIMAL_MARKS)):
+            if given is not None:
+                _require(given, known)
+        if self.header_row is not None and not 0 <= self.header_row <= HEAD_ROWS:
+            raise InputError(msg("The header must be in the first {most} rows.", most=HEAD_ROWS))
+
+
+DEFAULT_OPTIONS = TableOptions()
+
+
+def character_named(name: str, known: dict[str, str]) -> str:
+    """The character that the user named, or typed itself."""
+    return _require(known.get(name.lower(), name.replace("\\t", "\t")), known)
+
+
+def _require(character: str, known: dict[str, str]) -> str:
+    if character not in known.values():
+        hint = choices_hint(character, known)
+        raise InputError(msg("“{given}” is not known. {hint}", given=character, hint=hint))
+    return character

@@ -1,0 +1,234 @@
+"""A table of named columns, and the ways to take series of readings out of it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import reduce
+from typing import NamedTuple, Protocol, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.provenance import Provenance
+from daq.tables.headings import parse_heading
+from daq.tables.notes import RowNumbers, listed
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, msg
+from processing.series import Series
+
+
+class ColumnKind(StrEnum):
+    DATA = "data"
+    NUMBERING = "numbering"
+    TIME = "time"
+    TEXT = "text"
+
+
+class Selected(NamedTuple):
+    """One column's readings. The warnings tell what was left out, the table's own included."""
+
+    series: Series
+    warnings: tuple[Message, ...] = ()
+
+
+class Selection(NamedTuple):
+    """Several columns' readings, in the order asked for, with each warning once."""
+
+    series: tuple[Series, ...]
+    warnings: tuple[Message, ...] = ()
+
+
+class Content(Protocol):
+    """What a column holds. It becomes numbers only when it is asked for."""
+
+    def readings(self, name: str, unit: str) -> Selected: ...
+
+    def texts(self, most: int | None = None) -> dict[int, str]: ...
+
+
+@dataclass(frozen=True)
+class Column:
+    """`doubt` is said when the column is passed over although it might be readings."""
+
+    name: str
+    unit: str
+    position: int
+    kind: ColumnKind
+    content: Content = field(repr=False, compare=False)
+    doubt: Message | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+Selector: TypeAlias = str | int | Column
+
+
+@dataclass(frozen=True)
+class ReadySeries:
+    """The content of a column that is numbers already."""
+
+    series: Series
+    warnings: tuple[Message, ...] = ()
+
+    def readings(self, name: str, unit: str) -> Selected:
+        return Selected(self.series, self.warnings)
+
+    def texts(self, most: int | None = None) -> dict[int, str]:
+        values = self.series.origin + self.series.offsets[:most]
+        return {self.series.number(index): f"{value:.15g}" for index, value in enumerate(values)}
+
+
+@dataclass(frozen=True)
+class DataTable:
+    """`warnings` concern the whole table. `headed` is False when the names were made up."""
+
+    columns: tuple[Column, ...]
+    provenance: Provenance
+    warnings: tuple[Message, ...] = ()
+    headed: bool = True
+
+    @classmethod
+    def from_series(
+        cls,
+        series: Iterable[Series],
+        provenance: Provenance,
+        warnings: Iterable[Message] = (),
+        series_warnings: Mapping[str, Sequence[Message]] | None = None,
+    ) -> Self:
+        """A column for each series. `series_warnings`, by name, come only with that series."""
+        own = series_warnings or {}
+        contents = (ReadySeries(one, tuple(own.get(one.name, ()))) for one in series)
+        columns = tuple(
+            Column(content.series.name, content.series.unit, position, ColumnKind.DATA, content)
+            for position, content in enumerate(contents, 1)
+        )
+        return cls(columns, provenance, tuple(warnings))
+
+    @property
+    def name(self) -> str:
+        return self.provenance.source
+
+    @property
+    def data_columns(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if column.kind is ColumnKind.DATA)
+
+    def find(self, name: str) -> Column | None:
+        """The column of that name, with or without its unit; in any case if that is unambiguous."""
+        name = name.strip()
+        bare, unit = parse_heading(name)
+        for fold in (str, str.casefold):
+            found = [
+                column
+                for column in self.columns
+                if fold(name) in (fold(column.name), fold(column.heading))
+                or (fold(bare), unit) == (fold(column.name), column.unit)
+            ]
+            if len(found) > 1:
+                raise self._error(
+                    msg(
+                        "“{name}” fits the columns at positions {positions}. "
+                        "Give the position instead, or rename one of them.",
+                        name=name,
+                        positions=[column.position for column in found],
+                    )
+                )
+            if found:
+                return found[0]
+        return None
+
+    def column(self, selector: Selector) -> Column:
+        """By name, else by position from 1."""
+        if isinstance(selector, Column):
+            return selector
+        if isinstance(selector, str) and (named := self.find(selector)):
+            return named
+        for column in self.columns:
+            if str(column.position) == str(selector).strip():
+                return column
+        hint = choices_hint(str(selector), (column.heading for column in self.columns))
+        raise self._error(msg("There is no column “{name}”. {hint}", name=selector, hint=hint))
+
+    def series(self, selector: Selector | None = None) -> Selected:
+        """One column's readings; by default those of the only data column."""
+        if selector is None and len(self.data_columns) > 1:
+            raise self._error(self._several_columns())
+        (series,), warnings = self.each(None if selector is None else [selector])
+        return Selected(series, warnings)
+
+    def each(self, selectors: Iterable[Selector] | None = None) -> Selection:
+        """Columns as separate series of any lengths; by default all the data columns."""
+        warnings = list(self.warnings)
+        if selectors is None:
+            selectors = self.data_columns
+            if not selectors:
+                raise self._error(msg("No column holds numbers."))
+            warnings += [column.doubt for column in self.columns if column.doubt]
+        selected = [self._readings(self.column(selector)) for selector in selectors]
+        warnings += [warning for one in selected for warning in one.warnings]
+        once = tuple(w for index, w in enumerate(warnings) if w not in warnings[:index])
+        return Selection(tuple(one.series for one in selected), once)
+
+    def paired(self, selectors: Iterable[Selector] | None = None) -> Selection:
+        """Columns row by row. A row that lacks a reading in one of them is dropped from all."""
+        series, warnings = self.each(selectors)
+        rows = [_row_numbers(one) for one in series]
+        if all(np.array_equal(own, rows[0]) for own in rows[1:]):
+            return Selection(series, warnings)
+        complete = reduce(np.intersect1d, rows)
+        if not len(complete):
+            names = [one.name for one in series]
+            raise self._error(msg("No row has a reading in each of: {names}.", names=names))
+        dropped = np.setdiff1d(np.concatenate(rows), complete)
+        note = msg(
+            "Rows left out because one of the columns has no valid reading there: {rows}.",
+            rows=listed(dropped),
+        )
+        kept = (_only(one, np.isin(own, complete)) for one, own in zip(series, rows, strict=True))
+        return Selection(tuple(kept), (*warnings, note))
+
+    def texts(self, selector: Selector) -> dict[int, str]:
+        """A column's cells by row, so that `texts[series.number(i)]` stands beside reading i."""
+        return self.column(selector).content.texts()
+
+    def preview(self, rows: int = 20) -> list[tuple[str, ...]]:
+        """The first rows as they are written, with a cell for each column."""
+        columns = [column.content.texts(rows) for column in self.columns]
+        numbers = sorted({number for column in columns for number in column})[:rows]
+        return [tuple(column.get(number, "") for column in columns) for number in numbers]
+
+    def _readings(self, column: Column) -> Selected:
+        try:
+            selected = column.content.readings(column.name, column.unit)
+        except InputError as error:
+            raise self._error(error.message) from error
+        if not len(selected.series):
+            raise self._error(
+                msg(
+                    "Column “{name}” has no valid reading. {reasons}",
+                    name=column.name,
+                    reasons=selected.warnings[:1],
+                )
+            )
+        return selected
+
+    def _several_columns(self) -> Message:
+        choose = msg(
+            "Several columns hold numbers: {columns}. Choose one with --column.",
+            columns=[column.heading for column in self.data_columns],
+        )
+        if self.headed:
+            return choose
+        return msg("{choose} If they are all one series, add --block.", choose=choose)
+
+    def _error(self, problem: Message) -> InputError:
+        return InputError(msg("{source}: {problem}", source=self.name, problem=problem))
+
+
+def _row_numbers(series: Series) -> RowNumbers:
+    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+
+
+def _only(series: Series, kept: NDArray[np.bool_]) -> Series:
+    return replace(series, offsets=series.offsets[kept], numbers=_row_numbers(series)[kept])
