@@ -85,6 +85,11 @@ def grubbs(significance: float, n: int) -> float:
     return (n - 1) * math.sqrt(share / n)
 
 
+def romanovsky(significance: float, n: int) -> float:
+    """Grubbs' limit for S on divisor n."""
+    return grubbs(significance, n) * math.sqrt(n / (n - 1))
+
+
 def cochran(significance: float, groups: int, dof: float) -> float:
     """Cochran's G for `groups` variances of `dof` degrees of freedom each: F/(F + N − 1)."""
     return float(special.betainccinv(dof / 2, (groups - 1) * dof / 2, significance / groups))
@@ -127,11 +132,36 @@ def dixon(significance: float, n: int) -> float:
     return 1 - invert(beyond, significance, 0, 1)
 
 
+def omega_square(significance: float) -> float:
+    """The upper point of nΩ² for a law known beforehand: GOST R 8.736, table Г.3."""
+    # The limit is Σ z²/(j·(j + 1)); Smirnov's formula gives its tail as an alternating series.
+    angles = (np.arange(64) + 0.5) * np.pi / 64
+    roots = np.arange(1, 200, 2)[:, None]
+    y = roots * (roots + 1) + (roots + 1) * (1 - np.cos(angles))
+    determinant = np.cos(np.pi * np.sqrt(y + 0.25)) / (np.pi * y)
+    weights = (-1) ** (roots // 2) * (roots + 1) * np.sin(angles) / (64 * y * np.sqrt(determinant))
+    return -invert(lambda x: float((weights * np.exp(x * y / 2)).sum()), significance, -40, -0.02)
+
+
+def shapiro_wilk(significance: float, n: int) -> float:
+    """The lower point of W, by Royston's approximation (AS R94). Needs 4 ≤ n ≤ 5000."""
+    z, value = normal_tail(significance), np.polynomial.polynomial.polyval
+    if n <= 11:
+        mean = value(n, (0.544, -0.39978, 0.025054, -6.714e-4))
+        std = math.exp(value(n, (1.3822, -0.77857, 0.062767, -0.0020322)))
+        return 1 - math.exp(0.459 * n - 2.273 - math.exp(-mean - std * z))
+    mean = value(math.log(n), (-1.5861, -0.31082, -0.083751, 0.0038915))
+    std = math.exp(value(math.log(n), (-0.4803, -0.082676, 0.0030302)))
+    return 1 - math.exp(mean + std * z)
+
+
 def composite_d(significance: float, n: int) -> tuple[float, float]:
     """The limits of d, with q1/2 beyond each: table Б.1 where it applies, else computed."""
     if significance in _D_TABLE and _D_SIZES[0] <= n <= _D_SIZES[-1]:
         low, high = (float(np.interp(n, _D_SIZES, row)) for row in _D_TABLE[significance])
         return low, high
+    if n < _D_SIZES[0]:
+        return _simulated_d(significance, n)
     # Geary's exact mean and variance of d, and his series for its skewness.
     mean = math.sqrt((n - 1) / math.pi) / float(special.poch((n - 1) / 2, 0.5))
     square = (1 + 2 / math.pi * (math.sqrt(n * (n - 2)) + math.asin(1 / (n - 1)))) / n
@@ -140,12 +170,22 @@ def composite_d(significance: float, n: int) -> tuple[float, float]:
     # The beta law of 1 − d that starts at 0 and has these three moments.
     ratio = std / (1 - mean)
     a = 2 * (1 + skewness * ratio - ratio**2) / (ratio * (4 * ratio + skewness * (ratio**2 - 1)))
-    b = a * (a + 1) / (1 / ratio**2 - a) if a < 1 / ratio**2 else math.inf
+    b = a * (a + 1) / (1 / ratio**2 - a)
     scale = (1 - mean) * (a + b) / a
     return (
         1 - scale * float(special.betainccinv(a, b, significance / 2)),
         1 - scale * float(special.betaincinv(a, b, significance / 2)),
     )
+
+
+@lru_cache(maxsize=64)
+def _simulated_d(significance: float, n: int) -> tuple[float, float]:
+    """For so few readings no smooth law fits d; seeded trials give its limits to about 0.001."""
+    trials = np.random.default_rng(0).standard_normal((200_000, n))
+    trials -= trials.mean(axis=1, keepdims=True)
+    d = np.abs(trials).mean(axis=1) / trials.std(axis=1)
+    low, high = np.quantile(d, [significance / 2, 1 - significance / 2])
+    return float(low), float(high)
 
 
 def composite_tails(significance: float, n: int) -> tuple[int, float]:

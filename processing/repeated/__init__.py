@@ -1,0 +1,1 @@
+"""Direct repeated measurements: GOST R 8.736, clause by clause."""

@@ -1,0 +1,247 @@
+"""Direct repeated measurements, from readings to the record: GOST R 8.736."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
+
+from processing import bounds
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, Quantity, msg
+from processing.montecarlo import MonteCarlo, with_monte_carlo
+from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.repeated import corrections, plots
+from processing.repeated.corrections import Correction
+from processing.repeated.dependence import dependence
+from processing.repeated.histogram import (
+    BIN_RULES,
+    MOST_BINS,
+    BinRule,
+    histogram,
+    histogram_details,
+    histogram_step,
+)
+from processing.repeated.normality import TESTS, Levels, Test, normality, normality_warning
+from processing.repeated.outliers import (
+    CRITERIA,
+    Criterion,
+    Screening,
+    excluded_indices,
+    screen,
+    without,
+)
+from processing.repeated.sample import Sample, as_written, estimates_step, shape
+from processing.results import Analysis
+from processing.series import Series
+from processing.steps import Equation, Step
+
+Method: TypeAlias = bounds.Method | Literal["max-deviation"]
+METHODS: tuple[Method, ...] = (*bounds.METHODS, "max-deviation")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DirectOptions:
+    """Every setting of a direct measurement.
+
+    `significance` is q for every test but the composite criterion, which has `q1` and `q2`; by
+    default it is 0.01 for outliers and drift, and 0.05 for normality. `fiducial_value` is XN.
+    """
+
+    confidence: float = 0.95
+    significance: float | None = None
+    outliers: Criterion = "grubbs"
+    normality: tuple[Test, ...] = ("auto",)
+    q1: float = 0.02
+    q2: float = 0.02
+    bins: BinRule | int = "odd"
+    method: Method = "gost-8.736"
+    normal_quantile: bool = False
+    correction: Correction = field(default_factory=Correction)
+    remove_drift: bool = False
+    fiducial_value: float | None = None
+    monte_carlo: MonteCarlo | None = None
+    rounding: Rounding = DEFAULT_ROUNDING
+
+    def __post_init__(self) -> None:
+        for q in (self.significance, self.q1, self.q2):
+            if q is not None:
+                require_significance(q)
+        _require(self.outliers, CRITERIA)
+        _require(self.method, METHODS)
+        for test in self.normality:
+            _require(test, TESTS)
+        if isinstance(self.bins, str):
+            _require(self.bins, BIN_RULES)
+        elif not 1 <= self.bins <= MOST_BINS:
+            raise InputError(msg("A histogram has 1 to {most} bins.", most=MOST_BINS))
+        if self.monte_carlo and self.method == "max-deviation":
+            raise InputError(msg("Monte Carlo needs a confidence level; max-deviation has none."))
+
+
+def require_significance(q: float) -> None:
+    if not 1e-12 <= q < 0.5:
+        raise InputError(
+            msg("A significance level is a small probability under 0.5, such as 0.01 or 0.05.")
+        )
+
+
+def _require(given: str, choices: Iterable[str]) -> None:
+    if given not in choices:
+        hint = choices_hint(given, choices)
+        raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
+
+
+DEFAULT_OPTIONS = DirectOptions()
+
+
+def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis:
+    """The whole procedure. With neither scatter nor a limit, the result has no bound."""
+    corrected, screening, preparation, notes = _prepare(series, options)
+    sample = screening.sample
+    order = dependence(sample, options.significance or 0.01)
+    grouped = histogram(sample, options.bins) if sample.spread else None
+    levels = Levels(options.significance or 0.05, options.q1, options.q2)
+    laws = [normality(sample, grouped, test, levels) for test in dict.fromkeys(options.normality)]
+    stated = _state(sample, options)
+    details = {
+        **stated.result.details,
+        **shape(sample),
+        "autocorrelation": order.autocorrelation,
+        "effective_n": order.effective_n,
+        "histogram": grouped and histogram_details(sample, grouped),
+    }
+    result = replace(
+        stated.result,
+        n=sample.n,
+        std=sample.std if sample.dof else None,
+        rejected=screening.rejected,
+        details={key: value for key, value in details.items() if value is not None},
+    )
+    steps = [*preparation, screening.step, estimates_step(sample), order.step]
+    charts = [plots.trace(corrected, sample, screening.dropped, result)]
+    if grouped and len(grouped.counts) > 1:
+        steps.append(histogram_step(sample, grouped))
+        charts += plots.distribution_charts(sample, grouped)
+    failed = [check for step in laws for check in step.checks if check.passed is False]
+    analysis = Analysis(
+        kind="direct",
+        title=msg("Direct measurement"),
+        results=(result,),
+        checks=tuple(check for step in (*steps, *laws) for check in step.checks),
+        warnings=(
+            *screening.warnings,
+            *_few_readings(sample),
+            *order.warnings,
+            *map(normality_warning, failed),
+            *stated.warnings,
+        ),
+        notes=(*notes, *(_no_scatter(sample) if result.bound else ()), *stated.notes),
+        steps=(*steps, *laws, *stated.steps),
+        details={"method": options.method},
+        draw=lambda: tuple(charts),
+    )
+    return with_monte_carlo(analysis, options.monte_carlo) if options.monte_carlo else analysis
+
+
+def _prepare(
+    raw: Series, options: DirectOptions
+) -> tuple[Series, Screening, list[Step], list[Message]]:
+    """Corrections, then outliers. Rejected readings are recorded as they were read."""
+    series, steps, notes = raw, [], []
+    q = options.significance or 0.01
+    if options.correction:
+        series = corrections.correct(raw, options.correction, excluded_indices(raw))
+        steps.append(corrections.correction_step(options.correction, raw.unit))
+        notes.append(msg("{name}: the readings were corrected as asked.", name=raw.name))
+    if options.remove_drift:
+        level = corrections.remove_drift(series, excluded_indices(series)).series
+        screening = screen(level, options.outliers, q)
+        # An outlier tilts the line, so it is drawn again through the readings that were kept.
+        series, slope, centre = corrections.remove_drift(series, screening.dropped)
+        kept = Sample.of(series, without(series.offsets, screening.dropped), fitted=2)
+        screening = replace(screening, sample=kept)
+        steps.append(corrections.drift_step(slope, centre, raw.unit))
+        notes.append(
+            msg(
+                "{name}: a linear drift of {slope} a reading was removed. "
+                "The result holds for the middle of the series.",
+                name=raw.name,
+                slope=Quantity(slope, raw.unit, digits=3),
+            )
+        )
+    else:
+        screening = screen(series, options.outliers, q)
+    if series is not raw:
+        rejected = tuple(
+            replace(rejection, value=as_written(raw, raw.offsets[index]))
+            for rejection, index in zip(screening.rejected, screening.dropped, strict=True)
+        )
+        screening = replace(screening, rejected=rejected)
+    return series, screening, steps, notes
+
+
+def _state(sample: Sample, options: DirectOptions) -> bounds.Stated:
+    series, method = sample.series, options.method
+    stated = bounds.state_result(
+        series.name,
+        series.unit,
+        sample.mean,
+        std_error=sample.std_error if sample.dof else None,
+        dof=sample.dof or None,
+        components=series.components,
+        confidence=options.confidence,
+        rounding=options.rounding,
+        method="gost-8.736" if method == "max-deviation" else method,
+        normal_quantile=options.normal_quantile,
+        fiducial_value=options.fiducial_value,
+    )
+    if method == "max-deviation" and sample.spread:
+        return _by_largest_deviation(sample, stated, options.fiducial_value)
+    return stated
+
+
+def _by_largest_deviation(
+    sample: Sample, stated: bounds.Stated, fiducial_value: float | None
+) -> bounds.Stated:
+    """For an unknown distribution: Δ = max|xi − x̄|, with no P."""
+    delta = sample.largest_deviation
+    result = replace(
+        stated.result,
+        bound=delta,
+        confidence=None,
+        random_bound=None,
+        details=bounds.relative_bounds(delta, sample.mean, fiducial_value),
+    )
+    equation = Equation(r"\Delta", r"\max |x_{i} - \bar{x}|", value=sample.difference(delta))
+    total = bounds.total_step(result, [equation], fiducial_value)
+    steps = [total if step.name == total.name else step for step in stated.steps[1:]]
+    warnings = list(stated.warnings)
+    if result.systematic_bound:
+        warnings.append(
+            msg(
+                "{name}: the largest deviation does not include the systematic bound Θ = {theta}.",
+                name=result.name,
+                theta=Quantity(result.systematic_bound, result.unit, digits=3),
+            )
+        )
+    return bounds.Stated(result, tuple(steps), tuple(warnings), ())
+
+
+def _few_readings(sample: Sample) -> Iterator[Message]:
+    if sample.n in (2, 3):
+        yield msg(
+            "{name}: the standard asks for at least four readings, and there are only {n}.",
+            name=sample.series.name,
+            n=sample.n,
+        )
+
+
+def _no_scatter(sample: Sample) -> Iterator[Message]:
+    name = sample.series.name
+    if sample.n == 1:
+        yield msg("{name}: a single measurement. Its bound comes from Θ alone.", name=name)
+    elif not sample.spread:
+        yield msg(
+            "{name}: all readings are equal, so the resolution hides the scatter. "
+            "The bound comes from Θ alone.",
+            name=name,
+        )
