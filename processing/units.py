@@ -163,11 +163,10 @@ class Unit:
         torque = len(symbols) == 2 and all(symbol[-1] in "Nm" for symbol in symbols)
         if len(symbols) < 2 or symbols & {"°", "h"} or (torque and unit.dimension == _ENERGY):
             return unit
-        for name in _NAMED:
-            if _meaning(name)[1] == unit.dimension:
-                decade = round(math.log10(unit.size))
-                return _single(_ENGINEERING_PREFIXES.get(decade, "") + name)
-        return unit
+        if named := _named(unit):
+            return named
+        inverse = _named(Unit() / unit)
+        return Unit() / inverse.unprefixed() if inverse else unit
 
     def unprefixed(self) -> "Unit":
         return Unit(_collect((_split_prefix(symbol)[1], power) for symbol, power in self.powers))
@@ -175,6 +174,14 @@ class Unit:
 
 def _single(symbol: str) -> Unit:
     return Unit(((symbol, Fraction(1)),))
+
+
+def _named(unit: Unit) -> Unit | None:
+    for name in _NAMED:
+        if _meaning(name)[1] == unit.dimension:
+            decade = round(math.log10(unit.size.numerator) - math.log10(unit.size.denominator))
+            return _single(_ENGINEERING_PREFIXES.get(decade, "") + name)
+    return None
 
 
 def _collect(powers: Iterable[tuple[str, Fraction]]) -> Powers:

@@ -1,0 +1,127 @@
+"""What indirect, combined and joint measurements share: options, paired rows, instruments."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.bounds import Method
+from processing.errors import InputError
+from processing.messages import Message, Text, msg
+from processing.montecarlo import MonteCarlo
+from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.series import Component, Series
+from processing.steps import Step
+
+MOST_ROWS_SHOWN = 50
+_MOST_ROWS_NAMED = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions:
+    """`significance` is q of every test; by default 0.01 for outliers and 0.05 elsewhere."""
+
+    confidence: float = 0.95
+    rounding: Rounding = DEFAULT_ROUNDING
+    significance: float | None = None
+    method: Method = "gost-8.736"
+    normal_quantile: bool = False
+    monte_carlo: MonteCarlo | None = None
+
+    def __post_init__(self) -> None:
+        if not all(p is None or 0 < p < 1 for p in (self.confidence, self.significance)):
+            raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
+
+
+class Instrument(NamedTuple):
+    """Limits that add linearly into one component, each with the name of its series."""
+
+    name: Text
+    limits: tuple[tuple[str, Component], ...]
+
+    @property
+    def confirmed(self) -> bool:
+        return all(component.confirmed for _, component in self.limits)
+
+
+def instruments_of(series: Sequence[Series]) -> list[Instrument]:
+    """Components stay apart, but for those of an instrument that read several of the series."""
+    reads = Counter(name for one in series for name in {c.instrument for c in one.components})
+    shared: dict[str, list[tuple[str, Component]]] = {}
+    apart = []
+    for one in series:
+        for component in one.components:
+            if component.instrument and reads[component.instrument] > 1:
+                shared.setdefault(component.instrument, []).append((one.name, component))
+            else:
+                apart.append(Instrument(about(one.name, component.name), ((one.name, component),)))
+    return apart + [
+        Instrument(about(list(dict(limits)), name), tuple(limits))
+        for name, limits in shared.items()
+    ]
+
+
+def about(name: Text, text: Text) -> Message:
+    return msg("{source}: {problem}", source=name, problem=text)
+
+
+def titled(name: str, steps: Iterable[Step]) -> list[Step]:
+    """For a solution that works through several quantities in turn."""
+    return [replace(step, title=about(name, step.title)) for step in steps]
+
+
+def once(messages: Iterable[Message]) -> tuple[Message, ...]:
+    kept: list[Message] = []
+    for message in messages:
+        if message not in kept:
+            kept.append(message)
+    return tuple(kept)
+
+
+def row_numbers(series: Series) -> NDArray[np.integer]:
+    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+
+
+def without_rows(series: Series, rows: Sequence[int] | NDArray[np.integer]) -> Series:
+    if not len(rows):
+        return series
+    kept = ~np.isin(row_numbers(series), rows)
+    return replace(
+        series, offsets=series.offsets[kept], numbers=row_numbers(series)[kept], excluded={}
+    )
+
+
+def some_rows(rows: Sequence[int] | NDArray[np.integer]) -> Text:
+    return [*map(int, rows[:_MOST_ROWS_NAMED]), *(["…"] if len(rows) > _MOST_ROWS_NAMED else [])]
+
+
+def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
+    """The rows that every series has and that the operator has not excluded from any."""
+    if len({len(one) for one in series if one.numbers is None}) > 1:
+        raise InputError(
+            msg(
+                "These must have one reading each in every row, but differ in length: {names}.",
+                names=[one.name for one in series],
+            )
+        )
+    excluded = {row: reason for one in series for row, reason in one.excluded.items()}
+    warnings = [
+        msg("Row {row} is left out by the operator: {reason}", row=row, reason=reason)
+        for row, reason in sorted(excluded.items())
+    ]
+    rows = [row_numbers(one) for one in series]
+    dropped = list(excluded)
+    if not all(np.array_equal(own, rows[0]) for own in rows[1:]):
+        incomplete = np.setdiff1d(np.concatenate(rows), reduce(np.intersect1d, rows))
+        dropped += incomplete.tolist()
+        warnings.append(
+            msg(
+                "Rows left out because one of the columns has no valid reading there: {rows}.",
+                rows=some_rows(incomplete),
+            )
+        )
+    return [without_rows(one, dropped) for one in series], warnings

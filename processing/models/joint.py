@@ -1,0 +1,252 @@
+"""Joint measurements: unlike quantities, measured together to find the relation between them."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from processing import critical
+from processing.charts import Band, Chart, Layer, Line, Points, keep_extremes
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, Quantity, Text, msg
+from processing.models.adjustment import Adjustment
+from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align, once
+from processing.models.conditions import Condition, Conditions
+from processing.models.curve import Curve, Given
+from processing.models.dimensions import Reconciled, reconcile
+from processing.models.expression import variable
+from processing.models.fitting import fit
+from processing.models.formula import match_names, parse_equation
+from processing.models.latex import equality
+from processing.montecarlo import with_monte_carlo
+from processing.results import Analysis
+from processing.series import Series
+from processing.steps import Check, Step
+
+_FEWEST_DOF_FOR_PATTERN = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointAnalysis(Analysis):
+    curve: Curve = field(repr=False, compare=False)
+
+
+class _Model(NamedTuple):
+    condition: Condition
+    columns: tuple[str, ...]
+    unknowns: tuple[str, ...]
+    units: Reconciled
+
+
+def joint(
+    formula: str,
+    series: Iterable[Series],
+    options: ModelOptions | None = None,
+    *,
+    constants: Given | None = None,
+    start: Mapping[str, float] | None = None,
+    weights: Series | None = None,
+    predict: Iterable[Given] = (),
+) -> JointAnalysis:
+    """Fits `formula`, such as `E = a*t + b*t^2`, by least squares.
+
+    Its names that are neither series nor constants are the unknowns. `start` values matter only
+    where the model is not linear in them. Each of `predict` adds a result: see `Curve.predict`.
+    """
+    options, start = options or ModelOptions(), start or {}
+    given = {
+        name: value if isinstance(value, Quantity) else Quantity(value)
+        for name, value in (constants or {}).items()
+    }
+    by_name = {one.name: one for one in series}
+    model = _model(
+        formula,
+        tuple((one.name, one.unit) for one in by_name.values()),
+        tuple((name, constant.unit) for name, constant in given.items()),
+        tuple(start),
+    )
+    used = [by_name[name] for name in model.columns]
+    rows, left_out = align(used if weights is None else [*used, weights])
+    conditions = Conditions(
+        (model.condition,),
+        np.zeros(len(rows[0]), np.intp),
+        model.unknowns,
+        tuple(rows[: len(used)]),
+        {name: constant.value for name, constant in given.items()},
+        np.ones(len(rows[0])) if weights is None else rows[-1].values,
+    )
+    solution, search = fit(conditions, start)
+    curve = Curve(Adjustment(conditions, solution, model.units.units, model.units.unit, options))
+    analysis = _with_predictions(_analyse(formula, curve, model, start), curve, predict)
+    analysis = analysis.with_warnings(*left_out, *model.units.warnings, *search)
+    if options.monte_carlo:
+        analysis = with_monte_carlo(analysis, options.monte_carlo)
+    return JointAnalysis(curve=curve, **{f.name: getattr(analysis, f.name) for f in fields(analysis)})
+
+
+def columns_needed(formula: str, columns: Collection[str], reserved: Collection[str]) -> list[str]:
+    """The columns that the formula names. `reserved` names are constants or have start values."""
+    return list(_columns_named(formula, columns, reserved).values())
+
+
+def _columns_named(
+    formula: str, columns: Collection[str], reserved: Collection[str]
+) -> dict[str, str]:
+    left, right = parse_equation(formula, "e" in columns or "e" in reserved)
+    names = [name for name in dict.fromkeys(left.names + right.names) if name not in reserved]
+    matched = match_names(names, [name for name in columns if name not in reserved])
+    for name in left.names:
+        if name not in matched and name not in reserved:
+            hint = choices_hint(name, columns)
+            raise InputError(msg("There is no column “{name}”. {hint}", name=name, hint=hint))
+    return {name: matched[name] for name in names if name in matched}
+
+
+@lru_cache(maxsize=64)
+def _model(
+    formula: str,
+    columns: tuple[tuple[str, str], ...],
+    constants: tuple[tuple[str, str], ...],
+    started: tuple[str, ...],
+) -> _Model:
+    fixed, reserved = dict(constants), (*dict(constants), *started)
+    matched = _columns_named(formula, dict(columns), reserved)
+    spellings = {name: variable(column) for name, column in matched.items()}
+    sides = parse_equation(formula, "e" in dict(columns) or "e" in reserved)
+    left, right = (side.substitute(spellings) for side in sides)
+    used = tuple(matched.values())
+    unknowns = tuple(name for name in right.names if name not in used and name not in fixed)
+    for name in reserved:
+        if name not in left.names + right.names or reserved.count(name) > 1:
+            raise InputError(
+                msg(
+                    "{name} must be in the formula, and be either a constant or an unknown. "
+                    "The formula has: {names}.",
+                    name=name,
+                    names=list(dict.fromkeys(left.names + right.names)),
+                )
+            )
+    if not unknowns or set(left.names) - {*used, *fixed} or not set(left.names) & set(used):
+        raise InputError(
+            msg("Write a measured quantity on the left of “=”, and the unknowns on the right.")
+        )
+    if len(used) == 1 and len(unknowns) > 1:
+        raise InputError(
+            msg(
+                "None of these is a column, so the model has no argument: {names}. "
+                "The columns are: {columns}.",
+                names=list(unknowns),
+                columns=list(dict(columns)),
+            )
+        )
+    units = {name: unit for name, unit in columns if name in used} | fixed
+    reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
+    renamed = tuple(
+        msg("{name} in the formula is taken to be {known}.", name=name, known=column)
+        for name, column in matched.items()
+        if name != column
+    )
+    reconciled = replace(reconciled, notes=renamed + reconciled.notes)
+    return _Model(Condition.of(*reconciled.sides[0]), used, unknowns, reconciled)
+
+
+def _analyse(formula: str, curve: Curve, model: _Model, start: Collection[str]) -> Analysis:
+    adjustment, (left, right, _) = curve.adjustment, model.condition
+    conditions = adjustment.conditions
+    arguments = [column for column in conditions.columns if column.name not in left.names]
+    counts = msg(
+        "Unknowns: {names}. Conditional equations, one a row: {count}.",
+        names=list(model.unknowns),
+        count=len(conditions),
+    )
+    labels = {
+        one.name: [Quantity(one.origin + x, one.unit, 10) for x in one.offsets[:MOST_ROWS_SHOWN]]
+        for one in arguments
+    }
+    analysis = adjustment.analysis(
+        "joint",
+        msg("Joint measurement"),
+        Step("model", msg("Model"), (equality(left, right),), remarks=(counts,)),
+        labels,
+        _pattern(adjustment, arguments),
+    )
+    notes: list[Message] = [*model.units.notes, *analysis.notes]
+    unstarted = [
+        name
+        for name, linear in zip(model.unknowns, conditions.linear, strict=True)
+        if not linear and name not in start
+    ]
+    if unstarted:
+        notes.append(
+            msg(
+                "No start value was given for {names}, so the best fit was searched for. "
+                "Look at the residuals to see that it is the one you expect.",
+                names=unstarted,
+            )
+        )
+    observed = formula.partition("=")[0].strip()
+    return replace(analysis, notes=tuple(notes), draw=lambda: _charts(curve, observed, arguments))
+
+
+def _pattern(adjustment: Adjustment, arguments: Sequence[Series]) -> tuple[Check, ...]:
+    """Abbe's criterion on the residuals in the argument's order: a wrong model leaves a wave."""
+    solution = adjustment.solution
+    if len(arguments) != 1 or solution.dof < _FEWEST_DOF_FOR_PATTERN or not solution.sigma:
+        return ()
+    order = np.argsort(arguments[0].offsets, kind="stable")
+    residuals = (solution.residuals * np.sqrt(solution.weights))[order]
+    ratio = float(np.sum(np.diff(residuals) ** 2)) / (2 * solution.sum_of_squares)
+    limit = critical.abbe(adjustment.options.significance or 0.01, len(order))
+    verdict = (
+        msg("The residuals show no pattern.")
+        if ratio >= limit
+        else msg(
+            "The residuals follow a pattern along {name}: the model does not describe the data "
+            "fully, and the bounds may be too small.",
+            name=arguments[0].name,
+        )
+    )
+    title = msg("Pattern in the residuals (Abbe)")
+    return (Check("residual_pattern", title, verdict, ratio >= limit, ratio, limit),)
+
+
+def _with_predictions(analysis: Analysis, curve: Curve, points: Iterable[Given]) -> Analysis:
+    predictions = [curve.worked_prediction(point) for point in points]
+    if not predictions:
+        return analysis
+    exact = msg(
+        "A prediction's bound is that of the fitted curve. If the value given is itself a new "
+        "reading, its own error comes on top."
+    )
+    return replace(
+        analysis,
+        results=(*analysis.results, *(stated.result for stated in predictions)),
+        steps=(*analysis.steps, *(step for stated in predictions for step in stated.steps)),
+        warnings=once([*analysis.warnings, *(w for s in predictions for w in s.warnings)]),
+        notes=(*analysis.notes, *(note for s in predictions for note in s.notes), exact),
+    )
+
+
+def _charts(curve: Curve, label: str, arguments: Sequence[Series]) -> tuple[Chart, ...]:
+    adjustment = curve.adjustment
+    observed, unit = adjustment.conditions.observed, adjustment.unit
+    shown = keep_extremes(adjustment.solution.residuals)
+    layers: list[Layer]
+    x_label: Text
+    if len(arguments) == 1:
+        x, x_label, x_unit = arguments[0].values, arguments[0].name, arguments[0].unit
+        grid = np.linspace(x.min(), x.max(), 121)
+        y, bound = curve.band(arguments[0].name, grid)
+        grid, y, bound = (part[np.isfinite(bound)] for part in (grid, y, bound))
+        layers = [Band(grid, y - bound, y + bound, msg("Confidence band")), Line(grid, y, msg("Fitted"))]
+    else:
+        x, x_label, x_unit = observed - adjustment.solution.residuals, msg("Fitted"), unit
+        ends = np.array([x.min(), x.max()])
+        layers = [Line(ends, ends, msg("Fitted"))]
+    layers.append(Points(x[shown], observed[shown], msg("Observed")))
+    return (
+        Chart("fit", msg("Fitted model"), x_label, label, tuple(layers), x_unit, unit),
+        adjustment.residual_chart(x, x_label, x_unit),
+    )
