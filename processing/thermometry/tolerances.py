@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import Message, Text, msg
 from processing.thermometry.sensors import fold
 from processing.thermometry.status import Status
 from processing.thermometry.thermometer import Sensor, celsius
 from processing.thermometry.tolerance_tables import (
-    GOST_6651,
     GOST_8_585,
+    GOST_6651,
     IEC_60584,
     IEC_60751,
     Classes,
@@ -61,10 +61,10 @@ class ToleranceClass:
         span = self.span(t)
         return None if span is None else span.constant + span.slope * abs(t - span.origin)
 
-    def undefined_at(self, *temperatures: float) -> Message:
+    def undefined_at(self, where: Text) -> Message:
         return msg(
             "No tolerance is defined at {t}: {title} holds from {low} to {high}.",
-            t=[celsius(t) for t in temperatures],
+            t=where,
             title=self.title,
             low=celsius(self.t_min),
             high=celsius(self.t_max),

@@ -1,0 +1,270 @@
+"""The calibrations of one or several sensors as one Analysis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.bounds import Stated
+from processing.messages import Message, Quantity, Text, msg
+from processing.results import Analysis, Result
+from processing.steps import Check, Step, Table
+from processing.thermometry.calibration import Calibration, distinct
+from processing.thermometry.fits import Fit
+from processing.thermometry.plots import calibration_charts
+from processing.thermometry.points import Point
+from processing.thermometry.thermometer import CELSIUS, celsius
+from processing.thermometry.working import fit_steps, point_steps, point_verdict, state_deviation
+
+_MOST_POINTS_WORKED = 30
+_USUAL_PLACES = 3
+
+
+class Failure(NamedTuple):
+    """A sensor that could not be calibrated, while the others went on."""
+
+    name: str
+    reason: Message
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationAnalysis(Analysis):
+    calibrations: tuple[Calibration, ...] = ()
+    failures: tuple[Failure, ...] = ()
+
+
+def analyse(
+    calibrations: Sequence[Calibration], failures: Sequence[Failure] = ()
+) -> CalibrationAnalysis:
+    """With several sensors, each result, step and warning of one of them carries its name."""
+    several = len(calibrations) + len(failures) > 1
+    sheets = [_Sheet(calibration, several) for calibration in calibrations]
+    lost = [
+        msg("{name} was not calibrated. {reason}", name=failure.name, reason=failure.reason)
+        for failure in failures
+    ]
+    return CalibrationAnalysis(
+        kind="calibration",
+        title=msg("Calibration by comparison"),
+        results=tuple(result for sheet in sheets for result in sheet.results()),
+        checks=tuple(sheet.check() for sheet in sheets),
+        warnings=(*lost, *_by_sensor([(c.name, c.warnings) for c in calibrations])),
+        notes=_by_sensor([(sheet.calibration.name, tuple(sheet.notes())) for sheet in sheets]),
+        tables=tuple(table for sheet in sheets for table in sheet.tables()),
+        steps=tuple(step for sheet in sheets for step in sheet.steps()),
+        details={
+            "points": [point for sheet in sheets for point in sheet.brief_points()],
+            "sensors": [
+                *(sheet.details() for sheet in sheets),
+                *({"name": failure.name, "failure": failure.reason} for failure in failures),
+            ],
+        },
+        draw=lambda: tuple(chart for one in calibrations for chart in calibration_charts(one)),
+        calibrations=tuple(calibrations),
+        failures=tuple(failures),
+    )
+
+
+def _by_sensor(messages: Sequence[tuple[str, Sequence[Message]]]) -> tuple[Message, ...]:
+    """What is true of every sensor is said once; the rest names its sensor."""
+    return distinct(
+        [
+            message
+            if all(message in others for _, others in messages)
+            else msg("{source}: {problem}", source=name, problem=message)
+            for name, own in messages
+            for message in own
+        ]
+    )
+
+
+def _present(**keys: object) -> dict[str, object]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _to_place(value: float | None, unit: str, places: int) -> Quantity | None:
+    return None if value is None else Quantity(round(value, places), unit, digits=12)
+
+
+def _places(step: float) -> int:
+    """The decimal places that show two digits of `step`."""
+    return 1 - math.floor(math.log10(step))
+
+
+class _Sheet:
+    """One sensor's part of the Analysis."""
+
+    def __init__(self, calibration: Calibration, named: bool) -> None:
+        self.calibration, self.named = calibration, named
+        degrees = [round(point.t) for point in calibration.points]
+        unique = len(set(degrees)) == len(degrees)
+        names = [f"Δt({t} °C)" if unique else f"Δt{n}" for n, t in enumerate(degrees, 1)]
+        self.points: list[tuple[Point, Stated]] = [
+            (point, state_deviation(name, point, calibration))
+            for name, point in zip(names, calibration.points, strict=True)
+        ]
+
+    def results(self) -> Iterator[Result]:
+        """The deviations that have a bound, then the coefficients."""
+        fit = self.calibration.fit
+        deviations = [stated for _, stated in self.points if stated.result.bound]
+        for stated in (*deviations, *(fit.stated if fit else ())):
+            prefix = f"{self.calibration.name}: " if self.named else ""
+            yield replace(stated.result, name=prefix + stated.result.name)
+
+    def check(self) -> Check:
+        one = self.calibration
+        return Check("tolerance", msg("Tolerance"), one.verdict, one.passed, subject=one.name)
+
+    def notes(self) -> Iterator[Message]:
+        one = self.calibration
+        yield msg("Sensor: {description}.", description=one.sensor.description)
+        if reference := one.comparison.reference:
+            yield msg("Reference: {name}, {type}.", name=reference.name, type=reference.description)
+        if one.sensor.family:
+            yield msg("A deviation Δt is sensor minus reference, by the standard curve.")
+        else:
+            yield msg("A deviation Δt is sensor minus reference, by the sensor's own curve.")
+        if junctions := {
+            round(p.cold_junction, 2) for p in one.points if p.cold_junction is not None
+        }:
+            ends = [celsius(t) for t in sorted({min(junctions), max(junctions)})]
+            if len(ends) == 1:
+                yield msg("The cold junction is at {t}.", t=ends[0])
+            else:
+                yield msg("The cold junction is at {low} to {high}.", low=ends[0], high=ends[1])
+        if one.comparison.tolerance:
+            yield one.comparison.rules.statement
+        if any(point.expanded for point in one.points):
+            yield msg(
+                "U is the expanded uncertainty with k = 2; Δ is the GOST bound at P = {p}.",
+                p=one.confidence,
+            )
+        if one.fit:
+            yield msg(
+                "Fitted curve: {formula}, valid from {low} to {high}.",
+                formula=one.fit.model.formula,
+                low=celsius(one.fit.sensor.t_min),
+                high=celsius(one.fit.sensor.t_max),
+            )
+            yield from one.fit.model.notes
+
+    def tables(self) -> Iterator[Table]:
+        one = self.calibration
+        symbol = one.sensor.symbol
+        header: tuple[Text, ...] = (
+            *("t", "n", symbol, msg("Nominal"), f"Δ{symbol}", "Δt", "U", "Δ"),
+            *(msg("Tolerance"), msg("Verdict")),
+        )
+        rows = [self._row(point, stated.result.bound) for point, stated in self.points]
+        filled = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
+        yield Table(
+            msg("Calibration points of {name}", name=one.name),
+            tuple(header[i] for i in filled),
+            tuple(tuple(row[i] for i in filled) for row in rows),
+        )
+        if one.fit:
+            yield self._coefficients(one.fit)
+        if one.fit and one.fit.dof:
+            yield self._residuals(one.fit)
+
+    def _row(self, point: Point, bound: float | None) -> tuple[Text, ...]:
+        one = self.calibration
+        places = _places(point.expanded) if point.expanded else _USUAL_PLACES
+        finest = _places(10.0 ** (1 - places) * abs(point.sensitivity)) + 1
+        signals = (point.signal, point.nominal_signal, point.signal_deviation)
+        return (
+            _to_place(point.t, CELSIUS, max(places, 2)),
+            point.n,
+            *(_to_place(value, one.sensor.unit, finest) for value in signals),
+            _to_place(point.deviation, CELSIUS, max(places, 2)),
+            *(_to_place(value, CELSIUS, places) for value in (point.expanded, bound)),
+            _to_place(point.tolerance, CELSIUS, max(places, 2)),
+            point_verdict(point) if one.comparison.tolerance else None,
+        )
+
+    def _coefficients(self, fit: Fit) -> Table:
+        """They are correlated: each rounded to its own bound, they would not give the curve."""
+        rows = tuple(
+            (stated.result.name, Quantity(stated.result.value, stated.result.unit, 9))
+            for stated in fit.stated
+        )
+        title = msg("Coefficients of {name}, with the digits to use", name=self.calibration.name)
+        return Table(title, (msg("Coefficient"), msg("Value")), rows)
+
+    def _residuals(self, fit: Fit) -> Table:
+        t = np.array([point.t for point in self.calibration.points])
+        rows = tuple(
+            (celsius(round(x, 2)), celsius(residual, 2), celsius(band, 2))
+            for x, residual, band in zip(t, fit.residuals, fit.band(t), strict=True)
+        )
+        header = ("t", msg("Residual"), msg("Confidence band, P = {p}", p=fit.confidence))
+        return Table(msg("Residuals of {name}", name=self.calibration.name), header, rows)
+
+    def steps(self) -> Iterator[Step]:
+        one = self.calibration
+        steps = [
+            step
+            for point, stated in self.points[:_MOST_POINTS_WORKED]
+            for step in point_steps(point, stated, one)
+        ]
+        if (more := len(self.points) - _MOST_POINTS_WORKED) > 0:
+            rest = msg("Further points, worked in the same way: {count}.", count=more)
+            steps[-1] = replace(steps[-1], remarks=(*steps[-1].remarks, rest))
+        for step in (*steps, *(fit_steps(one.fit) if one.fit else ())):
+            titled = msg("{title} ({subject})", title=step.title, subject=one.name)
+            yield replace(step, title=titled) if self.named else step
+
+    def brief_points(self) -> Iterator[dict[str, object]]:
+        for point, _ in self.points:
+            yield _present(sensor=self.calibration.name if self.named else None) | _brief(point)
+
+    def details(self) -> dict[str, object]:
+        one = self.calibration
+        tolerance, fit = one.comparison.tolerance, one.fit
+        return _present(
+            name=one.name,
+            type=one.sensor.name,
+            unit=one.sensor.unit,
+            tolerance_class=tolerance.name if tolerance else None,
+            tolerance_confirmed=tolerance.confirmed if tolerance else None,
+            decision_rule=one.comparison.rules.decision if tolerance else None,
+            passed=one.passed,
+            not_included=list(one.not_included),
+            points=[_full(point, stated.result) for point, stated in self.points],
+            fit=_fit_details(fit) if fit else None,
+        )
+
+
+def _brief(point: Point) -> dict[str, object]:
+    return _present(
+        t=point.t,
+        deviation=point.deviation,
+        tolerance=point.tolerance,
+        expanded=point.expanded,
+        passed=point.passed,
+    )
+
+
+def _full(point: Point, result: Result) -> dict[str, object]:
+    return _brief(point) | _present(
+        set_point=point.set_point,
+        n=point.n,
+        cold_junction=point.cold_junction,
+        signal=point.signal,
+        signal_deviation=point.signal_deviation,
+        sensitivity=point.sensitivity,
+        bound=result.bound,
+    )
+
+
+def _fit_details(fit: Fit) -> dict[str, object]:
+    return _present(
+        curve=fit.model.form,
+        coefficients=dict(fit.coefficients),
+        range=[fit.sensor.t_min, fit.sensor.t_max],
+        residuals=fit.residuals.tolist(),
+        residual_std=fit.residual_std,
+    )

@@ -1,0 +1,149 @@
+"""The uncertainty budget of a calibration point: EA-4/02 and EURAMET cg-8, in °C."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import Literal, TypeAlias
+
+from processing.bounds import effective_dof
+from processing.errors import InputError
+from processing.messages import Text, msg
+from processing.results import Contribution
+from processing.series import Component
+from processing.thermometry.thermometer import CELSIUS
+
+COVERAGE_FACTOR = 2
+Law: TypeAlias = Literal["scatter", "uniform", "normal"]
+Side: TypeAlias = Literal["reference", "sensor"]
+DIVISORS: dict[Law, float] = {"scatter": 1, "uniform": math.sqrt(3), "normal": COVERAGE_FACTOR}
+
+SOURCES = {
+    "scatter": msg("Scatter of the readings"),
+    "meter": msg("Meter of the sensor"),
+    "reference_meter": msg("Meter of the reference"),
+    "reference_uncertainty": msg("Calibration of the reference"),
+    "reference_drift": msg("Drift of the reference"),
+    "stability": msg("Stability of the source"),
+    "uniformity": msg("Uniformity of the source"),
+    "cold_junction": msg("Cold junction"),
+    "leads": msg("Leads"),
+    "inhomogeneity": msg("Inhomogeneity"),
+    "self_heating": msg("Self-heating"),
+    "parasitic": msg("Parasitic voltages"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Influences:
+    """Limits ± in °C, unless said otherwise. None is "not included"; 0 is "negligible"."""
+
+    reference_uncertainty: float | None = None
+    """U with k = 2; by default that of the reference's calibration file."""
+    reference_drift: float | None = None
+    stability: float | None = None
+    uniformity: float | None = None
+    cold_junction: float | None = None
+    leads: float | None = None
+    """In the sensor's unit, mV or Ω."""
+    inhomogeneity: float | None = None
+    self_heating: float | None = None
+    parasitic: float | None = None
+    """In mV, for the circuit of each thermocouple."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if not 0 <= (getattr(self, field.name) or 0) < 1e6:
+                raise InputError(
+                    msg("{name}: the limit must be from 0 to 10⁶.", name=SOURCES[field.name])
+                )
+
+
+@dataclass(frozen=True)
+class Term:
+    """`size` is as stated, in `unit`: a standard deviation, a limit, or U. `coefficient` turns it
+    into °C. `source` is a key of SOURCES."""
+
+    source: str
+    name: Text
+    side: Side
+    size: float
+    unit: str = CELSIUS
+    coefficient: float = 1.0
+    law: Law = "uniform"
+    dof: float = math.inf
+    confirmed: bool = True
+
+    @property
+    def limit(self) -> float:
+        return self.size * abs(self.coefficient)
+
+    @property
+    def u(self) -> float:
+        return self.limit / DIVISORS[self.law]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Independent terms. `not_included` has the keys of SOURCES that apply but are not known."""
+
+    terms: tuple[Term, ...]
+    not_included: tuple[str, ...] = ()
+
+    @property
+    def u(self) -> float:
+        return math.hypot(*(term.u for term in self.terms))
+
+    @property
+    def u_reference(self) -> float:
+        """Of the temperature at the sensor's place."""
+        return math.hypot(*(term.u for term in self.terms if term.side == "reference"))
+
+    @property
+    def dof(self) -> float:
+        return effective_dof((term.u, term.dof) for term in self.terms)
+
+    @property
+    def expanded(self) -> float | None:
+        """U with k = 2; None when nothing at all is known."""
+        return COVERAGE_FACTOR * self.u or None
+
+    @property
+    def scatter(self) -> tuple[float, float]:
+        """The random part: its standard deviation and degrees of freedom."""
+        parts = [(term.u, term.dof) for term in self.terms if term.law == "scatter"]
+        return math.hypot(*(u for u, _ in parts)), effective_dof(parts)
+
+    @property
+    def systematic(self) -> tuple[Term, ...]:
+        """The NSP components. A certificate's U stands as a limit."""
+        return tuple(term for term in self.terms if term.law != "scatter")
+
+    @property
+    def contributions(self) -> tuple[Contribution, ...]:
+        total = self.u
+        return tuple(
+            Contribution(
+                term.name,
+                term.u,
+                (term.u / total) ** 2,
+                None if term.law == "scatter" else term.limit,
+                term.dof,
+                term.confirmed,
+            )
+            for term in self.terms
+        )
+
+
+def meter_terms(
+    source: str,
+    side: Side,
+    components: Sequence[Component],
+    reading: float,
+    unit: str,
+    coefficient: float,
+) -> Iterator[Term]:
+    """A meter's limits at its reading."""
+    for part in components:
+        name = msg("{source}: {problem}", source=SOURCES[source], problem=part.name)
+        size = part.limit(reading)
+        yield Term(source, name, side, size, unit, coefficient, confirmed=part.confirmed)

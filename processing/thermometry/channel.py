@@ -1,0 +1,201 @@
+"""A channel that names a sensor: its readings in °C, with every error that the bound needs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.charts import Floats
+from processing.errors import InputError
+from processing.messages import Message, msg
+from processing.series import Component, Series
+from processing.thermometry.budget import SOURCES
+from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
+from processing.thermometry.tolerances import ToleranceClass
+from processing.units import convert
+
+
+@dataclass(frozen=True)
+class FixedJunction:
+    """A cold junction held at `t`, within ± `limit` if that is known; both in °C."""
+
+    t: float = 0.0
+    limit: float | None = None
+
+
+class Converted(NamedTuple):
+    series: Series
+    warnings: tuple[Message, ...]
+    notes: tuple[Message, ...]
+
+
+def in_unit(series: Series, unit: str) -> Series:
+    """The same readings and limits in another unit. A series with no unit is taken to be in it."""
+    if series.unit in ("", unit):
+        return replace(series, unit=unit)
+    origin = convert(series.origin, series.unit, unit)
+    scale = convert(1.0, series.unit, unit, difference=True)
+    # Where the scales' zeros differ, a limit in proportion to the reading cannot be carried over.
+    centre = series.origin + float(series.offsets.mean()) if len(series) else 0.0
+    components = [
+        replace(part, constant=part.limit(centre) * scale, relative=0.0)
+        if convert(0.0, series.unit, unit)
+        else replace(part, constant=part.constant * scale)
+        for part in series.components
+    ]
+    return replace(
+        series,
+        origin=origin,
+        offsets=series.offsets * scale,
+        unit=unit,
+        resolution=series.resolution and series.resolution * scale,
+        components=tuple(components),
+    )
+
+
+def in_celsius(
+    signal: Series,
+    sensor: Sensor,
+    cold_junction: FixedJunction | Series | None = None,
+    tolerance: ToleranceClass | None = None,
+) -> Converted:
+    """The limits are those at the mean temperature. A calibration's U takes the place of a class.
+
+    A measured cold junction is paired with the readings by their `numbers`.
+    """
+    signal = in_unit(signal, sensor.unit)
+    if isinstance(cold_junction, Series):
+        cold_junction = in_unit(cold_junction, CELSIUS)
+    junction = cold_junction if cold_junction is not None else FixedJunction()
+    numbers, values = _numbers(signal), signal.values
+    junctions = _paired_junctions(junction, numbers)
+    paired = sensor.junction_type.holds(junctions) | (junctions == 0)
+    junctions[~paired] = 0.0
+    kept = paired & sensor.covers(values, junctions)
+    warnings = list(_left_out(signal.name, sensor, values, junctions, paired, kept))
+    if not kept.any():
+        if warnings:
+            raise InputError(warnings[-1])
+        return Converted(Series(signal.name, 0.0, np.empty(0), CELSIUS), sensor.warnings, ())
+    t = sensor.temperature(values[kept], junctions[kept])
+    counted = ~np.isin(numbers[kept], list(signal.excluded))
+    centre, reading, cold = (
+        float(part[counted].mean() if counted.any() else part.mean())
+        for part in (t, values[kept], junctions[kept])
+    )
+    slope = abs(sensor.sensitivity(centre))
+    errors = [
+        *(_scaled(part, reading, 1 / slope) for part in signal.components),
+        *_junction_errors(signal.name, sensor, junction, cold, slope),
+        *_sensor_errors(signal.name, sensor, tolerance, centre),
+    ]
+    series = replace(
+        signal,
+        origin=float(t[0]),
+        offsets=t - t[0],
+        unit=CELSIUS,
+        resolution=signal.resolution and signal.resolution / slope,
+        components=tuple(error for error in errors if isinstance(error, Component)),
+        numbers=numbers[kept],
+    )
+    warnings += [error for error in errors if isinstance(error, Message)]
+    notes = tuple(_notes(signal.name, sensor, junction))
+    return Converted(series, (*warnings, *sensor.warnings), notes)
+
+
+def _numbers(series: Series) -> NDArray[np.integer]:
+    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+
+
+def _paired_junctions(junction: FixedJunction | Series, numbers: NDArray[np.integer]) -> Floats:
+    """NaN where a reading has no cold junction of its own."""
+    if isinstance(junction, FixedJunction):
+        return np.full(len(numbers), float(junction.t))
+    own = _numbers(junction)
+    valid = ~np.isin(own, list(junction.excluded))
+    _, ours, theirs = np.intersect1d(numbers, own[valid], return_indices=True)
+    temperatures = np.full(len(numbers), np.nan)
+    temperatures[ours] = junction.values[valid][theirs]
+    return temperatures
+
+
+def _left_out(
+    name: str,
+    sensor: Sensor,
+    values: Floats,
+    junctions: Floats,
+    paired: NDArray[np.bool_],
+    kept: NDArray[np.bool_],
+) -> Iterator[Message]:
+    if not paired.all():
+        yield msg(
+            "{name}: readings left out for want of a valid cold-junction temperature: {count}.",
+            name=name,
+            count=int((~paired).sum()),
+        )
+    if (outside := paired & ~kept).any():
+        first = outside.argmax()
+        yield msg(
+            "{name}: readings left out as beyond the sensor's range: {count}. {reason}",
+            name=name,
+            count=int(outside.sum()),
+            reason=sensor.beyond_range(values[first], junctions[first]),
+        )
+
+
+def _scaled(part: Component, reading: float, coefficient: float) -> Component:
+    return replace(part, constant=part.limit(reading) * abs(coefficient), relative=0.0)
+
+
+def _junction_errors(
+    name: str, sensor: Sensor, junction: FixedJunction | Series, t: float, slope: float
+) -> Iterator[Component | Message]:
+    """The components, or the warning that there are none."""
+    if sensor.kind != "thermocouple":
+        return
+    source = SOURCES["cold_junction"]
+    if isinstance(junction, Series):
+        parts = [
+            replace(part, name=msg("{source}: {problem}", source=source, problem=part.name))
+            for part in junction.components
+        ]
+    else:
+        parts = [] if junction.limit is None else [Component(source, junction.limit)]
+    if not parts:
+        yield msg(
+            "{name}: the cold junction's error is not known, so the bound lacks it.", name=name
+        )
+    ratio = sensor.junction_type.sensitivity(t) / slope
+    yield from (_scaled(part, t, ratio) for part in parts)
+
+
+def _sensor_errors(
+    name: str, sensor: Sensor, tolerance: ToleranceClass | None, t: float
+) -> Iterator[Component | Message]:
+    if (certificate := sensor.certificate) and (expanded := certificate.expanded(t)) is not None:
+        title = msg("Calibration of {name}", name=sensor.name)
+        yield Component(title, expanded, confirmed=certificate.confirmed)
+    elif tolerance is None:
+        yield msg(
+            "{name}: the sensor's own error is not in the bound. Give its tolerance class, or a "
+            "calibration with an uncertainty.",
+            name=name,
+        )
+    elif (limit := tolerance.at(t)) is None:
+        yield msg(
+            "{name}: the sensor's own error is not in the bound. {reason}",
+            name=name,
+            reason=tolerance.undefined_at(celsius(round(t, 2))),
+        )
+    else:
+        title = msg("Tolerance, {title}", title=tolerance.title)
+        yield Component(title, limit, confirmed=tolerance.confirmed)
+        yield from tolerance.warnings
+
+
+def _notes(name: str, sensor: Sensor, junction: FixedJunction | Series) -> Iterator[Message]:
+    yield msg("{name} is read with this sensor: {type}.", name=name, type=sensor.description)
+    if sensor.kind == "thermocouple" and isinstance(junction, FixedJunction):
+        yield msg("{name}: the cold junction is at {t}.", name=name, t=celsius(junction.t))

@@ -1,0 +1,182 @@
+"""The four calibration curves, each as conditional equations linear in its unknowns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from processing.charts import Floats
+from processing.errors import InputError, choices_hint
+from processing.messages import SUPERSCRIPTS, Message, Quantity, msg
+from processing.thermometry.coefficients import RESISTANCE
+from processing.thermometry.curves import KELVIN
+from processing.thermometry.individual import FORMS, MAX_DEGREE, Form, check_form
+from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
+
+FIT_NAMES = ("auto", *FORMS)
+_USUAL_DEGREE = 2
+_C_TERM_SHOWS_BELOW = -40.0  # where the term of a platinum curve reaches 0.01 °C
+
+
+@dataclass(frozen=True)
+class FitChoice:
+    """`degree` is that of a deviation polynomial; `r0`, if given, is held and not fitted."""
+
+    form: Form | Literal["auto"] = "auto"
+    degree: int | None = None
+    r0: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.form not in FIT_NAMES:
+            hint = choices_hint(self.form, FIT_NAMES)
+            raise InputError(msg("“{given}” is not known. {hint}", given=self.form, hint=hint))
+        if self.degree is not None and not (
+            0 <= self.degree <= MAX_DEGREE and self.form in ("auto", "deviation")
+        ):
+            raise InputError(
+                msg("Only the fit “deviation” has a degree, from 0 to {most}.", most=MAX_DEGREE)
+            )
+        if self.r0 is not None and not (
+            self.r0 > 0 and self.form in ("auto", "resistance") and self.degree is None
+        ):
+            raise InputError(msg("Only the fit “resistance” can hold R0, at a value above zero."))
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`design` and `observed` give A and l from the temperatures and the signals."""
+
+    form: Form
+    formula: str
+    latex: str
+    units: Mapping[str, str]
+    """Of the coefficients to be found, by name."""
+    design: Callable[[Floats, Floats], Floats]
+    observed: Callable[[Floats, Floats], Floats]
+    held: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[Message, ...] = ()
+
+    def per_degree(self, t: Floats, sensitivity: Floats) -> Floats:
+        """How far an error of 1 °C at a point moves its equation."""
+        return (t + KELVIN) ** -2 if self.form == "steinhart-hart" else np.abs(sensitivity)
+
+    def weights(self, t: Floats) -> Floats | None:
+        """Equations in 1/T are weighted so that a degree counts the same at every point."""
+        return (t + KELVIN) ** 4 if self.form == "steinhart-hart" else None
+
+    def coefficients(self, unknowns: Floats) -> tuple[Floats, Floats]:
+        """The coefficients and their derivatives by the unknowns, which may be R0, R0·α, R0·β."""
+        jacobian = np.eye(len(unknowns))
+        if "R0" not in self.units:
+            return unknowns, jacobian
+        r0 = unknowns[0]
+        jacobian[1:] /= r0
+        jacobian[1:, 0] = -unknowns[1:] / r0**2
+        return np.array([r0, *unknowns[1:] / r0]), jacobian
+
+
+def choose_model(choice: FitChoice, sensor: Sensor, t: Floats) -> Model:
+    count = len(np.unique(np.rint(t)))  # a point taken again on the way down adds no temperature
+    form = _usual_form(choice, sensor, count) if choice.form == "auto" else choice.form
+    check_form(form, sensor)
+    match form:
+        case "emf":
+            return _emf()
+        case "deviation":
+            usual = min(_USUAL_DEGREE, max(count - 2, 1), count - 1)
+            return _deviation(sensor, usual if choice.degree is None else choice.degree)
+        case "resistance":
+            return _resistance(sensor, choice.r0, count, float(t.min()))
+    return STEINHART_HART
+
+
+def _usual_form(choice: FitChoice, sensor: Sensor, count: int) -> Form:
+    if choice.degree is not None:
+        return "deviation"
+    if choice.r0 is not None:
+        return "resistance"
+    if sensor.kind == "thermistor":
+        return "steinhart-hart"
+    if not sensor.family or (sensor.family == "platinum" and count > 3):
+        return "resistance"
+    return "deviation"
+
+
+def _per_degree_unit(unit: str, power: int) -> str:
+    exponent = str(power).translate(SUPERSCRIPTS) if power > 1 else ""
+    return f"{unit}/{CELSIUS}{exponent}" if power else unit
+
+
+def _emf() -> Model:
+    return Model(
+        "emf",
+        "E = α·t + β·t²",
+        r"E = \alpha \cdot t + \beta \cdot t^{2}",
+        {"alpha": _per_degree_unit("mV", 1), "beta": _per_degree_unit("mV", 2)},
+        lambda t, _signal: np.column_stack([t, t**2]),
+        lambda _t, signal: signal,
+    )
+
+
+def _deviation(sensor: Sensor, degree: int) -> Model:
+    powers = range(degree + 1)
+    plain = ["d0", "d1·t", *(f"d{n}·t{str(n).translate(SUPERSCRIPTS)}" for n in powers[2:])]
+    latex = ["d_{0}", r"d_{1} \cdot t", *(rf"d_{{{n}}} \cdot t^{{{n}}}" for n in powers[2:])]
+    return Model(
+        "deviation",
+        f"Δ{sensor.symbol} = " + " + ".join(plain[: degree + 1]),
+        rf"\Delta {sensor.symbol} = " + " + ".join(latex[: degree + 1]),
+        {f"d{power}": _per_degree_unit(sensor.unit, power) for power in powers},
+        lambda t, _signal: np.vander(t, degree + 1, increasing=True),
+        lambda t, signal: signal - sensor.curve.value(t),
+    )
+
+
+def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) -> Model:
+    """Callendar–Van Dusen. C is fitted only where the points can show it."""
+    units = {"alpha": _per_degree_unit("1", 1), "beta": _per_degree_unit("1", 2)}
+    units, held = ({"R0": "Ω", **units}, {}) if r0 is None else (units, {"R0": r0})
+    notes = [] if r0 is None else [msg("R0 is held at {r0}.", r0=Quantity(r0, "Ω", 10))]
+    if sensor.family not in ("copper", "nickel") and round(coldest) < 0:
+        if coldest <= _C_TERM_SHOWS_BELOW and count > len(units):
+            units["C"] = _per_degree_unit("1", 4)
+        else:
+            held["C"] = RESISTANCE["Pt385" if sensor.name.startswith("Pt") else "P391"][1][2]
+            notes.append(
+                msg(
+                    "C is held at its standard value, {c}. To be fitted it needs a point of its "
+                    "own at {t} or below.",
+                    c=Quantity(held["C"], _per_degree_unit("1", 4)),
+                    t=celsius(_C_TERM_SHOWS_BELOW),
+                )
+            )
+
+    def columns(t: Floats) -> dict[str, Floats]:
+        cold = np.where(t < 0, (t - 100) * t**3, 0.0)
+        return {"R0": 1 + held.get("C", 0.0) * cold, "alpha": t, "beta": t**2, "C": cold}
+
+    with_c = "C" in units or "C" in held
+    if with_c:
+        notes.append(msg("The term in C applies below 0 °C only."))
+    return Model(
+        "resistance",
+        "R = R0·(1 + α·t + β·t²" + (" + C·(t − 100)·t³)" if with_c else ")"),
+        r"R = R_{0} \cdot (1 + \alpha \cdot t + \beta \cdot t^{2}"
+        + (r" + C \cdot (t - 100) \cdot t^{3})" if with_c else ")"),
+        units,
+        lambda t, _signal: (r0 or 1.0) * np.column_stack([columns(t)[name] for name in units]),
+        lambda t, signal: signal - (r0 or 0.0) * columns(t)["R0"],
+        held,
+        tuple(notes),
+    )
+
+
+STEINHART_HART = Model(
+    "steinhart-hart",
+    "1/T = A + B·ln R + C·(ln R)³",
+    r"\frac{1}{T} = A + B \cdot \ln R + C \cdot (\ln R)^{3}",
+    dict.fromkeys("ABC", "1/K"),
+    lambda _t, signal: np.log(signal)[:, None] ** np.array([0, 1, 3]),
+    lambda t, _signal: 1 / (t + KELVIN),
+)

@@ -1,0 +1,230 @@
+"""A curve through the calibration points, with bounds in which the NSP does not average out."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.bounds import Stated, state_result, total_bound
+from processing.charts import Floats
+from processing.errors import InputError
+from processing.messages import Message, msg
+from processing.models.least_squares import Solution, solve
+from processing.record import Rounding
+from processing.series import Component
+from processing.thermometry.budget import COVERAGE_FACTOR, DIVISORS, Term
+from processing.thermometry.curves import KELVIN
+from processing.thermometry.fit_models import STEINHART_HART, FitChoice, Model, choose_model
+from processing.thermometry.individual import individual_sensor
+from processing.thermometry.points import Point
+from processing.thermometry.thermometer import Certificate, Sensor
+
+_SYMBOLS = {"alpha": "α", "beta": "β"}
+_MOST_CERTIFICATE_ROWS = 21
+_ROUND_OFF = 1e-9
+
+
+class _Source(NamedTuple):
+    """One systematic error, with its limit in each point's equation."""
+
+    term: Term
+    limits: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Errors:
+    """How the points' errors reach any linear function of the unknowns, one a row of gradients."""
+
+    solution: Solution
+    sources: tuple[_Source, ...]
+    scatter: Floats
+    scatter_dof: float
+
+    @property
+    def dof(self) -> float:
+        return self.solution.dof or self.scatter_dof
+
+    def from_scatter(self, gradients: Floats) -> Floats:
+        parts = gradients @ self.solution.influence * self.scatter
+        return np.asarray(np.linalg.norm(parts, axis=1))
+
+    def random(self, gradients: Floats) -> Floats:
+        """From the residuals; a curve through every point has only the points' own scatter."""
+        if self.solution.dof:
+            return self.solution.std_error_of(gradients)
+        return self.from_scatter(gradients)
+
+    def systematic(self, gradients: Floats) -> Floats:
+        """Σ|∂x/∂li|·Θi, a column for each source."""
+        influence = np.abs(gradients @ self.solution.influence)
+        limits = np.reshape([source.limits for source in self.sources], (-1, len(self.scatter)))
+        return np.asarray(influence @ limits.T)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`sensor` is the fitted curve, with its valid range and uncertainty, ready for use."""
+
+    model: Model
+    coefficients: Mapping[str, float]
+    """Fitted and held, under the names that a calibration file gives them."""
+    stated: tuple[Stated, ...]
+    sensor: Sensor
+    residuals: Floats
+    """Point minus curve, °C."""
+    confidence: float
+    errors: _Errors
+
+    @property
+    def dof(self) -> int:
+        return self.errors.solution.dof
+
+    @property
+    def residual_std(self) -> float | None:
+        """In °C; None for a curve through every point."""
+        return math.sqrt(self.residuals @ self.residuals / self.dof) if self.dof else None
+
+    @property
+    def warnings(self) -> tuple[Message, ...]:
+        if self.dof:
+            return ()
+        unchecked = msg(
+            "The curve has as many coefficients as there are points, so nothing checks it "
+            "between them. Add a point."
+        )
+        return (unchecked,)
+
+    def band(self, t: Floats) -> Floats:
+        """The half-width of the confidence band, NSP included, in °C."""
+        gradients = self._gradients(t)
+        parts = zip(self.errors.random(gradients), self.errors.systematic(gradients), strict=True)
+        return np.array(
+            [total_bound(s, self.errors.dof, limits, self.confidence).total for s, limits in parts]
+        )
+
+    def expanded(self, t: Floats) -> Floats:
+        """U with k = 2 of a temperature read from the curve, its misfit included, in °C."""
+        gradients, errors = self._gradients(t), self.errors
+        random = np.maximum(errors.random(gradients), errors.from_scatter(gradients))
+        divisors = [DIVISORS[source.term.law] for source in errors.sources]
+        systematic = np.linalg.norm(errors.systematic(gradients) / divisors, axis=1)
+        variance = random**2 + systematic**2 + (self.residual_std or 0) ** 2
+        return np.asarray(COVERAGE_FACTOR * np.sqrt(variance))
+
+    def _gradients(self, t: Floats) -> Floats:
+        curve = self.sensor.curve
+        per_degree = self.model.per_degree(t, curve.slope(t))
+        return self.model.design(t, curve.value(t)) / per_degree[:, None]
+
+
+def fit_curve(
+    name: str,
+    sensor: Sensor,
+    points: Sequence[Point],
+    choice: FitChoice,
+    confidence: float,
+    rounding: Rounding,
+) -> Fit:
+    t, signal, sensitivity = np.array([(p.t, p.signal, p.sensitivity) for p in points]).T
+    model = choose_model(choice, sensor, t)
+    solution = _solve(model, t, signal)
+    values, jacobian = model.coefficients(solution.estimates)
+    coefficients = {**dict(zip(model.units, values.tolist(), strict=True)), **model.held}
+    nominal = sensor if sensor.family else None
+    fitted = individual_sensor(name, model.form, coefficients, _valid_range(t), nominal)
+    fitted.check_curve()
+    residuals = (signal - fitted.curve.value(t)) / fitted.curve.slope(t)
+    residuals[np.abs(residuals) < _ROUND_OFF] = 0.0
+    errors = _errors(solution, points, model.per_degree(t, sensitivity))
+    stated = tuple(
+        _state(key, model.units[key], coefficients[key], row, errors, confidence, rounding)
+        for key, row in zip(model.units, jacobian, strict=True)
+    )
+    fit = Fit(model, coefficients, stated, fitted, residuals, confidence, errors)
+    return replace(fit, sensor=replace(fitted, certificate=_certificate(fit, points)))
+
+
+def thermistor_through(name: str, t: Floats, resistance: Floats) -> Sensor:
+    """A thermistor has no standard curve: its own fit stands in for one."""
+    if resistance.min() <= 0 or t.min() <= 1 - KELVIN:
+        raise InputError(msg("A thermistor's resistances and kelvins must all be above zero."))
+    estimates = _solve(STEINHART_HART, t, resistance).estimates
+    coefficients = dict(zip(STEINHART_HART.units, estimates.tolist(), strict=True))
+    return individual_sensor(name, "steinhart-hart", coefficients, _valid_range(t), None)
+
+
+def _solve(model: Model, t: Floats, signal: Floats) -> Solution:
+    names = [_SYMBOLS.get(key, key) for key in model.units]
+    if (count := len(np.unique(np.rint(t)))) < len(names):
+        raise InputError(
+            msg(
+                "To find {names}, the fit needs at least {least} different temperatures; "
+                "there are {count}. Add points, or choose a simpler curve.",
+                names=names,
+                least=len(names),
+                count=count,
+            )
+        )
+    return solve(model.design(t, signal), model.observed(t, signal), model.weights(t), names=names)
+
+
+def _valid_range(t: Floats) -> tuple[float, float]:
+    """Whole degrees just beyond the end points, so that the same set points can be used again."""
+    return math.floor(t.min() - 0.5), math.ceil(t.max() + 0.5)
+
+
+def _errors(solution: Solution, points: Sequence[Point], per_degree: Floats) -> _Errors:
+    sources: dict[tuple[str, str, int], _Source] = {}
+    for index, point in enumerate(points):
+        # A meter's limit changes its name with the range, but keeps its place in the budget.
+        places: Counter[tuple[str, str]] = Counter()
+        for term in point.budget.systematic:
+            places[term.source, term.side] += 1
+            key = (term.source, term.side, places[term.source, term.side])
+            if key not in sources:
+                sources[key] = _Source(term, np.zeros(len(points)))
+            sources[key].limits[index] = term.limit * per_degree[index]
+    scatter, dof = np.array([point.budget.scatter for point in points]).T
+    return _Errors(solution, tuple(sources.values()), scatter * per_degree, float(dof.min()))
+
+
+def _state(
+    key: str,
+    unit: str,
+    value: float,
+    gradient: Floats,
+    errors: _Errors,
+    confidence: float,
+    rounding: Rounding,
+) -> Stated:
+    limits = errors.systematic(gradient[None, :])[0].tolist()
+    std_error = float(errors.random(gradient[None, :])[0])
+    return state_result(
+        _SYMBOLS.get(key, key),
+        unit,
+        value,
+        std_error=std_error or None,
+        dof=errors.dof if std_error else None,
+        components=[
+            Component(source.term.name, limit, confirmed=source.term.confirmed)
+            for source, limit in zip(errors.sources, limits, strict=True)
+        ],
+        confidence=confidence,
+        rounding=rounding,
+        scatter_symbol="S",
+    )
+
+
+def _certificate(fit: Fit, points: Sequence[Point]) -> Certificate:
+    """Residuals alone are no uncertainty: without the points' own, the curve gets none."""
+    if any(point.expanded is None for point in points):
+        return Certificate()
+    rows = min(2 * len(points) + 1, _MOST_CERTIFICATE_ROWS)
+    t = np.unique(np.rint(np.linspace(fit.sensor.t_min, fit.sensor.t_max, rows)))
+    return Certificate(
+        tuple(zip(t.tolist(), fit.expanded(t).tolist(), strict=True)),
+        confirmed=all(term.confirmed for point in points for term in point.budget.terms),
+    )

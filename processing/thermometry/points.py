@@ -1,0 +1,284 @@
+"""One point of a calibration by comparison: the deviation, its budget and the verdict."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from processing.charts import Floats
+from processing.errors import InputError
+from processing.messages import Message, Text, msg
+from processing.series import Component
+from processing.thermometry.budget import SOURCES, Budget, Influences, Side, Term, meter_terms
+from processing.thermometry.rules import Rules
+from processing.thermometry.thermometer import CELSIUS, Sensor
+from processing.thermometry.tolerances import ToleranceClass
+
+# A source set to the end of a sensor's range settles a little beyond it, and a faulty sensor
+# reads further still. Both in °C.
+_SOURCE_OVERRUN = 1.0
+_SENSOR_OVERRUN = 25.0
+_ROUND_OFF = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class PointReadings:
+    """One or more readings of each thermometer at one temperature.
+
+    `reference` is in the reference sensor's unit, or in °C if there is no such sensor. `signal`
+    is in the sensor's unit, mV or Ω. The meters' limits are in the units of their readings.
+    """
+
+    reference: ArrayLike
+    signal: ArrayLike
+    reference_meter: tuple[Component, ...] = ()
+    meter: tuple[Component, ...] = ()
+    cold_junction: ArrayLike = 0.0
+    """In °C: one for each reading, or any number of them to be averaged."""
+    reference_cold_junction: ArrayLike | None = None
+    """By default the sensor's."""
+    junction_meter: tuple[Component, ...] = ()
+    """The limits, in °C, of a cold junction that is measured."""
+    set_point: float | None = None
+    paired: bool = False
+    """Readings of the same place were taken together, so the source's wander cancels."""
+    label: Text = None
+    """Where the readings came from, for an error message."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """What holds for every point of one sensor's calibration."""
+
+    reference: Sensor | None = None
+    tolerance: ToleranceClass | None = None
+    influences: Influences = field(default_factory=Influences)
+    rules: Rules = field(default_factory=Rules)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """Temperatures, deviations and the tolerance are in °C. A deviation is sensor minus reference.
+
+    `signal` is the mean reading `measured`, referred to a cold junction at 0 °C.
+    """
+
+    t: float
+    set_point: float | None
+    n: int
+    spread: float
+    measured: float
+    cold_junction: float | None
+    signal: float
+    nominal_signal: float
+    sensitivity: float
+    deviation: float
+    budget: Budget
+    tolerance: float | None
+    passed: bool | None
+
+    @property
+    def signal_deviation(self) -> float:
+        return self.signal - self.nominal_signal
+
+    @property
+    def expanded(self) -> float | None:
+        return self.budget.expanded
+
+
+@dataclass(frozen=True, eq=False)
+class _Channel:
+    """One thermometer's readings at a point. With no `sensor` they are in °C already."""
+
+    sensor: Sensor | None
+    readings: Floats
+    junction: Floats
+    temperatures: Floats
+    per_unit: float
+    """°C for each unit of the readings."""
+
+    @property
+    def unit(self) -> str:
+        return self.sensor.unit if self.sensor else CELSIUS
+
+    @property
+    def thermocouple(self) -> Sensor | None:
+        return self.sensor if self.sensor and self.sensor.kind == "thermocouple" else None
+
+
+def readings_of(values: ArrayLike) -> Floats:
+    readings = np.asarray(values, dtype=np.float64).ravel()
+    if not len(readings) or not (np.abs(readings) < 1e100).all():
+        raise InputError(msg("Each point needs readings of both thermometers, all of them finite."))
+    return readings
+
+
+def reference_temperatures(readings: PointReadings, reference: Sensor | None) -> Floats:
+    return _reference_channel(readings, reference).temperatures
+
+
+def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) -> Point:
+    reference = _reference_channel(readings, comparison.reference)
+    t = float(reference.temperatures.mean())
+    lowest = sensor.single_valued_from or sensor.t_min
+    if not sensor.t_min - _SOURCE_OVERRUN <= t <= sensor.t_max + _SOURCE_OVERRUN:
+        raise InputError(sensor.outside_range(t))
+    if t < lowest - _SOURCE_OVERRUN:
+        raise InputError(sensor.beyond_range(sensor.signal(max(t, sensor.t_min))))
+    tested = _sensor_channel(readings, sensor, t)
+    signal = float((tested.readings + sensor.junction_emf(tested.junction)).mean())
+    deviation = float(sensor.indicated(np.array([signal]))[0]) - t
+    budget = _budget(readings, reference, tested, comparison)
+    tolerance = comparison.tolerance.at(t) if comparison.tolerance else None
+    return Point(
+        t=t,
+        set_point=readings.set_point,
+        n=len(tested.readings),
+        spread=float(np.ptp(reference.temperatures)),
+        measured=float(tested.readings.mean()),
+        cold_junction=float(tested.junction.mean()) if tested.thermocouple else None,
+        signal=signal,
+        nominal_signal=float(sensor.curve.value(np.array([t]))[0]),
+        sensitivity=1 / tested.per_unit,
+        deviation=deviation,
+        budget=budget,
+        tolerance=tolerance,
+        passed=comparison.rules.decide(deviation, budget.expanded, tolerance),
+    )
+
+
+def _junction(sensor: Sensor, given: ArrayLike, count: int) -> Floats:
+    if sensor.kind != "thermocouple":
+        return np.zeros(count)
+    junction = readings_of(given)
+    return junction if len(junction) == count else np.full(count, junction.mean())
+
+
+def _reference_channel(point: PointReadings, reference: Sensor | None) -> _Channel:
+    readings = readings_of(point.reference)
+    if reference is None:
+        return _Channel(None, readings, np.zeros(len(readings)), readings, 1.0)
+    own = point.reference_cold_junction
+    junction = _junction(reference, point.cold_junction if own is None else own, len(readings))
+    temperatures = reference.temperature(readings, junction)
+    slope = reference.sensitivity(float(temperatures.mean()))
+    return _Channel(reference, readings, junction, temperatures, 1 / slope)
+
+
+def _sensor_channel(point: PointReadings, sensor: Sensor, t: float) -> _Channel:
+    readings = readings_of(point.signal)
+    junction = _junction(sensor, point.cold_junction, len(readings))
+    temperatures = sensor.indicated(readings, junction)
+    overrun = np.maximum(sensor.t_min - temperatures, temperatures - sensor.t_max)
+    if overrun[worst := overrun.argmax()] > _SENSOR_OVERRUN:
+        raise InputError(sensor.beyond_range(readings[worst], junction[worst]))
+    slope = float(sensor.curve.slope(np.array([t]))[0])
+    return _Channel(sensor, readings, junction, temperatures, 1 / slope)
+
+
+def _budget(
+    point: PointReadings, reference: _Channel, tested: _Channel, comparison: Comparison
+) -> Budget:
+    given = comparison.influences
+    terms = [
+        *_scatter_terms(point, reference, tested),
+        *_circuit_terms("reference", reference, point, given),
+        *_reference_terms(reference, comparison),
+        *_circuit_terms("sensor", tested, point, given),
+        *_sensor_terms(tested, given),
+    ]
+    known = {term.source for term in terms}
+    idle = {"self_heating"} if tested.thermocouple else {"inhomogeneity"}
+    if not (tested.thermocouple or reference.thermocouple):
+        idle |= {"cold_junction", "parasitic"}
+    if reference.sensor is None:
+        idle.add("reference_meter")
+    for source in SOURCES:
+        if source in idle and getattr(given, source, None):
+            raise InputError(
+                msg("{name}: this does not apply to these thermometers.", name=SOURCES[source])
+            )
+    missing = tuple(source for source in SOURCES if source not in known | idle)
+    return Budget(tuple(term for term in terms if term.u), missing)
+
+
+def _scatter_terms(point: PointReadings, reference: _Channel, tested: _Channel) -> Iterator[Term]:
+    parts: list[tuple[Message, Side, Floats]]
+    if not point.paired:
+        parts = [
+            (msg("Scatter of the reference"), "reference", reference.temperatures),
+            (msg("Scatter of the sensor"), "sensor", tested.temperatures),
+        ]
+    elif len(tested.readings) == len(reference.readings):
+        parts = [(SOURCES["scatter"], "sensor", tested.temperatures - reference.temperatures)]
+    else:
+        raise InputError(msg("Paired readings need as many of the reference as of the sensor."))
+    for name, side, values in parts:
+        if (n := len(values)) > 1:
+            std = float(np.std(values - values[0], ddof=1))
+            size = std / math.sqrt(n) if std > _ROUND_OFF else 0.0
+            yield Term("scatter", name, side, size, law="scatter", dof=n - 1)
+
+
+def _circuit_terms(
+    side: Side, channel: _Channel, point: PointReadings, given: Influences
+) -> Iterator[Term]:
+    """What lies between a thermometer and its reading: meter, parasitic EMF and cold junction."""
+    source, meter = (
+        ("meter", point.meter) if side == "sensor" else ("reference_meter", point.reference_meter)
+    )
+    reading = float(channel.readings.mean())
+    yield from meter_terms(source, side, meter, reading, channel.unit, channel.per_unit)
+    if not (couple := channel.thermocouple):
+        return
+
+    def named(source: str) -> Message:
+        own = SOURCES[source]
+        return own if side == "sensor" else msg("{name} (reference)", name=own)
+
+    if given.parasitic is not None:
+        yield Term("parasitic", named("parasitic"), side, given.parasitic, "mV", channel.per_unit)
+    junction = float(channel.junction.mean())
+    ratio = couple.junction_type.sensitivity(junction) * channel.per_unit
+    if given.cold_junction is not None:
+        name = named("cold_junction")
+        yield Term("cold_junction", name, side, given.cold_junction, CELSIUS, ratio)
+    if side == "sensor" or point.reference_cold_junction is None:
+        yield from meter_terms(
+            "cold_junction", side, point.junction_meter, junction, CELSIUS, ratio
+        )
+
+
+def _reference_terms(reference: _Channel, comparison: Comparison) -> Iterator[Term]:
+    given, temperatures = comparison.influences, reference.temperatures
+    expanded, confirmed = given.reference_uncertainty, True
+    if expanded is None and reference.sensor and (certificate := reference.sensor.certificate):
+        expanded = certificate.expanded(float(temperatures.mean()))
+        confirmed = certificate.confirmed
+    if expanded is not None:
+        source = "reference_uncertainty"
+        yield Term(
+            source, SOURCES[source], "reference", expanded, law="normal", confirmed=confirmed
+        )
+    stability = given.stability
+    if stability is None and comparison.rules.stability_from_readings and len(temperatures) > 1:
+        stability = float(np.ptp(temperatures)) / 2
+    for source, limit in (
+        ("reference_drift", given.reference_drift),
+        ("stability", stability),
+        ("uniformity", given.uniformity),
+    ):
+        if limit is not None:
+            yield Term(source, SOURCES[source], "reference", limit)
+
+
+def _sensor_terms(tested: _Channel, given: Influences) -> Iterator[Term]:
+    for source, limit, unit, coefficient in (
+        ("leads", given.leads, tested.unit, tested.per_unit),
+        ("inhomogeneity", given.inhomogeneity, CELSIUS, 1.0),
+        ("self_heating", given.self_heating, CELSIUS, 1.0),
+    ):
+        if limit is not None:
+            yield Term(source, SOURCES[source], "sensor", limit, unit, coefficient)
