@@ -6,6 +6,7 @@ from processing.units import canonical_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _TRAILING = (re.compile(r"(.+?)\s*,\s*([^,]+)"), re.compile(r"(.+?)\s+/\s+(.+)"))
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _LONGEST = 200
 # On a bench, C and F in a heading are temperatures far more often than coulombs. F stays farads.
 _LOGGER_UNITS = {"C": "°C", "С": "°C"}
@@ -29,7 +30,7 @@ def known_unit(text: str) -> str | None:
 
 def parse_heading(heading: str) -> tuple[str, str]:
     """The name and the unit. What is in brackets is the unit even if it is not a known one."""
-    heading = " ".join(heading.split())
+    heading = " ".join(heading.translate(_FULL_WIDTH).split())
     if len(heading) > _LONGEST:
         return heading, ""
     if bracketed := _BRACKETED.fullmatch(heading):

@@ -7,10 +7,9 @@ from processing.messages import msg
 
 MEGABYTE = 1 << 20
 MAX_FILE_BYTES = 500 * MEGABYTE
-MAX_WORKBOOK_CELLS = 20_000_000
-MAX_ROWS = 20_000_000
+MAX_CELLS = 30_000_000
 MAX_COLUMNS = 2000
-MAX_LINE_LENGTH = 100_000
+SHEET_ROWS = 1_048_576
 # The header must lie within this many rows of the top. The layout is judged from them.
 HEAD_ROWS = 2000
 
@@ -43,6 +42,23 @@ class TableOptions:
 
 
 DEFAULT_OPTIONS = TableOptions()
+
+
+def limit_bytes(count: int) -> None:
+    if count > MAX_FILE_BYTES:
+        raise InputError(
+            msg("It holds more than {most} MB. Split it.", most=MAX_FILE_BYTES // MEGABYTE)
+        )
+
+
+def limit_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(
+            msg(
+                "It spans more than {most} cells. Split it, or delete stray cells far from the table.",
+                most=MAX_CELLS,
+            )
+        )
 
 
 def character_named(name: str, known: dict[str, str]) -> str:

@@ -1,47 +1,174 @@
-"""The one reader."""
+"""The one reader: CSV, TSV, text, xlsx, xls, ods, standard input, pasted text and run files."""
 
-import csv
 import sys
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from daq.provenance import Provenance
+from daq.tables.asides import without_asides
+from daq.tables.cells import is_number
+from daq.tables.columns import find_columns
+from daq.tables.contents import Block
+from daq.tables.decimal_marks import Notation, marks_seen
+from daq.tables.decoding import decode
+from daq.tables.delimited import text_grid
+from daq.tables.grid import Grid
 from daq.tables.headings import parse_heading
-from daq.tables.options import DEFAULT_OPTIONS, TableOptions
-from daq.tables.table import Column, ColumnKind, DataTable, Selected
-from processing.numerals import plain_numeral
-from processing.series import Series
+from daq.tables.layout import Layout, find_layout
+from daq.tables.long_form import channel_columns, is_long_form, is_simulated
+from daq.tables.notes import listed
+from daq.tables.options import (
+    DEFAULT_OPTIONS,
+    MAX_COLUMNS,
+    MAX_FILE_BYTES,
+    TableOptions,
+    limit_bytes,
+)
+from daq.tables.table import Column, ColumnKind, DataTable, in_source
+from processing.errors import InputError
+from processing.messages import Message, msg
 
-
-@dataclass(frozen=True)
-class _Cells:
-    cells: dict[int, str]
-
-    def readings(self, name: str, unit: str) -> Selected:
-        filled = {row: cell for row, cell in self.cells.items() if cell}
-        series = Series.from_text(filled.values(), name, unit)
-        return Selected(replace(series, numbers=np.array(list(filled))))
-
-    def texts(self, most: int | None = None) -> dict[int, str]:
-        return dict(list(self.cells.items())[:most])
+STANDARD_INPUT = "-"
+_SQLITE = b"SQLite format 3\x00"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SAMPLE_ROWS = 30
 
 
 def read_table(source: Path | str, options: TableOptions = DEFAULT_OPTIONS) -> DataTable:
-    """A table from a file, or from standard input if `source` is "-"."""
-    text = sys.stdin.read() if source == "-" else Path(source).read_text(encoding="utf-8-sig")
-    return parse_table(text, options, Path(source).name)
+    """A table from a file, or from standard input if `source` is "-". Content tells the format."""
+    path = None if str(source) == STANDARD_INPUT else Path(source)
+    name = (path.name or str(path)) if path else "stdin"
+    with _reading(str(path) if path else name):
+        content = _content(path)
+    if path and content == _SQLITE:
+        from daq.run_table import run_table
+
+        return run_table(path)
+    with _reading(name):
+        if content.startswith(_SQLITE):
+            raise InputError(msg("A run file cannot come through a pipe. Give its name."))
+        if content.startswith(_WORKBOOKS):
+            from daq.tables.workbook import workbook_grid
+
+            return _table(workbook_grid(content, options), options, name)
+        text = decode(content, options.encoding)
+    return parse_table(text, options, name)
 
 
 def parse_table(text: str, options: TableOptions = DEFAULT_OPTIONS, name: str = "") -> DataTable:
-    """A table from pasted text."""
-    rows = [row for row in csv.reader(text.splitlines()) if row]
-    headed = plain_numeral(rows[0][-1]) is None
-    made_up = [f"x{i + 1}" if len(rows[0]) > 1 else "x" for i in range(len(rows[0]))]
-    columns = []
-    for i, heading in enumerate(rows[0] if headed else made_up):
-        cells = {n: "".join(row[i : i + 1]).strip() for n, row in enumerate(rows, 1) if n > headed}
-        kind = ColumnKind.DATA if plain_numeral(cells[1 + headed]) else ColumnKind.TEXT
-        columns.append(Column(*parse_heading(heading), i + 1, kind, _Cells(cells)))
-    return DataTable(tuple(columns), Provenance(source=name), headed=headed)
+    """A table from text, such as cells pasted from a spreadsheet."""
+    with _reading(name):
+        limit_bytes(len(text))
+        if options.sheet is not None:
+            raise InputError(msg("It is text and has no sheets. Leave out --sheet."))
+        return _table(text_grid(text, options), options, name)
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise in_source(name, error.message) from error
+    except FileNotFoundError as error:
+        raise in_source(name, msg("There is no such file. Check its name and folder.")) from error
+    except OSError as error:
+        problem = msg("It cannot be read ({reason}).", reason=error.strerror)
+        raise in_source(name, problem) from error
+
+
+def _content(path: Path | None) -> bytes:
+    """Of a run file, which may be of any size, only the signature."""
+    if path is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError(msg("Nothing is piped in. Give the name of a file."))
+        content = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    elif path.is_dir():
+        raise InputError(msg("It is a folder. Give the name of a file."))
+    else:
+        with path.open("rb") as file:
+            if file.peek(len(_SQLITE)).startswith(_SQLITE):
+                return _SQLITE
+            limit_bytes(path.stat().st_size)
+            content = file.read(MAX_FILE_BYTES + 1)
+    limit_bytes(len(content))
+    return content
+
+
+def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
+    if not options.block and grid.lengths.max(initial=0) > MAX_COLUMNS:
+        raise InputError(
+            msg(
+                "It has more than {most} columns. If they are all one series, add --block.",
+                most=MAX_COLUMNS,
+            )
+        )
+    layout = find_layout(grid, options.header_row)
+    body, asides = without_asides(grid[layout.start :], layout.header)
+    if not len(body):
+        raise InputError(msg("It holds no readings."))
+    sample = (cell for row in islice(body.filled_rows(), _SAMPLE_ROWS) for cell in row.cells[:100])
+    notation = Notation(options.decimal, marks_seen(sample), grid.delimiter)
+    warnings = (*grid.warnings, *layout.warnings, *asides)
+    if options.block:
+        column = _block_column(grid, layout, Block(body, notation))
+        return DataTable((column,), Provenance(source=name), warnings)
+    warnings += _check_widths(body, layout)
+    names = [name for name, _ in layout.headings]
+    if is_long_form(names):
+        provenance = Provenance(source=name, simulated=is_simulated(body, names))
+        return DataTable(channel_columns(body, names, notation), provenance, warnings)
+    columns = find_columns(body, layout.headings, notation)
+    return DataTable(columns, Provenance(source=name), warnings, headed=layout.header is not None)
+
+
+def _block_column(grid: Grid, layout: Layout, block: Block) -> Column:
+    """A lone heading right above the block names it: `U, мВ`."""
+    name = unit = ""
+    if above := next(grid.filled_rows(reversed(range(layout.start))), None):
+        name, unit = parse_heading(
+            (", " if grid.delimiter == "," else " ").join(filter(None, above.cells))
+        )
+        if not unit and sum(map(bool, above.cells)) > 1:
+            name = ""
+    return Column(name or "x", unit, 1, ColumnKind.DATA, block)
+
+
+def _check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
+    """A stray or lost delimiter moves readings into the wrong column."""
+    if body.delimiter is None:
+        return ()
+    filled = body[: _SAMPLE_ROWS * 10].filled_rows()
+    usual = int(np.bincount([len(row.cells) for row in filled] or [0]).argmax())
+    width = len(layout.header.cells) if layout.header else max(usual, len(body.row(0).cells))
+    longer = body[body.lengths > width]
+    for position in range(width, int(longer.lengths.max(initial=0))):
+        cells = longer.column(position)
+        if extra := next((cell for cell in dict.fromkeys(cells) if is_number(cell)), None):
+            row = longer.row(cells.index(extra))
+            raise InputError(
+                msg(
+                    "Row {row} (“{text}”) has more cells than the table has columns ({width}). "
+                    "Look for a stray delimiter or a decimal comma, "
+                    "or set --delimiter, --header-row or --block.",
+                    row=row.number,
+                    text=row.excerpt,
+                    width=width,
+                )
+            )
+    # Rows may shorten towards the end, where the shorter series have run out.
+    longest_below = np.maximum.accumulate(body.lengths[::-1])[::-1]
+    short = body.lengths < np.minimum(longest_below, len(layout.shape))
+    uneven = short | ((body.lengths > max(width, usual)) & (body.delimiter == ","))
+    if rows := [row.number for row in body[uneven].filled_rows()]:
+        note = msg(
+            "Some rows have fewer or more cells than the rest. "
+            "Check that their readings are in the right columns. Rows: {rows}.",
+            rows=listed(rows),
+        )
+        return (note,)
+    return ()

@@ -223,7 +223,12 @@ class DataTable:
         return msg("{choose} If they are all one series, add --block.", choose=choose)
 
     def _error(self, problem: Message) -> InputError:
-        return InputError(msg("{source}: {problem}", source=self.name, problem=problem))
+        return in_source(self.name, problem)
+
+
+def in_source(name: str, problem: Message) -> InputError:
+    """An error that says which file it is about."""
+    return InputError(msg("{source}: {problem}", source=name, problem=problem) if name else problem)
 
 
 def _row_numbers(series: Series) -> RowNumbers:

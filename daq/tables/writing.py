@@ -12,14 +12,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO, TypeAlias
 
+from daq.tables.cells import guarded
+from daq.tables.options import SHEET_ROWS
 from processing.errors import InputError
 from processing.messages import Language, msg
 
 Value: TypeAlias = str | int | float | Decimal | datetime | None
 
 TABLE_SUFFIXES = (".csv", ".xlsx")
-SHEET_ROWS = 1_048_576
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DATE_TIME_FORMAT = "yyyy-mm-dd hh:mm:ss.000"
 _DATE_TIME_WIDTH = 24
@@ -85,7 +85,7 @@ def _write_csv(
 
     def written(value: Value) -> str:
         if isinstance(value, str):
-            return "'" + value if value.startswith(FORMULA_STARTS) else value
+            return guarded(value)
         if isinstance(value, datetime):
             return f"{value:%Y-%m-%d %H:%M:%S}" if spreadsheet else value.isoformat()
         if value is None or not math.isfinite(value):

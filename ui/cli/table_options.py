@@ -10,9 +10,7 @@ from processing.messages import msg
 from ui.cli.command import Parsed, option, whole_number
 
 _OPTIONS = (
-    option(
-        "--encoding", metavar="NAME", help=msg("The file's encoding, such as utf-8 or cp1251.")
-    ),
+    option("--encoding", metavar="NAME", help=msg("The file's encoding, such as utf-8 or cp1251.")),
     option(
         "--delimiter",
         type=Parsed("name", functools.partial(character_named, known=DELIMITERS)),

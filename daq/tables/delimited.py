@@ -1,0 +1,159 @@
+"""Text to a grid of cells: line ends, comments, the `sep=` line, quotes and delimiters."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from daq.tables.cells import is_number
+from daq.tables.delimiters import COMMA_AND_SPACE, NO_DELIMITER, find_delimiter
+from daq.tables.grid import Grid
+from daq.tables.notes import listed
+from daq.tables.options import HEAD_ROWS, TableOptions, limit_cells
+from daq.tables.spaced import spaced_rows, split_spaced
+from processing.errors import InputError
+from processing.messages import Message, msg
+
+_INVISIBLE = "\ufeff\u200b\u200e\u200f"
+_SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=\n)', re.IGNORECASE)
+# Not comments: "#" as the name of a column, and a spreadsheet's #N/A, #DIV/0! or ####.
+_COMMENT = re.compile(
+    r"\n[ \t]*(?:#(?! *[,;\t|]|N/A|Н/Д|[A-ZА-Я/0]+[!?])#*|//|%(?= +\w)|```)([^\n]*)"
+)
+_REMARK = re.compile(r"(?<=\d)[ \t]+# [^\n]*")
+_NIST_HEADER = re.compile(r"Data:\s+(?=[A-Za-z])")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_ANY_DELIMITER = re.compile(r"[,;\s]+")
+
+
+def text_grid(text: str, options: TableOptions) -> Grid:
+    """Lines that are not part of the table are blanked, so each row keeps its number."""
+    text = _tidied(text)
+    delimiter = options.delimiter
+    if declared := _SEP_LINE.match(text):
+        text = text[declared.end() :]
+        delimiter = declared[1] if delimiter is None else delimiter
+    text, commented = _without_comments(_without_nist_preamble(text))
+    doubt = None
+    if delimiter is None:
+        delimiter, doubt = find_delimiter(_head(text))
+    if delimiter == COMMA_AND_SPACE:
+        text, delimiter = re.sub(r",(?: |$)", ";", text, flags=re.MULTILINE), ";"
+    limit_cells(text.count("\n") + (text.count(delimiter) if delimiter.strip(" ") else 0))
+    warnings = tuple(warning for warning in (commented, doubt) if warning)
+    return replace(_split(text, delimiter), delimiter=delimiter, warnings=warnings)
+
+
+def _tidied(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+    # Blank rows at the end go, but not the empty cells that end the last filled row.
+    end = text.find("\n", len(text.rstrip(" \t\n,;")))
+    return text if end < 0 else text[:end]
+
+
+def _head(text: str) -> list[str]:
+    return text.split("\n", HEAD_ROWS + 100)[: HEAD_ROWS + 100]
+
+
+def _without_nist_preamble(text: str) -> str:
+    """In NIST's reference sets the names follow the last `Data:`, under a page of other numbers."""
+    if not text.startswith("Data:") and text.find("\nData:", 0, 1 << 16) < 0:
+        return text
+    head = _head(text)
+    for index in reversed(range(len(head))):
+        if label := _NIST_HEADER.match(head[index]):
+            below = next((line for line in head[index + 1 :] if line.strip("- ")), "")
+            if below and all(map(is_number, below.split())):
+                start = sum(map(len, head[:index])) + index + label.end()
+                return "\n" * index + text[start:]
+    return text
+
+
+def _without_comments(text: str) -> tuple[str, Message | None]:
+    if "#" not in text and "%" not in text and "`" not in text and "//" not in text:
+        return text, None
+    text = "\n" + text
+    pieces = []
+    readings = []
+    row = done = 0
+    above_table = True
+    for comment in _COMMENT.finditer(text):
+        between = text[done : comment.start()]
+        above_table = above_table and not between.strip()
+        row += between.count("\n") + 1
+        done = comment.end()
+        words = _words(comment[1])
+        kept = ""
+        if words and all(map(is_number, words)):
+            readings.append(row)
+        elif above_table and "```" not in comment[0]:
+            kept = _as_header(comment[1], text[done + 1 : done + 1000].partition("\n")[0])
+        pieces += [between, "\n", kept]
+    note = msg("Rows left out because they are commented out: {rows}.", rows=listed(readings))
+    return _REMARK.sub("", "".join([*pieces, text[done:]]))[1:], (note if readings else None)
+
+
+def _words(line: str) -> list[str]:
+    return [word for word in _ANY_DELIMITER.split(_BRACKETS.sub("", line[:1000])) if word]
+
+
+def _as_header(comment: str, below: str) -> str:
+    """A comment right above the numbers, with a word for each, is their header: `# t E`."""
+    names, numbers = _words(comment), _words(below)
+    if not names or not numbers or not all(map(is_number, numbers)) or any(map(is_number, names)):
+        return ""
+    if len(split_spaced(comment)) + 1 == len(below.split()) and numbers[0] in ("0", "1"):
+        return "#" + comment
+    return comment.strip() if len(names) <= len(numbers) else ""
+
+
+def _split(text: str, delimiter: str) -> Grid:
+    if delimiter == " ":
+        widths = [len(split_spaced(line)) for line in _head(text)[-100:] if _is_data(line)]
+        return Grid.of_rows(spaced_rows(text.split("\n"), max(widths, default=0)))
+    if '"' in text:
+        return Grid.of_rows(_quoted_rows(text, delimiter or NO_DELIMITER))
+    if not delimiter:
+        cells = text.split("\n")
+        return Grid.of_cells(cells, np.ones(len(cells), dtype=np.intp))
+    codes = np.frombuffer((text + "\n").encode(errors="replace"), dtype=np.uint8)
+    cell_ends = codes[(codes == ord("\n")) | (codes == ord(delimiter))]
+    lengths = np.diff(np.flatnonzero(cell_ends == ord("\n")), prepend=-1)
+    return Grid.of_cells(text.replace("\n", delimiter).split(delimiter), lengths)
+
+
+def _is_data(line: str) -> bool:
+    """Whether a line of spaced cells is mostly numbers."""
+    cells = split_spaced(line)
+    return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+
+
+def _quoted_rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    """A row for each line: a cell that spans lines is followed by blank rows."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    done = 0
+    try:
+        for cells in reader:
+            yield cells
+            done += 1
+            if reader.line_num > done:
+                swallowed = (line for cell in cells for line in cell.split("\n")[1:])
+                if any(is_number(part) for line in swallowed for part in line.split(delimiter)):
+                    raise _unclosed_quote(done)
+                yield from [[]] * (reader.line_num - done)
+                done = reader.line_num
+    except csv.Error as error:
+        raise _unclosed_quote(done + 1) from error
+
+
+def _unclosed_quote(row: int) -> InputError:
+    return InputError(
+        msg("Row {row}: a quotation mark is not closed. Close it or delete it.", row=row)
+    )
