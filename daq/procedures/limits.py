@@ -1,0 +1,132 @@
+"""Limits of error that the user types beside a table: `--bound 0.2`, `--bound U=2 mV`."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from daq.tables import DataTable
+from processing import units
+from processing.accuracy import PERCENT, PPM
+from processing.errors import InputError
+from processing.messages import Quantity, msg, unit_text
+from processing.numerals import parse_number
+from processing.series import Component, Series
+
+SHARES = {"%": PERCENT, "ppm": PPM}
+_NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*((?![eеEЕ][-+−]?\d)[^\d\s.,].*)?", re.DOTALL)
+
+
+class Amount(NamedTuple):
+    """A number as typed, with its unit if it had one."""
+
+    value: float
+    unit: str = ""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = _NUMBER_AND_REST.fullmatch(text.strip())
+        unit = units.canonical_unit(match[2]) if match and match[2] else None
+        return cls(parse_number(match[1]), unit) if match and unit else cls(parse_number(text))
+
+    def to(self, unit: str) -> float:
+        """As a difference in `unit`. A bare number is in that unit already."""
+        if self.unit and not unit:
+            raise InputError(
+                msg(
+                    "The readings have no unit, so {amount} cannot be applied to them. "
+                    "Name their unit, or give a bare number.",
+                    amount=Quantity(self.value, self.unit),
+                )
+            )
+        return units.convert(self.value, self.unit or unit, unit, difference=True)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One further component of NSP. In % or ppm it is a share of the reading."""
+
+    amount: Amount
+    column: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.amount.value < 0:
+            raise InputError(msg("A limit of error cannot be negative."))
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """`X` or `COLUMN=X`, where X is like `0,2`, `±2 mV` or `0.5%`."""
+        column, equals, amount = text.rpartition("=")
+        amount = amount.strip().removeprefix("±").removeprefix("+-")
+        return cls(Amount.parse(amount), column.strip() if equals else None)
+
+    def component(self, unit: str, instrument: str = "") -> Component:
+        value, given = self.amount
+        if given in SHARES and given != unit:
+            name = msg("Given limit, {share} of the reading", share=Quantity(value, given))
+            return Component(name, 0.0, value * SHARES[given], instrument)
+        name = msg("Given limit, {limit}", limit=Quantity(value, given or unit))
+        return Component(name, self.amount.to(unit), 0.0, instrument)
+
+
+def with_limits(
+    table: DataTable, series: Sequence[Series], limits: Iterable[Limit], *, common: bool = False
+) -> tuple[Series, ...]:
+    """The series, each with the limits that name its column added to its components.
+
+    A limit with no column fits a lone series. With `common`, it is one instrument's, which read all.
+    """
+    added: dict[str, list[Component]] = {one.name: [] for one in series}
+    for number, limit in enumerate(limits, 1):
+        named = _named(table, series, limit.column) if limit.column is not None else series
+        if len(named) > 1 and not common:
+            raise InputError(
+                msg("Say which column the bound is for: --bound {name}=…", name=series[0].name)
+            )
+        for one in named:
+            instrument = f"--bound {number}" if len(named) > 1 else ""
+            added[one.name].append(limit.component(one.unit, instrument))
+    return tuple(replace(one, components=(*one.components, *added[one.name])) for one in series)
+
+
+def _named(table: DataTable, series: Sequence[Series], column: str) -> Sequence[Series]:
+    names = [one.name for one in series]
+    name = column if column in names else table.column(column).name
+    if name not in names:
+        raise InputError(
+            msg(
+                "The bound is for “{name}”, which is not used here. It can be for: {names}.",
+                name=name,
+                names=names,
+            )
+        )
+    return [series[names.index(name)]]
+
+
+def in_unit(series: Series, unit: str) -> Series:
+    """The same readings and limits in another unit. Readings with none are taken to be in it."""
+    if series.unit in (unit, "") or not units.canonical_unit(series.unit):
+        return replace(series, unit=unit)
+    if not unit:
+        raise InputError(
+            msg(
+                "“{name}” is in {unit}, but the other readings have no unit. Name it for all.",
+                name=series.name,
+                unit=unit_text(series.unit),
+            )
+        )
+    factor = units.convert(1.0, series.unit, unit, difference=True)
+    origin = float(f"{units.convert(series.origin, series.unit, unit):.15g}")
+    components = series.components
+    if units.convert(0.0, series.unit, unit):
+        # A share of the reading means something else once the scale's zero moves.
+        at = series.origin + float(series.offsets.mean())
+        components = tuple(replace(c, constant=c.limit(at), relative=0.0) for c in components)
+    return replace(
+        series,
+        unit=unit,
+        origin=origin,
+        offsets=series.offsets * factor,
+        resolution=series.resolution and series.resolution * factor,
+        components=tuple(replace(c, constant=c.constant * factor) for c in components),
+    )
