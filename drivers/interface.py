@@ -27,6 +27,10 @@ class LinkFault(InstrumentError):
     """An exchange failed or cannot be trusted. No value came of it; `recover` may mend the link."""
 
 
+class Interrupted(LinkFault):
+    """`interrupt` cut the exchange short. It is no fault of the instrument's."""
+
+
 class Status(enum.IntEnum):
     """The numbers are stored in run files: add to them, never change them."""
 
@@ -55,6 +59,8 @@ class Connection:
     """Data bits, parity and stop bits, such as `8N1`."""
     flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None = None
     modbus_address: int | None = None
+    update_period: float | None = None
+    """Seconds between conversions, for a readout that is set to a slower pace than its profile."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,9 @@ class Instrument(Protocol):
 
     def recover(self) -> None:
         """One try, after a LinkFault, to resynchronise and reconfigure. Raises it on failure."""
+
+    def interrupt(self) -> None:
+        """From any thread: the call in progress, or else the next one, raises Interrupted."""
 
     def close(self) -> None:
         """Return the instrument to local control and free the link. Never raises."""

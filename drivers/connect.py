@@ -1,0 +1,56 @@
+"""The driver for a profile. Nothing is touched until its `open` is called."""
+
+from collections.abc import Sequence
+
+from drivers.clock import Clock
+from drivers.interface import ChannelSetup, Connection, HeatSource, Meter
+from drivers.links.link import Traffic
+from drivers.profile import Profile, SetupError
+from drivers.protocols.driver import MeterDriver
+from drivers.protocols.heat_source import Thermostat
+from drivers.protocols.printer import Printer
+from drivers.protocols.readout import Readout
+from drivers.protocols.scpi import Multimeter, Scanner
+from processing.messages import msg
+
+_DRIVERS: dict[str, type[MeterDriver]] = {
+    "scpi": Multimeter,
+    "scpi-scanner": Scanner,
+    "readout": Readout,
+    "lines": Printer,
+}
+
+
+def make_meter(
+    profile: Profile,
+    connection: Connection,
+    channels: Sequence[ChannelSetup],
+    *,
+    burst: int = 1,
+    clock: Clock,
+    traffic: Traffic | None = None,
+) -> Meter:
+    """`burst` is the most readings to ask in one query; the driver may take fewer."""
+    if profile.kind != "meter":
+        raise SetupError("model", msg("{model} cannot be read as a meter.", model=profile.title))
+    profile.check_channels(channels)
+    if profile.file.protocol == "owen-mv110":
+        from drivers.protocols.owen import Mv110  # pymodbus is slow to import.
+
+        return Mv110(profile, connection, clock, traffic, channels, burst)
+    return _DRIVERS[profile.file.protocol](profile, connection, clock, traffic, channels, burst)
+
+
+def make_heat_source(
+    profile: Profile,
+    connection: Connection,
+    *,
+    limits: tuple[float, float] | None,
+    safe_temperature: float | None,
+    clock: Clock,
+    traffic: Traffic | None = None,
+) -> HeatSource:
+    """`limits` narrow the profile's. With no `safe_temperature`, safe means control off."""
+    if profile.kind != "heat-source":
+        raise SetupError("model", msg("{model} is not a heat source.", model=profile.title))
+    return Thermostat(profile, connection, clock, traffic, limits, safe_temperature)

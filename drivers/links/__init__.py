@@ -1,0 +1,1 @@
+"""Getting bytes to and from an instrument: serial ports, sockets and VISA."""

@@ -1,0 +1,91 @@
+"""Finding a profile, and checking that its keys make sense together."""
+
+import functools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from configs import bundled
+from drivers import documents
+from drivers.profile.figures import basic_component
+from drivers.profile.model import Profile
+from drivers.profile.schema import FORMAT, ProfileFile
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, msg
+
+Mistakes = Iterator[tuple[str, Message]]
+
+
+def load_profile(model: str, folder: Path | None = None) -> Profile:
+    """A bundled profile by name, or a profile file by its path from `folder`."""
+    known = bundled("instruments")
+    if model.lower() in known:
+        return _bundled_profile(known[model.lower()])
+    if model.lower().endswith(".toml") or re.search(r"[/\\]", model):
+        path = (folder or Path()) / model
+        return parse_profile(documents.read_text(path), str(path))
+    containing = [name for name in known if model and model.lower() in name]
+    hint = choices_hint(containing[0] if len(containing) == 1 else model, known)
+    raise InputError(msg("There is no instrument model “{model}”. {hint}", model=model, hint=hint))
+
+
+@functools.cache
+def _bundled_profile(path: Path) -> Profile:
+    return parse_profile(documents.read_text(path), path.stem)
+
+
+def parse_profile(text: str, source: str) -> Profile:
+    """`source` is the model's name or the file's path; messages start with it."""
+    data = documents.parse_toml(text, source)
+    documents.check_format(data, FORMAT, source)
+    name = Path(source).stem if source.lower().endswith(".toml") else source
+    profile = Profile(name, text, documents.validate(ProfileFile, data, source))
+    mistakes = dict([*_missing_keys(profile.file), *_function_mistakes(profile)])
+    if mistakes:
+        raise documents.DocumentError(source, mistakes)
+    return profile
+
+
+def _missing_keys(file: ProfileFile) -> Mistakes:
+    """Keys that are optional in general, but that this protocol cannot do without."""
+    commands, protocol = file.commands, file.protocol
+    needed: dict[str, object] = {}
+    if protocol not in ("manual", "heat-source"):
+        needed["functions"] = file.functions
+    if protocol not in ("manual", "lines", "owen-mv110"):
+        needed |= {"identity": file.identity, "commands.identify": commands.identify}
+        needed["commands.read"] = commands.read
+    if protocol in ("readout", "lines", "owen-mv110"):
+        needed["timing.update_period"] = file.timing.update_period
+    if protocol in ("scpi-scanner", "owen-mv110"):
+        needed["inputs"] = file.inputs
+    if protocol == "heat-source":
+        needed["commands.set_point"] = commands.set_point
+        needed["commands.ask_set_point"] = commands.ask_set_point
+        if commands.control_on or commands.control_off:
+            needed["commands.ask_control"] = commands.ask_control
+    for key, value in needed.items():
+        if not value:
+            yield key, msg("This key is missing; add it.")
+    for key, pair in (("limits", file.limits), ("rated_temperature", file.rated_temperature)):
+        if pair and pair[0] >= pair[1]:
+            yield key, msg("Write the lower limit first.")
+
+
+def _function_mistakes(profile: Profile) -> Mistakes:
+    for function, table in profile.file.functions.items():
+        key = f"functions.{function}"
+        if table.ranges_of and table.ranges_of not in profile.file.functions:
+            yield f"{key}.ranges_of", msg("The profile has no such function.")
+            continue
+        if table.ranges and (table.has_terms or table.accuracy_class):
+            yield key, msg("This function has ranges: give the accuracy in each of them.")
+        for figure in table.ranges or (table,):
+            try:
+                full_scale = getattr(figure, "range", 0.0)
+                basic_component(figure, full_scale, profile.step(figure, full_scale), "")
+            except InputError as error:
+                yield key, error.message
+        example = table.example or profile.file.replies.example
+        if example and not re.fullmatch(profile.reading_pattern(function), example.strip()):
+            yield key, msg("The example “{example}” does not fit the pattern.", example=example)

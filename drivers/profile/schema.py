@@ -1,0 +1,234 @@
+"""The keys of a profile file. Commands default to plain SCPI, so a profile lists what differs."""
+
+import re
+from typing import Annotated, Literal, Self
+
+import pydantic
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from drivers.documents import NonNegative, Number, Positive, Section
+from drivers.interface import Function
+from processing.errors import InputError, choices_hint
+from processing.messages import msg
+
+FORMAT = 1
+PLACEHOLDER = re.compile(r"\{(\w*)\}")
+PLACEHOLDERS = (
+    *("function", "range", "input", "inputs", "nplc"),
+    *("autozero", "transducer", "count", "temperature"),
+)
+DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+
+
+def _command(text: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        raise InputError(msg("A command is one line of Latin letters, digits and signs."))
+    for name in PLACEHOLDER.findall(text):
+        if name not in PLACEHOLDERS:
+            hint = choices_hint(name, PLACEHOLDERS)
+            raise InputError(msg("“{given}” is not known. {hint}", given=name, hint=hint))
+    return text
+
+
+def _pattern(text: str) -> str:
+    try:
+        re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(
+            msg("This is not a regular expression: {reason}.", reason=str(error))
+        ) from error
+    return text
+
+
+def check_framing(text: str) -> str:
+    if not re.fullmatch("[5-8][NEO][12]", text.upper()):
+        raise InputError(msg("Write the framing as data bits, parity and stop bits, like 8N1."))
+    return text.upper()
+
+
+def _listed(value: object) -> object:
+    return ([value] if value else []) if isinstance(value, str) else value
+
+
+def _expand_inputs(spans: tuple[str, ...]) -> tuple[str, ...]:
+    """`101-103` stands for 101, 102 and 103."""
+    names: list[str] = []
+    for span in spans:
+        if ends := re.fullmatch(r"([0-9]{1,4})-([0-9]{1,4})", span):
+            names += map(str, range(int(ends[1]), int(ends[2]) + 1))
+        elif span.isascii() and span.isalnum():
+            names.append(span)
+        else:
+            raise InputError(msg("An input is Latin letters and digits, or a span like 101-120."))
+    return tuple(names)
+
+
+Command = Annotated[str, AfterValidator(_command)]
+CommandList = Annotated[tuple[Command, ...], BeforeValidator(_listed)]
+Pattern = Annotated[str, AfterValidator(_pattern)]
+Inputs = Annotated[tuple[str, ...], AfterValidator(_expand_inputs)]
+
+
+class Figure(Section):
+    """A limit of error: an accuracy class, or the sum of a data sheet's terms."""
+
+    accuracy_class: str | None = Field(None, alias="class", coerce_numbers_to_str=True)
+    reading_percent: NonNegative = 0.0
+    range_percent: NonNegative = 0.0
+    counts: NonNegative = 0.0
+    constant: NonNegative = 0.0
+    confirmed: bool = True
+    resolution: Positive | None = None
+
+    @property
+    def has_terms(self) -> bool:
+        return any((self.reading_percent, self.range_percent, self.counts, self.constant))
+
+    @pydantic.model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.accuracy_class and self.has_terms:
+            raise InputError(msg("Give either a class or a data sheet's terms, not both."))
+        return self
+
+
+class Range(Figure):
+    range: Positive
+    code: Command | None = None
+    """What the instrument calls this range, where that is not its value."""
+    inputs: Inputs = ()
+
+
+class Surcharge(Section):
+    """`per_unit` more error for each unit of the reading beyond `above`."""
+
+    above: Positive
+    per_unit: Positive
+
+
+class Transducers(Section):
+    """Sensors that the instrument converts by itself, with the code that each has in commands."""
+
+    codes: dict[str, Command]
+    configure: CommandList
+
+
+class FunctionTable(Figure):
+    """A function. Its own figure stands for an instrument that has no ranges."""
+
+    code: Command = ""
+    ranges: tuple[Range, ...] = ()
+    ranges_of: Function | None = None
+    inputs: Inputs = ()
+    autozero: bool = True
+    """False where this function has no autozero command."""
+    leads: NonNegative = 0.0
+    surcharge: Surcharge | None = None
+    scale: Positive = 1.0
+    configure: CommandList = ()
+    expect: dict[Command, Pattern] = Field(default_factory=dict)
+    transducers: tuple[Transducers, ...] = ()
+    read: CommandList = ()
+    reply: Pattern | None = None
+    example: str | None = None
+    note: str = ""
+
+
+class LinkTable(Section):
+    tcp_port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    baud_rate: Annotated[int, Field(gt=0)] = 9600
+    framing: Annotated[str, AfterValidator(check_framing)] = "8N1"
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] = "none"
+    line_end: Literal["\n", "\r", "\r\n"] = "\n"
+    device_clear: bool = False
+    """Whether byte 0x03 aborts what the instrument is doing on a serial port."""
+    modbus_address: Annotated[int, Field(ge=1, le=247)] = 1
+    hint: str = ""
+
+
+class Timing(Section):
+    nplc: tuple[Positive, ...] = ()
+    nplc_codes: tuple[Command, ...] = ()
+    nplc_between: tuple[Positive, Positive] | None = None
+    default_nplc: Positive | None = None
+    """Also the shortest integration for which the accuracy figures are taken to hold."""
+    reading_time: NonNegative = 0.0
+    update_period: Positive | None = None
+    max_burst: Annotated[int, Field(ge=1)] = 1
+
+    @pydantic.model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.nplc or self.nplc_between) and not self.default_nplc:
+            raise InputError(msg("Add the key {key}.", key="default_nplc"))
+        if self.nplc_codes and len(self.nplc_codes) != len(self.nplc):
+            raise InputError(msg("nplc_codes needs one code for each value of nplc."))
+        return self
+
+
+class Commands(Section):
+    identify: Command = "*IDN?"
+    remote: CommandList = ()
+    local: CommandList = ()
+    start: CommandList = ("*RST", "*CLS")
+    expect: dict[Command, Pattern] = Field(default_factory=dict)
+    errors: Command = "SYST:ERR?"
+
+    function: CommandList = ("CONF:{function}",)
+    fixed_range: CommandList = ("CONF:{function} {range}",)
+    autorange: CommandList = ("CONF:{function}", "{function}:RANG:AUTO ON")
+    range_in_use: Command = "{function}:RANG?"
+    nplc: CommandList = ("{function}:NPLC {nplc}",)
+    autozero: CommandList = ()
+    scan: CommandList = ()
+    verify: CommandList = ("CONF?",)
+    verify_autorange: CommandList = ("FUNC?",)
+
+    read: CommandList = ("READ?",)
+    burst_size: CommandList = ("SAMP:COUN {count}",)
+    read_burst: CommandList = ()
+    trigger: CommandList = ()
+    ready: Command = ""
+    status: Command = ""
+
+    set_point: CommandList = ()
+    ask_set_point: Command = ""
+    control_on: CommandList = ()
+    control_off: CommandList = ()
+    ask_control: Command = ""
+
+
+class Replies(Section):
+    """In a pattern the number is the group `value`, or else the whole reply."""
+
+    reading: Pattern = DECIMAL
+    set_point: Pattern = DECIMAL
+    example: str | None = None
+    set_point_example: str | None = None
+    overload: Pattern | None = None
+    open_sensor: Pattern | None = None
+    ignore: Pattern | None = None
+    ready_bits: int = 1
+    overload_bits: int = 0
+    open_sensor_bits: int = 0
+
+
+class ProfileFile(Section):
+    format: Literal[1] = 1
+    title: str
+    protocol: Literal[
+        "scpi", "scpi-scanner", "readout", "lines", "owen-mv110", "heat-source", "manual"
+    ] = "scpi"
+    identity: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    """The reply to `identify` contains one of these, in either case."""
+    source: str = ""
+    note: str = ""
+    unconfirmed_commands: tuple[str, ...] = ()
+    simulator: str | None = None
+    rated_temperature: tuple[Number, Number] | None = None
+    limits: tuple[Number, Number] | None = None
+    inputs: Inputs = ()
+    counts_per_range: Positive | None = None
+    link: LinkTable = Field(default_factory=LinkTable)
+    timing: Timing = Field(default_factory=Timing)
+    commands: Commands = Field(default_factory=Commands)
+    replies: Replies = Field(default_factory=Replies)
+    functions: dict[Function, FunctionTable] = Field(default_factory=dict)

@@ -1,0 +1,84 @@
+"""Replies to readings. Only the instrument's own grammar is accepted: a torn number is a number."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from drivers.interface import ChannelSetup, Reading, Status
+from drivers.links.link import garbled
+from drivers.profile import Profile
+from processing.numerals import plain_numeral
+
+# SCPI's infinity and not-a-number, which instruments write with any number of zeros.
+_MARKER = re.compile(r"[+-]?9\.9[01]?0*[eE]\+?0?37")
+_NOT_A_NUMBER = 9.905e37
+_INFINITY = 9e37
+
+
+def to_number(text: str) -> float:
+    numeral = plain_numeral(re.sub(r"^([+-]) +", r"\1", text.strip()))
+    if numeral is None:
+        raise garbled(text)
+    return float(numeral)
+
+
+def value_of(found: re.Match[str]) -> float:
+    return to_number(found.groupdict().get("value") or found[0])
+
+
+def split(reply: str, count: int) -> list[str]:
+    """The readings of a burst or a scan. A lone reading may hold a decimal comma."""
+    parts = [reply] if count == 1 else reply.replace(", ", ",").split(",")
+    if len(parts) != count:
+        raise garbled(reply)
+    return parts
+
+
+class ReadingFormat:
+    """How the instrument writes a reading of one channel."""
+
+    def __init__(self, profile: Profile, setup: ChannelSetup) -> None:
+        replies = profile.file.replies
+        self._setup = setup
+        self._scale = profile.table(setup.function).scale
+        self._pattern = re.compile(profile.reading_pattern(setup.function), re.ASCII)
+        marks = {Status.OVERLOAD: replies.overload, Status.OPEN_SENSOR: replies.open_sensor}
+        self._marks = {re.compile(mark): status for status, mark in marks.items() if mark}
+        self._is_bare = not (self._pattern.groupindex or self._marks) and self._scale == 1
+        self.has_new_flag = "new" in self._pattern.groupindex
+
+    def match(self, text: str) -> re.Match[str] | None:
+        patterns = (*self._marks, self._pattern, _MARKER)
+        return next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
+
+    def is_mine(self, found: re.Match[str]) -> bool:
+        return found.groupdict().get("input") in (None, self._setup.input)
+
+    def require(self, text: str) -> re.Match[str]:
+        found = self.match(text)
+        if not found or not self.is_mine(found):
+            raise garbled(text)
+        return found
+
+    def reading(self, found: re.Match[str], full_scale: float | None = None) -> Reading:
+        full_scale = full_scale or self._setup.range or 0.0
+        if found.re in self._marks:
+            return Reading(math.nan, full_scale, self._marks[found.re])
+        value = value_of(found)
+        if abs(value) < _INFINITY:
+            return Reading(value * self._scale, full_scale)
+        if abs(value) > _NOT_A_NUMBER:
+            return Reading(math.nan, full_scale, Status.INVALID)
+        status = Status.OPEN_SENSOR if self._setup.function == "temperature" else Status.OVERLOAD
+        return Reading(math.nan, full_scale, status)
+
+    def readings(self, texts: Sequence[str], full_scale: float) -> list[Reading]:
+        """`reading` for each text, with a short cut for plain numbers."""
+        if self._is_bare and all(map(self._pattern.fullmatch, texts)):
+            try:
+                values = list(map(float, texts))
+            except ValueError:
+                values = [math.inf]
+            if sum(map(abs, values)) < _INFINITY:
+                return [Reading(value, full_scale) for value in values]
+        return [self.reading(self.require(text), full_scale) for text in texts]

@@ -1,0 +1,218 @@
+"""Meters that convert when asked: multimeters, nanovoltmeters and scanners."""
+
+import abc
+import math
+import time
+from collections.abc import Sequence
+from functools import cached_property
+
+from drivers.interface import LinkFault, Reading
+from drivers.links.link import shown
+from drivers.protocols.channel import Channel
+from drivers.protocols.dialogue import Dialogue, fill
+from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
+from drivers.protocols.replies import split, to_number
+from processing.messages import msg
+
+_MAINS_PERIOD = 1 / 50
+_BITS_A_READING = 17 * 11
+# No instrument restarts faster than this.
+_SHORTEST_RESTART = 0.02
+
+
+class SettingsWatch:
+    """Notices that an instrument has lost its settings, before the reading is handed on.
+
+    Its settings are asked after every reading. A fast network meter is spared that while the
+    last answer is too recent for a restart to have happened and the readings do not jump.
+    """
+
+    def __init__(self, dialogue: Dialogue, queries: Sequence[str]) -> None:
+        self._dialogue = dialogue
+        self._queries = queries
+        self._answers: list[str] | None = None
+        self._checked = -math.inf
+        self._last_value = math.nan
+        self._usual_step = 0.0
+
+    def learn(self) -> None:
+        """After configuring. The same commands must give the same settings as the last time."""
+        before, self._answers = self._answers, [self._dialogue.ask(q) for q in self._queries]
+        self._checked, self._usual_step = -math.inf, 0.0
+        for old, new in zip(before or (), self._answers, strict=False):
+            if new != old:
+                raise _changed(old, new)
+
+    def check(self) -> None:
+        asked = time.perf_counter()
+        for query, answer in zip(self._queries, self._answers or (), strict=True):
+            if (reply := self._dialogue.ask(query)) != answer:
+                raise _changed(answer, reply)
+        self._checked = asked
+
+    def check_if_in_doubt(self, value: float) -> None:
+        step, self._last_value = abs(value - self._last_value), value
+        if step <= self._usual_step and time.perf_counter() - self._checked < _SHORTEST_RESTART:
+            return
+        self.check()
+        self._usual_step = max(self._usual_step / 2, 3 * step)
+
+
+def _changed(expected: str, found: str) -> LinkFault:
+    return LinkFault(
+        msg(
+            "The instrument reports the setting {found} in place of {expected}: "
+            "it was restarted, or someone used its panel.",
+            expected=shown(expected),
+            found=shown(found),
+        )
+    )
+
+
+class ScpiMeter(MeterDriver):
+    """What a multimeter and a scanner share."""
+
+    _burst_size = 1
+
+    @cached_property
+    def _dialogue(self) -> Dialogue:
+        return Dialogue(self.link, self.profile)
+
+    @cached_property
+    def _channels(self) -> list[Channel]:
+        return [Channel(self.profile, setup) for setup in self.channels]
+
+    @cached_property
+    def _sweep_time(self) -> float:
+        """Autozero and offset compensation can triple the integration time."""
+        overhead = self.profile.file.timing.reading_time
+        return sum(3 * (setup.nplc or 0) * _MAINS_PERIOD + overhead for setup in self.channels)
+
+    @abc.abstractmethod
+    def _configure_channels(self) -> None: ...
+
+    def _synchronise(self) -> str:
+        return self._dialogue.identify()
+
+    def _configure(self) -> None:
+        commands = self.profile.file.commands
+        self._dialogue.write(*commands.start)
+        self._dialogue.expect(commands.expect, {})
+        # A burst does not tell on which range each of its readings was taken.
+        if any(channel.autoranges for channel in self._channels):
+            self.burst = 1
+        self._burst_size = 1
+        self._configure_channels()
+
+    def _release(self) -> None:
+        self._dialogue.release(busy=not self.in_step)
+
+    def _confirm_range(self, channel: Channel) -> None:
+        if channel.ask_range and channel.setup.range:
+            reply = self._dialogue.ask(channel.ask_range)
+            if not math.isclose(channel.nominal_range(reply), channel.setup.range):
+                raise _changed(channel.values["range"], reply)
+
+    def _range_in_use(self, channel: Channel) -> float:
+        if channel.autoranges:
+            return channel.nominal_range(self._dialogue.ask(channel.ask_range))
+        return channel.setup.range or 0.0
+
+    def _take(self, read: Sequence[str], sweeps: int, width: int = 1) -> list[str]:
+        """Trigger, and fetch `sweeps` times `width` values."""
+        commands = self.profile.file.commands
+        if sweeps != self._burst_size:
+            self._dialogue.write(*fill(commands.burst_size, {"count": str(sweeps)}))
+            self._burst_size = sweeps
+        if sweeps > 1 and commands.read_burst:
+            read = fill(commands.read_burst, {"count": str(sweeps)})
+        if commands.trigger:
+            self._dialogue.write(*commands.trigger)
+        if commands.ready:
+            self._wait_until_ready(sweeps)
+        reply = self._dialogue.ask(*read, timeout=self._timeout(sweeps))
+        return split(reply, sweeps * width)
+
+    def _wait_until_ready(self, sweeps: int) -> None:
+        file = self.profile.file
+        for _ in self._polls(sweeps * self._sweep_time):
+            if int(to_number(self._dialogue.ask(file.commands.ready))) & file.replies.ready_bits:
+                return
+
+    def _timeout(self, sweeps: int) -> float:
+        if self.connection.timeout:
+            return self.connection.timeout
+        transfer = len(self.channels) * _BITS_A_READING / self.link.settings.baud_rate
+        return DEFAULT_TIMEOUT + sweeps * (self._sweep_time + transfer) / self.clock.speed
+
+
+class Multimeter(ScpiMeter):
+    """One function and input at a time: with several channels it is switched between them."""
+
+    @cached_property
+    def _watches(self) -> list[SettingsWatch]:
+        return [SettingsWatch(self._dialogue, channel.verify) for channel in self._channels]
+
+    def _configure_channels(self) -> None:
+        for channel, watch in zip(self._channels, self._watches, strict=True):
+            self._dialogue.write(*channel.configure)
+            self._dialogue.check_errors()
+            self._dialogue.expect(channel.table.expect, channel.values)
+            self._confirm_range(channel)
+            watch.learn()
+
+    def _read(self, count: int) -> Sequence[Sequence[Reading]]:
+        if len(self._channels) == 1:
+            sparing = count == 1 and self.link.address.kind == "tcp"
+            return [self._read_channel(self._channels[0], self._watches[0], count, sparing)]
+        sweep = []
+        for channel, watch in zip(self._channels, self._watches, strict=True):
+            self._dialogue.write(*channel.configure)
+            sweep.append(self._read_channel(channel, watch, 1, sparing=False))
+        return sweep
+
+    def _read_channel(
+        self, channel: Channel, watch: SettingsWatch, count: int, sparing: bool
+    ) -> list[Reading]:
+        texts = self._take(channel.read, count)
+        readings = channel.format.readings(texts, self._range_in_use(channel))
+        if sparing:
+            watch.check_if_in_doubt(readings[0].value)
+        else:
+            watch.check()
+        return readings
+
+
+class Scanner(ScpiMeter):
+    """Every input keeps its own settings, and one query reads the whole scan list."""
+
+    @cached_property
+    def _scan_order(self) -> list[Channel]:
+        """A scanner goes through its inputs in ascending order, whatever order it was given."""
+        inputs = self.profile.inputs
+        return sorted(self._channels, key=lambda channel: inputs.index(channel.values["input"]))
+
+    @cached_property
+    def _watch(self) -> SettingsWatch:
+        queries = [query for channel in self._channels for query in channel.verify]
+        return SettingsWatch(self._dialogue, list(dict.fromkeys(queries)))
+
+    def _configure_channels(self) -> None:
+        for channel in self._channels:
+            self._dialogue.write(*channel.configure)
+            self._dialogue.check_errors()
+            self._confirm_range(channel)
+        inputs = ",".join(channel.values["input"] for channel in self._scan_order)
+        self._dialogue.write(*fill(self.profile.file.commands.scan, {"inputs": inputs}))
+        self._dialogue.check_errors()
+        self._watch.learn()
+
+    def _read(self, count: int) -> Sequence[Sequence[Reading]]:
+        width = len(self._channels)
+        texts = self._take(self._channels[0].read, count, width)
+        by_channel = {
+            channel: channel.format.readings(texts[place::width], self._range_in_use(channel))
+            for place, channel in enumerate(self._scan_order)
+        }
+        self._watch.check()
+        return [by_channel[channel] for channel in self._channels]

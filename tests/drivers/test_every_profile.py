@@ -1,0 +1,73 @@
+"""Every bundled profile against its simulator."""
+
+import pytest
+
+from drivers.interface import ChannelSetup, Status
+from tests.drivers.bench import (
+    EXACT,
+    HEAT_SOURCES,
+    METERS,
+    PROFILES,
+    TRANSPORTS,
+    connected,
+    heating,
+    steady,
+    usual_channel,
+)
+
+
+def every_setup(profile):
+    for function in profile.functions:
+        for input in profile.inputs_of(function)[:2] or [None]:
+            for transducer in profile.transducers(function) or [None]:
+                ranges = profile.ranges(function, input)
+                for full_scale in ranges:
+                    yield ChannelSetup(function, full_scale, input), 0.7 * full_scale, full_scale
+                lowest = min(ranges, default=0)
+                yield (
+                    ChannelSetup(function, None, input, None, None, transducer),
+                    (0.7 * lowest or 25.0),
+                    lowest,
+                )
+
+
+@pytest.mark.parametrize("model", METERS)
+def test_every_function_and_range_reads_the_truth_within_its_limit(model):
+    profile = PROFILES[model]
+    for setup, true, full_scale in every_setup(profile):
+        with connected(model, [setup], [steady(true)], transport="tcp", noise=0) as (meter, sim):
+            ((reading,),) = meter.read()
+            hidden = sim.hidden_error(0, true)
+        limit = sum(c.limit(true) for c in profile.accuracy(setup, full_scale, true, nulled=True))
+        assert (reading.status, reading.range) == (Status.OK, full_scale), setup
+        assert abs(hidden) <= limit
+        assert bool(hidden) == bool(limit)
+        resolution = profile.resolution(setup, full_scale) or 1e-6
+        assert reading.value == pytest.approx(true + hidden, abs=resolution), setup
+
+
+@pytest.mark.parametrize("transport", TRANSPORTS)
+@pytest.mark.parametrize("model", METERS)
+def test_bursts_on_every_link_leave_no_error_in_the_instrument(model, transport):
+    setup, true = usual_channel(model)
+    most = PROFILES[model].file.timing.max_burst
+    bench = connected(model, [setup], [steady(true)], transport=transport, burst=5, **EXACT)
+    with bench as (meter, simulator):
+        for count in (5, 3, 1, 5):
+            (readings,) = meter.read(count)
+            assert [r.value for r in readings] == pytest.approx([true] * min(count, most))
+        meter.recover()
+        assert meter.read()[0][0].value == pytest.approx(true)
+    assert not getattr(simulator.device, "errors", [])
+
+
+@pytest.mark.parametrize("model", HEAT_SOURCES)
+def test_heat_source_reaches_its_set_point_and_is_made_safe(model):
+    with heating(model) as (source, simulator, block):
+        source.set_point(120)
+        source.clock.sleep(1500)
+        assert source.temperature() == pytest.approx(120, abs=0.02)
+        source.make_safe()
+        source.clock.sleep(1500)
+        assert block.temperature() == pytest.approx(55, abs=0.02)
+    assert not getattr(simulator.device, "errors", [])
