@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from processing.messages import Message, Text
 from processing.results import Analysis
 from processing.series import Series
+
+if TYPE_CHECKING:  # it loads pydantic, which a short job has no time for
+    from daq.certificate_details import CertificateDetails
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Provenance:
     instruments: tuple[InstrumentUsed, ...] = ()
     events: tuple[tuple[datetime, Message], ...] = ()
     simulated: bool = False
+    certificate: "CertificateDetails | None" = None
 
 
 class Processed(NamedTuple):

@@ -33,6 +33,7 @@ COMMANDS = {
     "simulate": "instruments",
     "lesson": "lessons",
     "critical": "series",
+    "laboratory": "laboratory",
 }
 
 

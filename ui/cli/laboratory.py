@@ -1,0 +1,27 @@
+"""The `laboratory` command."""
+
+from dataclasses import asdict, replace
+
+import click
+
+from processing.messages import msg
+from ui.cli.command import command, option
+from ui.cli.terminal import printable
+from ui.laboratory import LABELS, load_laboratory, save_laboratory
+from ui.locales import tr
+
+
+@command(
+    "laboratory",
+    msg("Show or set the laboratory's details for reports. An empty text clears one."),
+    example='laboratory --name "Thermometry laboratory" --address "Building 2, room 14"',
+)
+@option("--name", help=msg("The laboratory's name."))
+@option("--address", help=msg("Its postal address."))
+@option("--contact", help=msg("Its telephone or e-mail."))
+@option("--accreditation", help=msg("Its accreditation, if it has one."))
+def laboratory(**given: str | None) -> None:
+    if changes := {key: text for key, text in given.items() if text is not None}:
+        save_laboratory(replace(load_laboratory(), **changes))
+    for key, text in asdict(load_laboratory()).items():
+        click.echo(printable(f"{tr(LABELS[key])}: {text or tr(msg('not given'))}"))

@@ -1,0 +1,5 @@
+"""Protocols, certificates and other documents as PDF, DOCX and HTML, from one source."""
+
+from ui.report.files import write_document, write_report
+
+__all__ = ["write_document", "write_report"]

@@ -1,0 +1,81 @@
+"""Reports as files: each appears whole or not at all, and never in place of data."""
+
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+from daq.provenance import Provenance
+from processing.errors import InputError
+from processing.messages import Language, msg
+from processing.results import Analysis
+from ui.laboratory import load_laboratory
+from ui.report.document import Document
+from ui.report.pandoc import Writer
+from ui.report.pdf import PdfWriter
+from ui.report.protocol import protocol
+from ui.report.webpage import HtmlWriter
+from ui.report.word import DocxWriter
+
+WRITERS: dict[str, type[Writer]] = {".pdf": PdfWriter, ".docx": DocxWriter, ".html": HtmlWriter}
+_RUN_FILE_START = b"SQLite format 3"
+
+
+def write_report(
+    path: Path | str,
+    analysis: Analysis,
+    provenance: Provenance,
+    language: Language,
+    *,
+    short: bool = False,
+) -> list[Path]:
+    """Write the report in the format that `path` ends in. Returns the files, `path` first."""
+    path, laboratory = Path(path), load_laboratory()
+    documents = {path: protocol(analysis, provenance, laboratory, language)}
+    _write(documents, language, provenance.source)
+    return list(documents)
+
+
+def write_document(path: Path | str, document: Document, language: Language) -> None:
+    _write({Path(path): document}, language)
+
+
+def _write(documents: Mapping[Path, Document], language: Language, source: str = "") -> None:
+    """No file is replaced until all have been typeset and are on the disk."""
+    drafts = {path: path.parent / f".{secrets.token_hex(6)}.part" for path in documents}
+    try:
+        try:
+            for path, document in documents.items():
+                _require_replaceable(path, source)
+                drafts[path].touch()
+                drafts[path].write_bytes(WRITERS[path.suffix.lower()](document, language).render())
+            for path, draft in drafts.items():
+                draft.replace(path)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        reason = error.strerror or str(error)
+        raise InputError(
+            msg(
+                "The report {path} cannot be written ({reason}). Check the folder and the free "
+                "space, and close the file if another program has it open.",
+                path=str(path),
+                reason=reason,
+            )
+        ) from error
+
+
+def _require_replaceable(path: Path, source: str) -> None:
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(msg("The name must end in one of: {endings}.", endings=list(WRITERS)))
+    if not path.is_file():
+        return
+    with path.open("rb") as file:
+        is_run = file.read(len(_RUN_FILE_START)) == _RUN_FILE_START
+    if is_run or path.name.casefold() == Path(source).name.casefold():
+        raise InputError(
+            msg(
+                "{path} holds readings, and a report never replaces those. Choose another name.",
+                path=str(path),
+            )
+        )

@@ -1,0 +1,75 @@
+"""The measurement protocol of any result."""
+
+from collections.abc import Iterator
+
+from daq.provenance import Provenance
+from processing.messages import Language, Text, msg
+from processing.results import Analysis
+from ui.laboratory import Laboratory
+from ui.report import parts
+from ui.report.document import Block, Document, Fields, Signatures
+from ui.report.parts import listed, section
+from ui.report.readings import checksum, readings_blocks, series_label
+
+
+def protocol(
+    analysis: Analysis, provenance: Provenance, laboratory: Laboratory, language: Language
+) -> Document:
+    results = analysis.results
+    summed = checksum(provenance.series) if provenance.series else None
+    blocks = [
+        Fields(list(circumstances(analysis, provenance, laboratory))),
+        *section(msg("Instruments"), map(parts.instrument_fields, provenance.instruments)),
+        *section(
+            msg("Conditions"), [Fields(provenance.conditions)] if provenance.conditions else []
+        ),
+        *section(msg("Events"), parts.events_blocks(provenance.events)),
+        *section(msg("Readings"), readings_blocks(provenance.series, results, language)),
+        *section(msg("Calculation"), parts.steps_blocks(analysis.steps)),
+        *section(msg("Plots"), parts.charts_blocks(analysis.charts)),
+        *section(msg("Error budget"), parts.budget_blocks(results)),
+        *section(msg("Checks"), parts.checks_blocks(analysis.checks)),
+        *listed(msg("Notes"), analysis.notes),
+        *listed(msg("Warnings"), analysis.warnings),
+        *section(msg("Result"), [*analysis.tables, *parts.results_blocks(results, language)]),
+        *parts.origin_blocks(summed),
+        signatures(provenance),
+    ]
+    return titled(msg("Measurement protocol"), blocks, analysis, provenance, laboratory)
+
+
+def circumstances(
+    analysis: Analysis, provenance: Provenance, laboratory: Laboratory
+) -> Iterator[tuple[Text, Text]]:
+    """What, when and by whom. What has no section, for lack of facts, is shown as missing."""
+    if not laboratory.name:
+        yield msg("Laboratory"), None
+    measured = [series_label(series) for series in provenance.series]
+    yield (
+        msg("Measured"),
+        provenance.title or parts.lines(*measured[:8]) or [r.name for r in analysis.results],
+    )
+    yield msg("Data file"), provenance.source
+    yield msg("Time of measurement"), parts.period_text(provenance)
+    yield msg("Operator"), provenance.operator
+    if not provenance.instruments:
+        yield msg("Instruments"), None
+    if not provenance.conditions:
+        yield msg("Conditions"), None
+
+
+def signatures(provenance: Provenance) -> Signatures:
+    return Signatures([(msg("Measured by"), provenance.operator), (msg("Checked by"), None)])
+
+
+def titled(
+    title: Text,
+    blocks: list[Block],
+    analysis: Analysis,
+    provenance: Provenance,
+    laboratory: Laboratory,
+) -> Document:
+    footer = msg("{title} · {source}", title=title, source=provenance.source or analysis.title)
+    return Document(
+        title, blocks, analysis.title, parts.letterhead(laboratory), footer, provenance.simulated
+    )

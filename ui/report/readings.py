@@ -1,0 +1,184 @@
+"""The readings as they were written, in tables, and their checksum."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Context, Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from processing.charts import Floats
+from processing.messages import Language, Message, Text, msg, unit_text
+from processing.results import Rejection, Result
+from processing.series import Series
+from processing.steps import Table
+from ui import summaries
+from ui.report.document import Block, Paragraph
+from ui.report.tables import PADDING, PAGE_WIDTH
+
+MOST_LISTED = 1000
+CHECKSUM_RULE = msg(
+    "The checksum is SHA-256 of a text with every reading, rejected ones too, in order on a line "
+    "of its own: with a decimal point, no exponent, no trailing zeros after the point, and a line "
+    "feed at the end. An empty line separates series."
+)
+_MOST_REJECTED = 200
+_ENDS_SHOWN = 20
+_FLOAT_DIGITS = 15
+_EXACT = Context(prec=700)
+
+
+def numerals(series: Series, offsets: Floats) -> list[str]:
+    """Plain decimals without trailing zeros, and without the noise of binary arithmetic."""
+    origin, written = Decimal(repr(float(series.origin))), _written_places(series)
+
+    def numeral(offset: float) -> str:
+        largest = max(abs(series.origin), abs(offset)) or 1
+        places = max(written, _FLOAT_DIGITS - 1 - math.floor(math.log10(largest)))
+        reading = _EXACT.quantize(
+            _EXACT.add(origin, Decimal(repr(offset))), Decimal(f"1e{-places}")
+        )
+        return f"{_EXACT.normalize(reading):f}" if reading else "0"
+
+    distinct, order = np.unique(offsets, return_inverse=True)
+    texts = [numeral(offset) for offset in distinct.tolist()]
+    return [texts[index] for index in order.tolist()]
+
+
+def checksum(all_series: Sequence[Series], stretch: int = 1 << 17) -> str:
+    digest = hashlib.sha256()
+    for position, series in enumerate(all_series):
+        digest.update(b"\n" if position else b"")
+        for start in range(0, len(series), stretch):
+            lines = numerals(series, series.offsets[start : start + stretch])
+            digest.update(("\n".join(lines) + "\n").encode())
+    return digest.hexdigest()
+
+
+def readings_blocks(
+    all_series: Sequence[Series], results: Sequence[Result], language: Language
+) -> Iterator[Block]:
+    """Every reading, or the two ends of thousands; then those that were rejected, and why."""
+    all_series = [series for series in all_series if len(series)]
+    summarised = sum(map(len, all_series)) > MOST_LISTED
+    rejections = _rejections(all_series, results)
+    if summarised:
+        yield Paragraph(
+            msg(
+                "There are too many readings to list: only the first and the last are shown. "
+                "The checksum covers them all."
+            )
+        )
+        yield _summary(all_series, language)
+    for group in _taken_together(all_series):
+        columns = [_listed(one, summarised, rejections.get(one.name), language) for one in group]
+        yield _listing(group, columns)
+    for name, result in rejections.items():
+        series = next((one for one in all_series if one.name == name), None)
+        yield _rejection_table(result, series, language)
+
+
+def series_label(series: Series) -> Text:
+    return [series.name, unit_text(series.unit)] if series.unit else series.name
+
+
+def _written_places(series: Series) -> int:
+    if not series.resolution:
+        return 0
+    return max(0, -int(Decimal(f"{series.resolution:.6g}").normalize().as_tuple().exponent))
+
+
+def _as_written(series: Series, indices: Sequence[int], language: Language) -> list[str]:
+    """With the zeros that the resolution says were read."""
+    places = _written_places(series)
+    split = [text.partition(".") for text in numerals(series, series.offsets[list(indices)])]
+    return [language.decimal(f"{a}.{b.ljust(places, '0')}".rstrip(".")) for a, _, b in split]
+
+
+def _numbers(series: Series) -> NDArray[np.integer]:
+    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+
+
+def _rejections(all_series: Sequence[Series], results: Sequence[Result]) -> dict[str, Result]:
+    """By name; the operator's exclusions are listed even where no result bears that name."""
+    found = {result.name: result for result in results if result.rejected}
+    for series in all_series:
+        if series.excluded and series.name not in found:
+            excluded = tuple(
+                Rejection(n, math.nan, Message("{why}", {"why": why}))
+                for n, why in sorted(series.excluded.items())
+            )
+            found[series.name] = Result(series.name, series.unit, math.nan, rejected=excluded)
+    return found
+
+
+def _rejection_table(result: Result, series: Series | None, language: Language) -> Table:
+    table = summaries.rejection_table(result, _MOST_REJECTED)
+    if series is None:
+        return table
+    numbers, rows = _numbers(series), []
+    for number, value, reason in table.rows:
+        where = np.flatnonzero(numbers == number).tolist() if isinstance(number, int) else []
+        rows.append((number, _as_written(series, where, language)[0] if where else value, reason))
+    header = (table.header[0], series_label(series), table.header[2])
+    return replace(table, header=header, rows=tuple(rows))
+
+
+def _summary(all_series: Sequence[Series], language: Language) -> Table:
+    rows = []
+    for series in all_series:
+        extremes = [int(series.offsets.argmin()), int(series.offsets.argmax())]
+        rows.append((series_label(series), len(series), *_as_written(series, extremes, language)))
+    header = (msg("Series"), "n", msg("Lowest"), msg("Highest"))
+    return Table(msg("Summary of the readings"), header, tuple(rows))
+
+
+def _taken_together(all_series: Sequence[Series]) -> list[list[Series]]:
+    """Neighbours whose rows or sweeps overlap share a table."""
+    groups: list[list[Series]] = []
+    for series in all_series:
+        first = groups[-1][0] if groups else None
+        if (
+            first
+            and first.number(0) <= series.number(len(series) // 2)
+            and series.number(0) <= first.number(len(first) - 1)
+        ):
+            groups[-1].append(series)
+        else:
+            groups.append([series])
+    return groups
+
+
+def _listed(
+    series: Series, summarised: bool, result: Result | None, language: Language
+) -> dict[int, str]:
+    """The cells of a series by the readings' numbers."""
+    indices: Sequence[int] = range(len(series))
+    if summarised and len(series) > 2 * _ENDS_SHOWN:
+        indices = [*indices[:_ENDS_SHOWN], *indices[-_ENDS_SHOWN:]]
+    rejected = {rejection.number for rejection in result.rejected or ()} if result else set()
+    cells = zip(map(series.number, indices), _as_written(series, indices, language), strict=True)
+    return {number: f"* {text}" if number in rejected else text for number, text in cells}
+
+
+def _listing(group: Sequence[Series], columns: Sequence[Mapping[int, str]]) -> Table:
+    """Folded into as many runs of columns, side by side, as the page holds."""
+    numbers = sorted({number for column in columns for number in column})
+    rows: list[tuple[Text, ...]] = [(n, *(column.get(n) for column in columns)) for n in numbers]
+    header = (msg("No."), *map(series_label, group))
+    widths = [
+        max(len(str(numbers[-1])), 4),
+        *(
+            max(*map(len, column.values()), min(len(series.name + series.unit) + 4, 24))
+            for series, column in zip(group, columns, strict=True)
+        ),
+    ]
+    fitting = PAGE_WIDTH // sum(width + PADDING for width in widths)
+    depth = max(-(-len(rows) // max(1, min(fitting, 5))), min(len(rows), 5))
+    folds = -(-len(rows) // depth)
+    folded = [tuple(cell for row in rows[top::depth] for cell in row) for top in range(depth)]
+    marked = any("*" in text for column in columns for text in column.values())
+    title = msg("Readings; * marks a rejected one") if marked else msg("Readings as recorded")
+    return Table(title, header * folds, tuple(folded))

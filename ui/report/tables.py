@@ -1,0 +1,109 @@
+"""A table set for the page: units in the headings, columns measured, a wide one in parts."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from processing.messages import Language, Quantity, Text, msg
+from processing.numerals import plain_numeral
+from processing.steps import Table
+
+# Widths are counted in digits of a table's type.
+PAGE_WIDTH = 92
+PADDING = 2
+_LONGEST_WORD = 22
+_ROUNDED_ALREADY = 12  # a Quantity with this many digits has been rounded to a place of its own
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[str]
+    numeric: bool
+
+    @property
+    def least(self) -> float:
+        """The width at which no number and no ordinary word is broken."""
+        words = [word for text in (self.heading, *self.cells) for word in text.split(" ")]
+        longest = min(max(map(text_width, words)), _LONGEST_WORD)
+        whole = max(map(text_width, self.cells), default=0)
+        return max(longest, min(whole, 2 * _LONGEST_WORD if self.numeric else 14)) + PADDING
+
+    @property
+    def most(self) -> float:
+        """The width at which nothing wraps."""
+        return max(map(text_width, (self.heading, *self.cells))) + PADDING
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table, or a part of one, that fits the page."""
+
+    title: str
+    columns: Sequence[Column]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+    @property
+    def widths(self) -> list[float]:
+        least = [column.least for column in self.columns]
+        wanted = [max(column.most - column.least, 0) for column in self.columns]
+        spare = max(PAGE_WIDTH - sum(least), 0)
+        granted = min(1, spare / (sum(wanted) or 1))
+        widths = [low + granted * more for low, more in zip(least, wanted, strict=True)]
+        total = sum(widths)
+        roomy = PAGE_WIDTH if total > 0.6 * PAGE_WIDTH else 1.4 * total
+        return [width * roomy / total for width in widths]
+
+
+def text_width(text: str) -> float:
+    return len(text) + 0.35 * sum(letter.isupper() or letter in "mwжмшщюы%№" for letter in text)
+
+
+def grids(table: Table, language: Language) -> Iterator[Grid]:
+    """Each part of a table that is too wide repeats the first column."""
+    columns = [
+        _column(heading, cells, language)
+        for heading, *cells in zip_longest(table.header, *table.rows)
+    ]
+    title, part = language.text(table.title), columns[:1]
+    for column in columns[1:]:
+        if len(part) > 1 and sum(one.least for one in (*part, column)) > PAGE_WIDTH:
+            yield Grid(title, part)
+            title, part = language.text(msg("{title} (continued)", title=table.title)), columns[:1]
+        part.append(column)
+    if part:
+        yield Grid(title, part)
+
+
+def _column(heading: Text, cells: Sequence[Text], language: Language) -> Column:
+    given = [cell for cell in cells if cell not in (None, "", "…")]
+    quantities = [cell for cell in given if isinstance(cell, Quantity)]
+    title = language.text(heading)
+    if title and len(quantities) == len(given) and len({q.unit for q in quantities}) == 1:
+        title = ", ".join(filter(None, (title, language.unit(quantities[0].unit))))
+        places = max(len(q.split()[0].partition(".")[2]) for q in quantities if q)
+        cells = [_bare(c, places, language) if isinstance(c, Quantity) else c for c in cells]
+    numeric = 2 * sum(map(_is_number, given)) > len(given)
+    return Column(title, [language.text(cell) for cell in cells], numeric)
+
+
+def _is_number(cell: Text) -> bool:
+    if isinstance(cell, str):
+        return plain_numeral(cell.strip("* ")) is not None
+    return isinstance(cell, Quantity | int | float)
+
+
+def _bare(quantity: Quantity, places: int, language: Language) -> Text:
+    """Without its unit, and with as many of its trailing zeros as line the column up."""
+    mantissa, exponent = quantity.split()
+    if exponent or quantity.digits >= _ROUNDED_ALREADY or not re.search(r"\d", mantissa):
+        return Quantity(quantity.value, "", quantity.digits, quantity.scatter)
+    whole, _, fraction = mantissa.partition(".")
+    significant = len((whole + fraction).lstrip("-0"))
+    if significant:
+        places = min(places, len(fraction) + max(quantity.digits - significant, 0))
+    return language.decimal(f"{whole}.{fraction.ljust(places, '0')}".rstrip("."))
