@@ -124,7 +124,7 @@ def _notes(name: str, bound: Bound, method: Method) -> tuple[Message, ...]:
         notes.append(
             msg(
                 "{name}: Δ is a little under the random bound ε. The standard's formula does this "
-                "when readings are few and Θ is small.",
+                "when Θ is small beside ε.",
                 name=name,
             )
         )

@@ -165,8 +165,27 @@ def screen(
     )
     kept = without(series.offsets, dropped)
     sample = Sample(series, kept, remaining.ordered, remaining.moments())
+    _require_digits(sample)
     step = _step(sample, criterion, significance, trials)
     return Screening(sample, rejected, dropped, step, _warnings(series, rejected, len(excluded)))
+
+
+def _require_digits(sample: Sample) -> None:
+    """Offsets from a first reading that was itself a vast blunder have lost the others' digits."""
+    series = sample.series
+    if (
+        math.ulp(sample.moments.mean)
+        > 1e-3 * (sample.std_error or series.resolution or abs(sample.mean) * 1e-6)
+        and sample.moments.mean
+    ):
+        raise InputError(
+            msg(
+                "{name}: the first reading, {reading}, is so far from the others that they lose "
+                "their digits beside it. Correct or delete it.",
+                name=series.name,
+                reading=Quantity(series.origin, series.unit),
+            )
+        )
 
 
 def without(values: Floats, indices: NDArray[np.intp]) -> Floats:

@@ -126,12 +126,14 @@ class Sample:
 
     @cached_property
     def step(self) -> float:
-        """The usual gap between neighbouring values: the instrument's real step, where it shows."""
+        """The usual gap between neighbouring values, if they repeat: the instrument's real step."""
         probes = self.ordered[np.linspace(0, self.n - 1, _PROBES + 2).astype(np.intp)[1:-1]]
         probes = probes[probes < self.ordered[-1]]
         if not len(probes):
             probes = self.ordered[:1]
         above = np.minimum(np.searchsorted(self.ordered, probes, side="right"), self.n - 1)
+        if np.median(above - np.searchsorted(self.ordered, probes)) < 2 < len(np.unique(probes)):
+            return 0.0
         gaps = np.sort(self.ordered[above] - probes)
         return float(gaps[(len(gaps) - 1) // 2])
 

@@ -1,0 +1,1 @@
+"""Planned experiments: several series of one quantity, and two-level factorial plans."""

@@ -1,0 +1,320 @@
+"""A two-level full factorial experiment: coefficients, their significance, adequacy, prediction."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from processing import critical
+from processing.bounds import Method, Stated, state_result
+from processing.charts import Floats
+from processing.errors import InputError, choices_hint
+from processing.experiments import design, polynomial
+from processing.experiments.design import Term
+from processing.experiments.observations import Observations, settings_text
+from processing.experiments.scatter import cochran, fisher_limit
+from processing.messages import Message, Quantity, msg
+from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.repeated.direct import require_significance
+from processing.results import Analysis, Result
+from processing.series import Series
+from processing.steps import Check, Equation, Step
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorialOptions:
+    """`predict` holds the settings to predict the response at: each factor's value by its name."""
+
+    confidence: float = 0.95
+    significance: float = 0.05
+    predict: tuple[Mapping[str, float], ...] = ()
+    method: Method = "gost-8.736"
+    rounding: Rounding = DEFAULT_ROUNDING
+
+    def __post_init__(self) -> None:
+        require_significance(self.significance)
+
+
+DEFAULT_OPTIONS = FactorialOptions()
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    data: Observations
+    options: FactorialOptions
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return design.subsets(range(len(self.data.factors)))
+
+    @cached_property
+    def signs(self) -> Floats:
+        return design.term_columns(design.coded_runs(len(self.data.factors)), self.terms)
+
+    @cached_property
+    def means(self) -> Floats:
+        return self.data.response.origin + self.data.centres
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        centres = self.data.centres
+        found = self.signs.T @ centres / self.data.runs
+        found[0] += self.data.response.origin
+        # An effect that is exactly zero comes out as rounding error.
+        found[np.abs(found) < 1e-14 * np.abs(centres).max()] = 0
+        return found
+
+    @cached_property
+    def variance(self) -> float:
+        return float(self.data.variances.mean())
+
+    @property
+    def std_error(self) -> float:
+        return math.sqrt(self.variance / self.data.offsets.size)
+
+    @cached_property
+    def threshold(self) -> float:
+        """Δb: from the scatter alone, since an instrument's error is the same in a replicate."""
+        return critical.student(self.options.confidence, self.data.dof or 1) * self.std_error
+
+    @cached_property
+    def kept(self) -> Floats:
+        """The coefficients, with zeros for those that are not significant."""
+        return np.where(np.abs(self.coefficients) > self.threshold, self.coefficients, 0.0)
+
+    def state(self, name: str, value: float, weights: Floats) -> Stated:
+        """A weighted sum of the runs' means. NSP does not average out: Θ = Σ|wⱼ|·Θ(ȳⱼ)."""
+        response, options = self.data.response, self.options
+        total, scaled = float(np.abs(weights).sum()), float(np.abs(weights * self.means).sum())
+        components = (
+            replace(c, constant=c.constant * total + c.relative * scaled, relative=0.0)
+            for c in response.components
+        )
+        std_error = math.sqrt(self.variance / self.data.replicates * float(weights @ weights))
+        stated = state_result(
+            name,
+            response.unit,
+            value,
+            std_error=std_error if self.data.dof else None,
+            dof=self.data.dof or None,
+            components=components,
+            confidence=options.confidence,
+            rounding=options.rounding,
+            method=options.method,
+            scatter_symbol="S_{b}",
+        )
+        return stated if stated.result.bound else stated._replace(warnings=())
+
+
+def factorial(
+    factors: Sequence[Series], response: Series, options: FactorialOptions = DEFAULT_OPTIONS
+) -> Analysis:
+    """`factors` hold the settings of each observation, row for row with `response`."""
+    model = _Model(Observations.of(factors, response), options)
+    data = model.data
+    stated = [
+        model.state(f"b{design.term_digits(term)}", float(value), signs / data.runs)
+        for term, value, signs in zip(model.terms, model.coefficients, model.signs.T, strict=True)
+    ]
+    results = [
+        replace(one.result, details={"significant": bool(kept)} if model.variance else {})
+        for one, kept in zip(stated, model.kept, strict=True)
+    ]
+    coded = {term: float(b) for term, b in zip(model.terms, model.kept, strict=True) if b}
+    natural = design.natural_terms(data.factors, coded)
+    fitted = model.signs @ model.kept
+    scatter = (
+        [cochran(data.variances.tolist(), data.replicates - 1, options.significance)]
+        if model.variance
+        else []
+    )
+    adequacy = _adequacy(model)
+    steps = (
+        polynomial.plan_step(data),
+        *scatter,
+        _coefficients_step(model),
+        *([_significance_step(model, results)] if model.variance else []),
+        adequacy,
+        *(_bound_steps(stated[0]) if response.components else ()),
+    )
+    checks = tuple(check for step in steps for check in step.checks)
+    points = [_point(data, settings) for settings in options.predict]
+    predictions = [_predict(model, number, point) for number, point in enumerate(points, 1)]
+    return Analysis(
+        kind="factorial",
+        title=msg("Factorial experiment"),
+        results=(*results, *predictions),
+        checks=checks,
+        warnings=(*_warnings(model, checks), *stated[0].warnings, *_extrapolated(data, points)),
+        notes=(
+            *polynomial.equations_text(data, coded, natural),
+            *(
+                msg(
+                    "{name} is the prediction at {point}.",
+                    name=r.name,
+                    point=settings_text(data.factors, p),
+                )
+                for r, p in zip(predictions, points, strict=True)
+            ),
+        ),
+        tables=(
+            polynomial.factors_table(data),
+            polynomial.runs_table(data, fitted),
+            polynomial.coefficients_table(data, model.terms, results, natural),
+        ),
+        steps=steps,
+        details=polynomial.details(data, results, coded, natural),
+        draw=lambda: polynomial.charts(data, results, model.threshold, fitted),
+    )
+
+
+def _bound_steps(stated: Stated) -> Iterator[Step]:
+    """Every coefficient has the same Θ and scatter, so b0 stands for all."""
+    return (step for step in stated.steps if step.name != "random_bound")
+
+
+def _coefficients_step(model: _Model) -> Step:
+    runs, unit = model.data.runs, model.data.response.unit
+    equations = []
+    for term, value in zip(model.terms, model.coefficients.tolist(), strict=True):
+        product = "".join(rf"X_{{{place + 1}}} \cdot " for place in term)
+        shown = Quantity(value, unit, scatter=model.std_error)
+        equations.append(
+            Equation(
+                f"b_{{{design.term_digits(term)}}}",
+                rf"\frac{{\sum {product}\bar{{y}}_{{j}}}}{{N}}",
+                r"\frac{#}{#}",
+                (replace(shown, value=value * runs, unit=""), runs),
+                shown,
+            )
+        )
+    return Step("coefficients", msg("Coefficients"), tuple(equations))
+
+
+def _significance_step(model: _Model, results: Sequence[Result]) -> Step:
+    data, confidence = model.data, model.options.confidence
+    t, unit = critical.student(confidence, data.dof), data.response.unit
+    equations = (
+        Equation(
+            "S_{y}^{2}",
+            r"\frac{\sum S_{j}^{2}}{N}",
+            r"\frac{#}{#}",
+            (model.variance * data.runs, data.runs),
+            Quantity(model.variance),
+        ),
+        Equation(
+            "S_{b}",
+            r"\sqrt{\frac{S_{y}^{2}}{N \cdot n}}",
+            r"\sqrt{\frac{#}{# \cdot #}}",
+            (model.variance, data.runs, data.replicates),
+            Quantity(model.std_error, unit),
+        ),
+        Equation("t", r"t(P; N \cdot (n - 1))", "t(#; #)", (confidence, data.dof), Quantity(t)),
+        Equation(
+            r"\Delta b",
+            r"t \cdot S_{b}",
+            r"# \cdot #",
+            (t, model.std_error),
+            Quantity(model.threshold, unit),
+        ),
+    )
+    dropped = [result.name for result in results if not result.details["significant"]]
+    remark = (
+        msg("Dropped, since |b| ≤ Δb: {names}.", names=dropped)
+        if dropped
+        else msg("Every coefficient exceeds Δb and is kept.")
+    )
+    return Step(
+        "significance", msg("Significance of the coefficients"), equations, remarks=(remark,)
+    )
+
+
+def _adequacy(model: _Model) -> Step:
+    data, title = model.data, msg("Adequacy of the model")
+    kept = int(np.count_nonzero(model.kept))
+    if not model.variance or kept == data.runs:
+        why = (
+            msg("The model has as many terms as there are runs, so it passes through every mean.")
+            if model.variance
+            else msg("There is no scatter to judge it by.")
+        )
+        return Step("adequacy", title, checks=(Check("adequacy", title, why, None),))
+    misfit = data.runs * float(np.square(model.coefficients - model.kept).sum())
+    variance = data.replicates * misfit / (data.runs - kept)
+    ratio = variance / model.variance
+    limit, limit_line = fisher_limit(model.options.significance, data.runs - kept, data.dof)
+    equations = (
+        Equation(
+            "S_{a}^{2}",
+            r"\frac{n \cdot \sum (\hat{y}_{j} - \bar{y}_{j})^{2}}{N - d}",
+            r"\frac{# \cdot #}{# - #}",
+            (data.replicates, misfit, data.runs, kept),
+            Quantity(variance),
+        ),
+        Equation(
+            "F",
+            r"\frac{S_{a}^{2}}{S_{y}^{2}}",
+            r"\frac{#}{#}",
+            (variance, model.variance),
+            Quantity(ratio),
+        ),
+        limit_line,
+    )
+    verdict = (
+        msg("The model describes the runs within their scatter.")
+        if ratio <= limit
+        else msg("The model misses the runs by more than their scatter.")
+    )
+    check = Check("adequacy", title, verdict, ratio <= limit, ratio, limit)
+    return Step("adequacy", title, equations, checks=(check,))
+
+
+def _warnings(model: _Model, checks: Sequence[Check]) -> Iterator[Message]:
+    failed = {check.name for check in checks if check.passed is False}
+    if not model.variance:
+        yield msg(
+            "The scatter is unknown, so the coefficients cannot be tested. Make each run at least "
+            "twice, and read the response finely enough to see the replicates differ."
+        )
+    if "cochran" in failed:
+        yield msg(
+            "The runs do not scatter equally (Cochran's test), so Δb and the test of adequacy "
+            "are in doubt. More replicates are needed."
+        )
+    if "adequacy" in failed:
+        yield msg("The model without the dropped terms is not adequate. Do not predict with it.")
+
+
+def _point(data: Observations, given: Mapping[str, float]) -> list[float]:
+    names = [factor.name for factor in data.factors]
+    for name in given:
+        if name not in names:
+            hint = choices_hint(name, names)
+            raise InputError(msg("There is no factor “{name}”. {hint}", name=name, hint=hint))
+    if len(given) < len(names):
+        raise InputError(msg("A prediction needs a value of each factor: {names}.", names=names))
+    if any(abs(factor.coded(given[factor.name])) > 1e6 for factor in data.factors):
+        raise InputError(msg("This point is too far from the plan to predict at. Check its units."))
+    return [given[name] for name in names]
+
+
+def _predict(model: _Model, number: int, point: Sequence[float]) -> Result:
+    data = model.data
+    coded = [factor.coded(value) for factor, value in zip(data.factors, point, strict=True)]
+    products = design.term_columns(np.array([coded]), model.terms)[0]
+    # A dropped term is not known to be zero, so the bound allows for every term.
+    weights = model.signs @ products / data.runs
+    stated = model.state(f"{data.response.name}[{number}]", float(products @ model.kept), weights)
+    at = {factor.name: value for factor, value in zip(data.factors, point, strict=True)}
+    return replace(stated.result, details={"at": at})
+
+
+def _extrapolated(data: Observations, points: Sequence[Sequence[float]]) -> Iterator[Message]:
+    for point in points:
+        if any(not f.low <= x <= f.high for f, x in zip(data.factors, point, strict=True)):
+            yield msg(
+                "The point {point} lies outside the plan, where the model was not tried.",
+                point=settings_text(data.factors, point),
+            )

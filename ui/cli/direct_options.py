@@ -1,0 +1,152 @@
+"""The options of `direct` that state the instrument's accuracy and steer the procedure."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from typing import Any, TypeAlias
+
+from daq.procedures.limits import Amount
+from daq.procedures.stated_accuracy import Accuracy
+from drivers.interface import UNITS
+from processing.accuracy import AccuracyClass
+from processing.messages import msg
+from processing.montecarlo import FEWEST_TRIALS, MOST_TRIALS, MonteCarlo
+from processing.repeated.corrections import Correction
+from processing.repeated.direct import METHODS, DirectOptions
+from processing.repeated.histogram import BIN_RULES
+from processing.repeated.normality import TESTS
+from processing.repeated.outliers import CRITERIA
+from ui.cli.command import NUMBER, PROBABILITY, Parsed, one_of, option, whole_number
+from ui.cli.output import Output
+
+Callback: TypeAlias = Callable[..., Any]
+AMOUNT = Parsed("x", Amount.parse)
+
+_ACCURACY = (
+    option(
+        "--class",
+        "accuracy_class",
+        type=Parsed("class", AccuracyClass.parse),
+        help=msg("The accuracy class: 0.5, “(0.5)” for a number in a circle, or 0.05/0.02."),
+    ),
+    option("--range", metavar="RANGE", help=msg("The range in use: 150, -50..150, ±10, “100 mV”.")),
+    option(
+        "--instrument",
+        metavar="MODEL",
+        help=msg("Take the accuracy from this instrument's profile, such as keysight-34461a."),
+    ),
+    option(
+        "--function",
+        type=one_of(*UNITS),
+        help=msg("What the instrument measured: {choices}.", choices=list(UNITS)),
+    ),
+    option("--nulled", is_flag=True, help=msg("The resistance of two-wire leads was nulled.")),
+    option(
+        "--accuracy",
+        "formula",
+        metavar="TERMS",
+        help=msg("A data sheet's limit: “0.05% + 0.01% range + 2 counts”, “0.002*x + 0.1”."),
+    ),
+    option("--division", type=AMOUNT, help=msg("A scale division; half of it is the limit.")),
+    option("--vernier", type=AMOUNT, help=msg("The step of a vernier, which is the limit.")),
+    option(
+        "--resolution",
+        type=AMOUNT,
+        help=msg("One count of the display. It is the limit if no other accuracy is given."),
+    ),
+    option(
+        "--fiducial-value",
+        type=AMOUNT,
+        help=msg("What the class is a percentage of, if that is not the range."),
+    ),
+)
+_PROCESSING = (
+    option("--correction", type=NUMBER, default=0.0, help=msg("Add this to every reading.")),
+    option(
+        "--correction-factor", type=NUMBER, default=1.0, help=msg("Multiply every reading by this.")
+    ),
+    option("--remove-drift", is_flag=True, help=msg("Take a linear drift out of the readings.")),
+    option(
+        "--outliers",
+        type=one_of(*CRITERIA),
+        help=msg("The criterion for outliers: {choices}.", choices=CRITERIA),
+    ),
+    option(
+        "--significance",
+        type=PROBABILITY,
+        help=msg("Significance q; by default 0.01 for outliers and drift, 0.05 for normality."),
+    ),
+    option(
+        "--normality",
+        type=one_of(*TESTS),
+        multiple=True,
+        help=msg("The test of normality: {choices}. May be repeated.", choices=TESTS),
+    ),
+    option("--q1", type=PROBABILITY, help=msg("q of the composite criterion's part 1; 0.02.")),
+    option("--q2", type=PROBABILITY, help=msg("q of the composite criterion's part 2; 0.02.")),
+    option(
+        "--bins",
+        type=Parsed("bins", lambda text: int(text[:12]) if text.isdecimal() else text.lower()),
+        help=msg("The number of bins, or a rule for it: {choices}.", choices=BIN_RULES),
+    ),
+    option(
+        "--method",
+        type=one_of(*METHODS),
+        help=msg("How the errors add up: {choices}.", choices=METHODS),
+    ),
+    option(
+        "--normal-quantile",
+        is_flag=True,
+        help=msg("Use the normal quantile in place of Student's."),
+    ),
+    option("--monte-carlo", is_flag=True, help=msg("Check the result by Monte Carlo.")),
+    option(
+        "--trials",
+        type=whole_number(FEWEST_TRIALS, MOST_TRIALS),
+        help=msg("Monte Carlo trials; a million by default."),
+    ),
+    option("--seed", type=whole_number(0), help=msg("The seed of the Monte Carlo trials.")),
+)
+
+
+def _with(options: Sequence[Callable[[Callback], Callback]], callback: Callback) -> Callback:
+    return functools.reduce(lambda inner, add: add(inner), reversed(options), callback)
+
+
+def accuracy_options(callback: Callback) -> Callback:
+    """Passes the options to the command as one `accuracy` argument."""
+
+    @functools.wraps(callback)
+    def collect(**given: Any) -> Any:
+        accuracy = Accuracy(**{field.name: given.pop(field.name) for field in fields(Accuracy)})
+        return callback(accuracy=accuracy, **given)
+
+    return _with(_ACCURACY, collect)
+
+
+def processing_options(callback: Callback) -> Callback:
+    """Passes the options as one `options` argument. It goes below `result_options`."""
+
+    @functools.wraps(callback)
+    def collect(
+        *,
+        output: Output,
+        correction: float,
+        correction_factor: float,
+        monte_carlo: bool,
+        trials: int | None,
+        seed: int | None,
+        **given: Any,
+    ) -> Any:
+        settings = {f.name: given.pop(f.name) for f in fields(DirectOptions) if f.name in given}
+        settings["confidence"] = output.confidence
+        simulate = monte_carlo or trials is not None or seed is not None
+        options = DirectOptions(
+            correction=Correction(correction, correction_factor),
+            monte_carlo=MonteCarlo(trials or MonteCarlo.trials, seed or 0) if simulate else None,
+            rounding=output.rounding,
+            **{name: value for name, value in settings.items() if value not in (None, ())},
+        )
+        return callback(output=output, options=options, **given)
+
+    return _with(_PROCESSING, collect)
