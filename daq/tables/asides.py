@@ -20,6 +20,8 @@ _SUMMARY = re.compile(
     r"|x̄|[Σ∑]",
     re.IGNORECASE,
 )
+# After a number, such a word is a remark on a reading.
+_EXTREME = re.compile("min|max|мин|макс", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+:|~ ]*")
 _NUMERIC_BYTES = b"0123456789+-.,:/ \n\teETZ"
 _FOOT_ROWS = 100
@@ -39,7 +41,7 @@ def is_summary(row: Row) -> bool:
         return False
     kinds = [kind_of(cell) for cell in row.cells]
     if kinds.count(Kind.NUMBER) == 1 and label and kinds[label - 1] is Kind.NUMBER:
-        return Kind.TIME not in kinds and not row.cells[label].casefold().startswith(("m", "м"))
+        return Kind.TIME not in kinds and not _EXTREME.match(row.cells[label])
     return Kind.NUMBER not in kinds[:label] and Kind.TIME not in kinds[:label]
 
 
@@ -152,11 +154,11 @@ def _unlabelled_summary(body: Grid, usual: Sequence[Kind]) -> Row | None:
         return None
     totals = {p: total for p, cell in enumerate(last.cells) if (total := numeral(cell, None))}
     above = body[: last.place]
-    agree = (_sums_up(Decimal(total), above.column(p)) for p, total in totals.items())
+    agree = (_sums_up(Decimal(total), above.column(p), unnumbered) for p, total in totals.items())
     return last if totals and all(agree) else None
 
 
-def _sums_up(total: Decimal, cells: Sequence[str]) -> bool:
+def _sums_up(total: Decimal, cells: Sequence[str], unnumbered: bool) -> bool:
     readings = [Decimal(written) for cell in cells if (written := numeral(cell, None))]
     if len(readings) < 2:
         return False
@@ -164,6 +166,6 @@ def _sums_up(total: Decimal, cells: Sequence[str]) -> bool:
     tolerance = max(Decimal(1).scaleb(place) / 2, abs(total).scaleb(-14))
     # A reading may well equal the mean. A computed mean shows by its extra digits.
     finer = place < min(int(reading.as_tuple().exponent) for reading in readings)
-    is_mean = finer and abs(total - sum(readings) / len(readings)) <= tolerance
-    beyond = abs(total) > 2 * max(map(abs, readings))
+    is_mean = (finer or unnumbered) and abs(total - sum(readings) / len(readings)) <= tolerance
+    beyond = abs(total) > Decimal("1.5") * max(map(abs, readings))
     return is_mean or (beyond and abs(total - sum(readings)) <= tolerance)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, pairwise
 
 from daq.tables.cells import Kind, kind_of, numeral
@@ -48,11 +49,9 @@ class _Draft:
             return ColumnKind.DATA
         return ColumnKind.TIME if kinds[Kind.TIME] > kinds[Kind.TEXT] else ColumnKind.TEXT
 
-    @property
+    @cached_property
     def values(self) -> list[float]:
-        """Empty unless every cell is a number."""
-        numerals = [numeral(cell, None) for cell in self.sample]
-        return [float(written) for written in numerals if written] if all(numerals) else []
+        return [float(written) for cell in self.sample if (written := numeral(cell, None))]
 
 
 def find_columns(

@@ -109,7 +109,10 @@ def _one_column_or_two(
 def _decimals_or_columns(
     header: str, names: Sequence[str], lines: Sequence[str]
 ) -> tuple[str, Message | None]:
-    if len(names) == 1 or _header_is_one_name(header):
+    leading = _leading_groups(lines)
+    if len(names) == 2 and names[0].casefold() in ("№", "#", "n") and _counts_up(leading):
+        return ",", None
+    if len(names) == 1 or (names and _header_is_one_name(header)):
         return ONE_COLUMN, None
     leading_zero = any(map(_LEADING_ZERO.search, lines))
     if names:
@@ -121,7 +124,6 @@ def _decimals_or_columns(
         raise _ambiguous(lines[0], ",")
     if leading_zero:
         return ONE_COLUMN, None
-    leading = _leading_groups(lines)
     if _counts_up(leading):
         raise _ambiguous(lines[0], ",")
     steady = max(leading, default=0) - min(leading, default=0) <= 1

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.tables.notes import RowNumbers, excerpt
+from daq.tables.options import limit_cells
 from processing.messages import Message
 
 
@@ -51,6 +52,7 @@ class Grid:
         for row in rows:
             cells += row
             lengths.append(len(row))
+            limit_cells(len(cells))
         return cls.of_cells(cells, np.array(lengths, dtype=np.intp))
 
     def __len__(self) -> int:

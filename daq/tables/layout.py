@@ -20,6 +20,7 @@ Shape = tuple[Kind, ...]
 
 _SAMPLE_ROWS = 60
 _LABVIEW_UNITS = "Y_Unit_Label"
+_SETTING = re.compile(r"[-+]?[\d.,]+ ?[°%]?[^\W\d]*(?<![\d.,])")
 _NUMBER_FOR_NAME = re.compile(r"[-+]?\d[^()\[\]]*")
 
 
@@ -148,6 +149,8 @@ def _role(row: Row, shape: Shape) -> _Role:
     if Kind.TIME in timed:
         return _Role.READINGS
     words = Kind.TEXT in kinds
+    if len(kinds) > 1 and set(kinds) == {Kind.MISTYPED}:
+        return _Role.MIXED
     if Kind.NUMBER in kinds or Kind.MISTYPED in kinds:
         return _Role.MIXED if words or Kind.TEXT in timed else _Role.READINGS
     alone = sum(map(bool, row.cells)) == 1
@@ -187,7 +190,7 @@ def _extend_upward(head: Sequence[Row], first: int, shape: Shape) -> tuple[int, 
 
 
 def _mixed_role(rows: Sequence[Row], shape: Shape) -> _Role:
-    """Words beside numbers: a faulty row of readings, or a header such as `Scan,101,102`."""
+    """Words beside numbers: a faulty row of readings, or a header: `Scan,101,102`, `5V,12V`."""
     row = rows[-1]
     for above in reversed(rows[:-1]):
         role = _role(above, shape)
@@ -195,9 +198,12 @@ def _mixed_role(rows: Sequence[Row], shape: Shape) -> _Role:
             return _Role.READINGS
         if role is not _Role.MIXED:
             break
-    numbers = [cell for cell in row.cells if kind_of(cell) in (Kind.NUMBER, Kind.MISTYPED)]
-    named = kind_of(next(filter(None, row.cells))) is Kind.TEXT
-    return _Role.HEADER if named and all(map(str.isdigit, numbers)) else _Role.READINGS
+    cells = list(filter(None, row.cells))
+    labels = [
+        kind_of(cell) is Kind.TEXT or bool(_SETTING.fullmatch(cell)) or (index and cell.isdigit())
+        for index, cell in enumerate(cells)
+    ]
+    return _Role.HEADER if all(labels) else _Role.READINGS
 
 
 def _are_units(row: Row, names: Row) -> bool:

@@ -23,6 +23,7 @@ Places = NDArray[np.intp]
 _OVERLOAD_FROM, _OVERLOAD_TO = 9.9e37, 1e38
 _NO_READING = "nan"
 _NUMERAL_BYTES = b"0123456789+-.,eE\n"
+_NEAR_THE_TOP = 10
 _EXPONENT_DIGITS = 3
 _EXACT_INTEGER = 2e15
 _EXACT_POWERS = 22
@@ -94,14 +95,15 @@ def _codes(text: str) -> Codes:
 
 
 def _odd_cells(text: str, mark: str | None) -> list[int]:
-    """Cells that are empty or hold more than digits, signs, a decimal mark and an exponent.
+    """Cells that end in no digit, or hold more than digits, signs, a mark and an exponent.
 
     For all the others, `float` accepts just what a numeral is.
     """
     usual = _NUMERAL_BYTES.replace(OTHER_MARK[mark].encode(), b"") if mark else _NUMERAL_BYTES
     codes = _codes(text)
     ends = np.flatnonzero(codes == ord("\n"))
-    odd = np.diff(ends, prepend=-1) == 1
+    last = codes[ends - 1]
+    odd = (last < ord("0")) | (last > ord("9"))
     if codes.tobytes().translate(None, usual):
         foreign = np.isin(np.arange(256), list(usual), invert=True)[codes]
         odd[np.searchsorted(ends, np.flatnonzero(foreign))] = True
@@ -130,8 +132,8 @@ def _refuse_first_fault(
                 advice = msg("It is a formula with no value. Save the file from a spreadsheet.")
             elif mark and numeral(cell, OTHER_MARK[mark]):
                 advice = msg("Its decimal mark is not the column's. Correct it, or set --decimal.")
-            elif row == rows[0]:
-                advice = msg("Correct it, or give the row of the header with --header-row.")
+            elif row < rows[0] + _NEAR_THE_TOP:
+                advice = msg("Correct it. If the header is there or below, give --header-row.")
             raise InputError(
                 msg(
                     "Row {row}, column “{name}”: “{text}” is not a number. {advice}",

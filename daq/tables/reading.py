@@ -131,7 +131,7 @@ def _block_column(grid: Grid, layout: Layout, block: Block) -> Column:
     name = unit = ""
     if above := next(grid.filled_rows(reversed(range(layout.start))), None):
         name, unit = parse_heading(
-            (", " if grid.delimiter == "," else " ").join(filter(None, above.cells))
+            (" " if grid.delimiter == " " else ", ").join(filter(None, above.cells))
         )
         if not unit and sum(map(bool, above.cells)) > 1:
             name = ""
