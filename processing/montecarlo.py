@@ -10,6 +10,7 @@ import numpy as np
 from processing.charts import Bars, Chart, Floats, Line
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
+from processing.record import round_result
 from processing.results import Analysis, Result
 from processing.steps import Check, Equation, Step, Table
 
@@ -144,12 +145,16 @@ def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bo
 
 
 def validate(result: Result, simulation: Simulation) -> Check:
-    """JCGM 101, section 8: the ends of y ± U against the simulated ones, to two digits of u."""
-    u, expanded = (result.gum.u, result.gum.expanded) if result.gum else (0.0, 0.0)
-    low, high = simulation.interval
+    """JCGM 101, section 8: the ends of y ± U against the simulated ones.
+
+    They agree if they differ by under half the last digit to which U is recorded.
+    """
+    expanded, (low, high) = result.gum.expanded if result.gum else 0.0, simulation.interval
     gap = max(abs(result.value - expanded - low), abs(result.value + expanded - high))
-    last_digit = 10.0 ** (int(f"{u:.1e}".partition("e")[2]) - 1) if u else 0.0
-    tolerance = max(last_digit / 2, 3 * simulation.sampling_error)
+    tolerance = 3 * simulation.sampling_error
+    if expanded:
+        place = int(round_result(0, expanded, result.rounding)[1].as_tuple().exponent)
+        tolerance = max(tolerance, 10.0**place / 2)
     verdict = (
         msg("Monte Carlo confirms the interval y ± U of the GUM.")
         if gap <= tolerance

@@ -16,6 +16,7 @@ from processing.models import adjustment_steps
 from processing.models.common import (
     Instrument,
     ModelOptions,
+    correlation_table,
     instruments_of,
     once,
     some_rows,
@@ -167,7 +168,9 @@ class Adjustment:
         # 1 − 1/inflation is the squared correlation of one unknown with all the others.
         design = self.conditions.linearised(solution.estimates)[0]
         inflation = (solution.weights @ design**2) * (solution.root**2).sum(axis=1)
-        if tied := [n for n, f in zip(names, inflation, strict=True) if f > 1 / (1 - _COLLINEAR**2)]:
+        if tied := [
+            n for n, f in zip(names, inflation, strict=True) if f > 1 / (1 - _COLLINEAR**2)
+        ]:
             found.append(
                 msg(
                     "These unknowns are nearly collinear: {names}. Each is poorly determined on "
@@ -191,6 +194,7 @@ class Adjustment:
         checks = (*self.outlier_check(), *checks)
         results = tuple(stated.result for stated in self.unknowns)
         scatter = {"residual_std": solution.sigma} if solution.dof else {}
+        table = correlation_table(msg("Correlation of the unknowns"), names, solution.correlation)
         return Analysis(
             kind=kind,
             title=title,
@@ -204,6 +208,7 @@ class Adjustment:
                 ]
             ),
             notes=once(note for stated in self.unknowns for note in stated.notes),
+            tables=(table,) if len(names) > 1 and solution.sigma else (),
             steps=(
                 model,
                 adjustment_steps.normal_equations(self.conditions, solution, results),

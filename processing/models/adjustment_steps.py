@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from processing.charts import Floats
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Quantity, Text, msg
 from processing.models.common import MOST_ROWS_SHOWN, Instrument
 from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
@@ -125,14 +125,6 @@ def residuals(
     return Step("residuals", msg("Residuals"), equations, (table,), tuple(checks))
 
 
-def correlation_table(title: Message, names: Sequence[str], matrix: Floats) -> Table:
-    rows = (
-        (name, *(Quantity(round(float(r), 5), digits=5) for r in row))
-        for name, row in zip(names, matrix, strict=True)
-    )
-    return Table(title, ("", *names), tuple(rows))
-
-
 def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
     if not solution.sigma:
         return []
@@ -148,17 +140,9 @@ def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
             zip(results, solution.cofactors.diagonal(), strict=True), 1
         )
     )
-    names = [result.name for result in results]
-    table = correlation_table(msg("Correlation of the unknowns"), names, solution.correlation)
-    return [
-        Step(
-            "deviations",
-            msg("Standard deviations of the unknowns"),
-            equations,
-            (table,) if len(names) > 1 else (),
-            remarks=(msg("Q is the inverse of the matrix of the normal equations."),),
-        )
-    ]
+    title = msg("Standard deviations of the unknowns")
+    remark = msg("Q is the inverse of the matrix of the normal equations.")
+    return [Step("deviations", title, equations, remarks=(remark,))]
 
 
 def influences(
@@ -167,7 +151,7 @@ def influences(
     if not instruments:
         return []
     header: list[Text] = [f"∂{result.name}/∂l" for result in results]
-    header += [msg("Θ, {name}", name=instrument.name) for instrument, _ in instruments]
+    header += [msg("Θi ({name})", name=instrument.name) for instrument, _ in instruments]
     columns = np.vstack([solution.influence, *(limits for _, limits in instruments)])
     rows = (tuple(Quantity(float(cell)) for cell in row) for row in columns.T[:MOST_ROWS_SHOWN])
     formula = r"\sum \left|\frac{\partial x}{\partial l_{i}}\right| \cdot \Theta_{i}"

@@ -53,7 +53,7 @@ def combined(
         {},
         np.ones(len(texts)) if weights is None else rows[1].values,
     )
-    solution, search = fit(conditions, start or {})
+    solution, search, _ = fit(conditions, start or {})
     adjustment = Adjustment(conditions, solution, units.units, units.unit, options)
     counts = msg(
         "Unknowns: {names}. Conditional equations, one a row: {count}.",

@@ -1,7 +1,7 @@
 """What indirect, combined and joint measurements share: options, paired rows, instruments."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.bounds import Method
+from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.montecarlo import MonteCarlo
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.series import Component, Series
-from processing.steps import Step
+from processing.steps import Step, Table
 
 MOST_ROWS_SHOWN = 50
 _MOST_ROWS_NAMED = 10
@@ -74,6 +75,14 @@ def titled(name: str, steps: Iterable[Step]) -> list[Step]:
     return [replace(step, title=about(name, step.title)) for step in steps]
 
 
+def correlation_table(title: Message, names: Sequence[str], matrix: Floats) -> Table:
+    rows = (
+        (name, *(Quantity(round(float(r), 5), digits=5) for r in row))
+        for name, row in zip(names, matrix, strict=True)
+    )
+    return Table(title, ("", *names), tuple(rows))
+
+
 def once(messages: Iterable[Message]) -> tuple[Message, ...]:
     kept: list[Message] = []
     for message in messages:
@@ -92,6 +101,18 @@ def without_rows(series: Series, rows: Sequence[int] | NDArray[np.integer]) -> S
     kept = ~np.isin(row_numbers(series), rows)
     return replace(
         series, offsets=series.offsets[kept], numbers=row_numbers(series)[kept], excluded={}
+    )
+
+
+def with_exclusions(series: Sequence[Series], reasons: Mapping[int, str]) -> tuple[Series, ...]:
+    """Each series with the operator's exclusions, by row, of those rows that it has."""
+    for row in reasons:
+        if not any(row in row_numbers(one) for one in series):
+            raise InputError(msg("Row {row} holds no reading, so it cannot be excluded.", row=row))
+    own = ({row: why for row, why in reasons.items() if row in row_numbers(s)} for s in series)
+    return tuple(
+        replace(one, excluded={**one.excluded, **added})
+        for one, added in zip(series, own, strict=True)
     )
 
 

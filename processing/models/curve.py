@@ -152,7 +152,7 @@ class Curve:
             derivative = rf"\frac{{\partial {symbol}}}{{\partial {symbol_for(unknown)}}}"
             equations.append(Equation(f"g_{{{j}}}", derivative, value=Quantity(float(slope))))
         if result.std_error:
-            formula = r"\sigma \cdot \sqrt{\sum g_{j} g_{k} Q_{jk}}"
+            formula = r"\sigma \cdot \sqrt{\sum g_{i} g_{j} Q_{ij}}"
             equations.append(Equation("S", formula, value=Quantity(result.std_error, result.unit)))
         return Step("prediction", msg("Prediction {name}", name=result.name), tuple(equations))
 
@@ -178,5 +178,8 @@ def _roots(function: Callable[[Numeric], Numeric], grid: Floats) -> list[float]:
 
 def _unreachable(name: str) -> InputError:
     return InputError(
-        msg("{name} cannot be found: the fitted curve has no such point, or is flat there.", name=name)
+        msg(
+            "{name} cannot be found: the fitted curve has no such point, or is flat there.",
+            name=name,
+        )
     )

@@ -25,27 +25,45 @@ class _Minimum(NamedTuple):
     estimates: Floats
 
 
-def fit(conditions: Conditions, start: Mapping[str, float]) -> tuple[Solution, list[Message]]:
-    """The least-squares solution, and warnings on how it was reached."""
+class Fit(NamedTuple):
+    """`doubtful`: the search met many minima, and no start of the user's picks this one."""
+
+    solution: Solution
+    warnings: tuple[Message, ...] = ()
+    doubtful: bool = False
+
+
+def fit(conditions: Conditions, start: Mapping[str, float]) -> Fit:
+    """An unknown without a start value starts from 1."""
     require_enough(len(conditions), conditions.unknowns)
     if conditions.linear.all():
-        return _solve_at(conditions, np.zeros(len(conditions.unknowns))), []
+        return Fit(_solve_at(conditions, np.zeros(len(conditions.unknowns))))
     _require_values(conditions, conditions.observed)
     given = np.array([name in start for name in conditions.unknowns])
     first = np.array([start.get(name, 1.0) for name in conditions.unknowns], dtype=float)
     sample = conditions.thinned(_SEARCH_ROWS)
     with np.errstate(all="ignore"):
         own = _descend(sample, first if given.all() else _with_linear_part(sample, first).estimates)
-        best = _search(sample, first, own, trusted=bool((given | conditions.linear).all()))
+        trusted = bool((given | conditions.linear).all())
+        best, doubtful = _search(sample, first, own, trusted)
         final = best if sample is conditions else _descend(conditions, best.estimates)
         solution = _polish(conditions, final.estimates)
-    if best is own or not given.any():
-        return solution, []
-    moved = msg(
-        "The start values did not lead to the best fit, so it was searched for more widely. "
-        "Check that the values found make physical sense."
-    )
-    return solution, [moved]
+    warnings = []
+    if given.any() and best is not own:
+        warnings.append(
+            msg(
+                "The start values did not lead to the best fit, so it was searched for more "
+                "widely. Check that the values found make physical sense."
+            )
+        )
+    elif doubtful:
+        warnings.append(
+            msg(
+                "The model fits in more than one way, and this is the best that was found. "
+                "Give start values near the expected ones to be sure of it."
+            )
+        )
+    return Fit(solution, tuple(warnings), doubtful)
 
 
 def _require_values(conditions: Conditions, table: Floats) -> None:
@@ -111,10 +129,13 @@ def _descend(conditions: Conditions, start: Floats) -> _Minimum:
     return _rated(conditions, found[0])
 
 
-def _search(conditions: Conditions, first: Floats, own: _Minimum, trusted: bool) -> _Minimum:
+def _search(
+    conditions: Conditions, first: Floats, own: _Minimum, trusted: bool
+) -> tuple[_Minimum, bool]:
     """Tries other starts, since a descent can stop in a hollow that is not the lowest.
 
-    A minimum stands if the user's start led to it, or if two descents did, and none went lower.
+    The lowest is beyond doubt if the user's start led to it, or if most descents did. One that
+    was reached only once is no result.
     """
     generator = np.random.default_rng(0)
     exact = 1e-24 * float(conditions.weights @ conditions.observed**2)
@@ -126,9 +147,11 @@ def _search(conditions: Conditions, first: Floats, own: _Minimum, trusted: bool)
         lowest = min(minimum.squares for minimum in minima)
         equal = [m for m in minima if m.squares <= lowest * (1 + _SAME_MINIMUM) + exact]
         best = own if equal[0] is own else min(equal, key=lambda minimum: minimum.squares)
-        if math.isfinite(lowest) and (len(equal) > 1 or (trusted and best is own)):
-            return best
-    raise _failure(conditions)
+        if math.isfinite(lowest) and (2 * len(equal) > len(minima) or (trusted and best is own)):
+            return best, False
+    if len(equal) < 2 or math.isinf(lowest):
+        raise no_convergence(conditions)
+    return best, True
 
 
 def _guesses(conditions: Conditions, centres: Floats, generator: np.random.Generator) -> Floats:
@@ -162,7 +185,7 @@ def _polish(conditions: Conditions, estimates: Floats) -> Solution:
             break
     if best is None or least > 1e-4:
         _require_separable(conditions, estimates)
-        raise _failure(conditions)
+        raise no_convergence(conditions)
     return best
 
 
@@ -183,7 +206,7 @@ def _require_separable(conditions: Conditions, estimates: Floats) -> None:
         raise errors[0]
 
 
-def _failure(conditions: Conditions) -> InputError:
+def no_convergence(conditions: Conditions) -> InputError:
     return InputError(
         msg(
             "The fit did not converge, so there is no result. Check that the model suits the "

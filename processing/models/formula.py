@@ -14,11 +14,9 @@ MAX_LENGTH = 2000
 MAX_DEPTH = 50
 MAX_NAMES = 100
 
-_ALIASES = {
-    **{name: name for name in FUNCTIONS if name.isidentifier()},
-    **{"log": "ln", "log10": "lg", "tg": "tan", "ctg": "cot", "sh": "sinh", "ch": "cosh"},
-    **{"th": "tanh", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "arctg": "arctan"},
-}
+_ALIASES = {name: name for name in FUNCTIONS if name.isidentifier()}
+_ALIASES |= {"log": "ln", "log10": "lg", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_ALIASES |= {"tg": "tan", "ctg": "cot", "arctg": "arctan", "sh": "sinh", "ch": "cosh", "th": "tanh"}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"})
 _RAISED = re.compile("⁻?[⁰¹²³⁴-⁹]+")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
@@ -207,9 +205,7 @@ def parse_definition(text: str, e_is_given: bool = False) -> Definition:
     left, right = _sides(text, "R = U/I") if "=" in text else ("y", text)
     match = _RESULT.fullmatch(left.strip())
     if not match or (match[3] and match[1].lower() in _ALIASES):
-        raise InputError(
-            msg("The name of the result must stand alone on the left, as in R = U/I.")
-        )
+        raise InputError(msg("The name of the result must stand alone on the left, as in R = U/I."))
     unit = match[2] or match[3] or match[4] or ""
     return Definition(match[1].strip("{}").strip(), unit.strip(), parse(right, e_is_given))
 

@@ -17,7 +17,7 @@ from processing.models.conditions import Condition, Conditions
 from processing.models.curve import Curve, Given
 from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import variable
-from processing.models.fitting import fit
+from processing.models.fitting import fit, no_convergence
 from processing.models.formula import match_names, parse_equation
 from processing.models.latex import equality
 from processing.montecarlo import with_monte_carlo
@@ -77,30 +77,47 @@ def joint(
         {name: constant.value for name, constant in given.items()},
         np.ones(len(rows[0])) if weights is None else rows[-1].values,
     )
-    solution, search = fit(conditions, start)
+    solution, search, doubtful = fit(conditions, start)
     curve = Curve(Adjustment(conditions, solution, model.units.units, model.units.unit, options))
-    analysis = _with_predictions(_analyse(formula, curve, model, start), curve, predict)
+    analysis = _analyse(formula, curve, model, start)
+    if doubtful and any(c.name == "residual_pattern" and not c.passed for c in analysis.checks):
+        raise no_convergence(conditions)
+    analysis = _with_predictions(analysis, curve, predict)
     analysis = analysis.with_warnings(*left_out, *model.units.warnings, *search)
     if options.monte_carlo:
         analysis = with_monte_carlo(analysis, options.monte_carlo)
-    return JointAnalysis(curve=curve, **{f.name: getattr(analysis, f.name) for f in fields(analysis)})
+    return JointAnalysis(
+        curve=curve, **{f.name: getattr(analysis, f.name) for f in fields(analysis)}
+    )
 
 
-def columns_needed(formula: str, columns: Collection[str], reserved: Collection[str]) -> list[str]:
-    """The columns that the formula names. `reserved` names are constants or have start values."""
-    return list(_columns_named(formula, columns, reserved).values())
-
-
-def _columns_named(
-    formula: str, columns: Collection[str], reserved: Collection[str]
+def columns_named(
+    formula: str,
+    columns: Collection[str],
+    reserved: Collection[str] = (),
+    exact_only: Collection[str] = (),
 ) -> dict[str, str]:
+    """The column for each name in the formula that stands for one.
+
+    `reserved` names are constants or have start values. `exact_only` columns need their own case.
+    """
     left, right = parse_equation(formula, "e" in columns or "e" in reserved)
     names = [name for name in dict.fromkeys(left.names + right.names) if name not in reserved]
-    matched = match_names(names, [name for name in columns if name not in reserved])
+    offered = [c for c in columns if c not in reserved and (c in names or c not in exact_only)]
+    matched = match_names(names, offered)
     for name in left.names:
         if name not in matched and name not in reserved:
             hint = choices_hint(name, columns)
             raise InputError(msg("There is no column “{name}”. {hint}", name=name, hint=hint))
+    if len(matched) < 2 and len(names) > len(matched) + 1:
+        raise InputError(
+            msg(
+                "None of these is a column, so the model has no argument: {names}. "
+                "The columns are: {columns}.",
+                names=[name for name in names if name not in matched],
+                columns=list(columns),
+            )
+        )
     return {name: matched[name] for name in names if name in matched}
 
 
@@ -112,7 +129,7 @@ def _model(
     started: tuple[str, ...],
 ) -> _Model:
     fixed, reserved = dict(constants), (*dict(constants), *started)
-    matched = _columns_named(formula, dict(columns), reserved)
+    matched = columns_named(formula, dict(columns), reserved)
     spellings = {name: variable(column) for name, column in matched.items()}
     sides = parse_equation(formula, "e" in dict(columns) or "e" in reserved)
     left, right = (side.substitute(spellings) for side in sides)
@@ -131,15 +148,6 @@ def _model(
     if not unknowns or set(left.names) - {*used, *fixed} or not set(left.names) & set(used):
         raise InputError(
             msg("Write a measured quantity on the left of “=”, and the unknowns on the right.")
-        )
-    if len(used) == 1 and len(unknowns) > 1:
-        raise InputError(
-            msg(
-                "None of these is a column, so the model has no argument: {names}. "
-                "The columns are: {columns}.",
-                names=list(unknowns),
-                columns=list(dict(columns)),
-            )
         )
     units = {name: unit for name, unit in columns if name in used} | fixed
     reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
@@ -240,7 +248,10 @@ def _charts(curve: Curve, label: str, arguments: Sequence[Series]) -> tuple[Char
         grid = np.linspace(x.min(), x.max(), 121)
         y, bound = curve.band(arguments[0].name, grid)
         grid, y, bound = (part[np.isfinite(bound)] for part in (grid, y, bound))
-        layers = [Band(grid, y - bound, y + bound, msg("Confidence band")), Line(grid, y, msg("Fitted"))]
+        layers = [
+            Band(grid, y - bound, y + bound, msg("Confidence band")),
+            Line(grid, y, msg("Fitted")),
+        ]
     else:
         x, x_label, x_unit = observed - adjustment.solution.residuals, msg("Fitted"), unit
         ends = np.array([x.min(), x.max()])

@@ -1,0 +1,80 @@
+"""A combined measurement from a table whose rows hold an equation and its value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from daq.procedures.limits import Limit, with_limits
+from daq.procedures.weights import Weighting
+from daq.provenance import Processed
+from daq.tables import Column, ColumnKind, DataTable
+from processing.errors import InputError
+from processing.messages import msg
+from processing.models.combined import combined
+from processing.models.common import ModelOptions, once, row_numbers, some_rows, with_exclusions
+
+_WEIGHT_HEADINGS = ("weight", "weights", "вес", "веса")
+_EQUATION_HEADINGS = ("equation", "уравнение")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CombinedChoices:
+    """`equations` and `column` name the two columns where the table leaves a choice."""
+
+    equations: str | None = None
+    column: str | None = None
+    limits: tuple[Limit, ...] = ()
+    weighting: Weighting = field(default_factory=Weighting)
+    start: Mapping[str, float] = field(default_factory=dict)
+    excluded: Mapping[int, str] = field(default_factory=dict)
+    options: ModelOptions = field(default_factory=ModelOptions)
+
+
+def process_combined(table: DataTable, choices: CombinedChoices) -> Processed:
+    """A column headed “weight” gives the weights without being asked for."""
+    weighting = choices.weighting
+    if not weighting.column:
+        named = (c.name for c in table.columns if c.name.casefold() in _WEIGHT_HEADINGS)
+        weighting = Weighting(next(named, None) if len(table.data_columns) > 1 else None)
+    equations = _equation_column(table, choices.equations)
+    taken = [equations, *([table.column(weighting.column)] if weighting.column else [])]
+    spare = [column for column in table.data_columns if column not in taken]
+    values, left_out = table.series(choices.column or (spare[0] if len(spare) == 1 else None))
+    weights, weights_left_out = weighting.read(table)
+    (values,) = with_exclusions(with_limits(table, [values], choices.limits), choices.excluded)
+    texts, rows = table.texts(equations), row_numbers(values).tolist()
+    warnings = [*left_out, *weights_left_out]
+    if unmeasured := sorted({row for row, text in texts.items() if text.strip()} - set(rows)):
+        warnings.append(
+            msg(
+                "Rows left out because their equation has no value: {rows}.",
+                rows=some_rows(unmeasured),
+            )
+        )
+    analysis = combined(
+        [texts.get(row, "") for row in rows],
+        values,
+        choices.options,
+        weights=weights,
+        start=choices.start,
+    )
+    if weighting.column:
+        note = msg("The rows are weighted by the column {name}.", name=weighting.column)
+        analysis = replace(analysis, notes=(note, *analysis.notes))
+    provenance = replace(table.provenance, series=(values,))
+    return Processed(analysis.with_warnings(*once(warnings)), provenance)
+
+
+def _equation_column(table: DataTable, selector: str | None) -> Column:
+    if selector:
+        return table.column(selector)
+    found = [column for column in table.columns if column.name.casefold() in _EQUATION_HEADINGS]
+    found = found or [column for column in table.columns if column.kind is ColumnKind.TEXT]
+    if len(found) != 1:
+        raise InputError(
+            msg(
+                "{source}: one column must hold the equations, such as R1 + R2, and another their "
+                "values. If several hold text, choose one with --equations.",
+                source=table.name,
+            )
+        )
+    return found[0]

@@ -1,0 +1,92 @@
+"""An indirect measurement from the columns of a table, from stated inputs, or from both."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from daq.procedures.limits import Limit, with_limits
+from daq.provenance import Processed, Provenance
+from daq.tables import DataTable
+from processing.errors import InputError
+from processing.messages import Message, msg
+from processing.models.arguments import IndirectOptions
+from processing.models.common import row_numbers, with_exclusions
+from processing.models.definitions import formula_texts, quantities_named
+from processing.models.indirect import indirect
+from processing.models.inputs import Input
+from processing.series import Series
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndirectChoices:
+    """An input stands in for a column of the same name.
+
+    Columns that end in different rows are separate series, unless `paired` says otherwise.
+    `excluded` maps a row to the reason for leaving it out.
+    """
+
+    formulas: tuple[str, ...]
+    inputs: tuple[Input, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    paired: bool = False
+    excluded: Mapping[int, str] = field(default_factory=dict)
+    options: IndirectOptions = field(default_factory=IndirectOptions)
+
+
+def process_indirect(table: DataTable | None, choices: IndirectChoices) -> Processed:
+    """Raises InputError where nothing gives any of the results a bound."""
+    stated = [one.name for one in choices.inputs]
+    columns = [column.name for column in table.columns] if table else []
+    used = quantities_named(formula_texts(choices.formulas), [*stated, *columns]).values()
+    warnings = [
+        msg("The input {name} is not in the formula, and is not used.", name=name)
+        if name not in used
+        else msg("{name} is taken from its input, and not from the column.", name=name)
+        for name in stated
+        if name not in used or name in columns
+    ]
+    options = choices.options
+    if choices.paired and options.independent:
+        raise InputError(msg("The series cannot be both paired and independent."))
+    series: Sequence[Series] = ()
+    if table and (wanted := [name for name in used if name not in stated]):
+        series, left_out = table.each(wanted)
+        series = with_exclusions(with_limits(table, series, choices.limits), choices.excluded)
+        warnings += left_out
+        if not (choices.paired or options.independent) and _end_apart(table, series):
+            options = replace(options, independent=True)
+            warnings.append(_unequal_lengths(series))
+    elif choices.limits or choices.excluded:
+        raise InputError(
+            msg("--bound and --exclude are for the columns of a file. Write an input as E=100±2.")
+        )
+    elif table:
+        warnings.append(msg("The formula names no column of {source}.", source=table.name))
+    analysis = indirect(choices.formulas, [*series, *choices.inputs], options)
+    if not any(result.bound for result in analysis.results):
+        raise InputError(analysis.warnings[-1])
+    provenance = replace(table.provenance if table else Provenance(), series=tuple(series))
+    return Processed(analysis.with_warnings(*warnings), provenance)
+
+
+def _end_apart(table: DataTable, series: Sequence[Series]) -> bool:
+    """A gap or an overload is a lost reading, and so is a run's last sweep; an early end is not."""
+    longest = row_numbers(max(series, key=len))
+    shorter = [one for one in series if len(one) < len(longest)]
+    if table.provenance.instruments or not shorter:
+        return False
+    if not all(np.isin(row_numbers(one), longest).any() for one in shorter):
+        return True
+    return any(
+        max(row for row, cell in table.texts(one.name).items() if cell.strip()) < longest[-1]
+        for one in shorter
+    )
+
+
+def _unequal_lengths(series: Sequence[Series]) -> Message:
+    return msg(
+        "The columns {names} differ in length, so they are taken as separate series. "
+        "If each row was read together, add --paired.",
+        names=[one.name for one in series],
+    )

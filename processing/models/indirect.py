@@ -1,0 +1,325 @@
+"""Indirect measurements: a result worked out by a formula from other quantities."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.charts import Bars, Chart, Floats, Points
+from processing.errors import InputError
+from processing.messages import Quantity, msg
+from processing.models import statement
+from processing.models.arguments import (
+    Batch,
+    Correlation,
+    Findings,
+    IndirectOptions,
+    are_paired,
+    correlations,
+    drop_rows,
+    error_sources,
+    paired_rows,
+    screen,
+    screened_batches,
+)
+from processing.models.common import correlation_table, once, row_numbers, some_rows, titled
+from processing.models.definitions import define, formula_texts
+from processing.models.expression import evaluate
+from processing.models.formula import Definition, match_names
+from processing.models.inputs import Input
+from processing.models.propagation import PartialError, Propagation
+from processing.montecarlo import MonteCarlo, Simulation, attach
+from processing.results import Analysis, Result
+from processing.series import Series
+from processing.steps import Step, Table
+
+_MOST_POINTS = 2000
+_MOST_PAIRS_SHOWN = 6
+
+
+class _Outcome(NamedTuple):
+    propagation: Propagation
+    result: Result
+    partials: list[PartialError]
+    simulation: Simulation | None
+
+
+def indirect(
+    formulas: str | Sequence[str],
+    quantities: Iterable[Series | Input],
+    options: IndirectOptions | None = None,
+) -> Analysis:
+    """One result for each formula, such as `P = U*I` or `P [mW] = U*I`; `;` separates several.
+
+    Series are paired by their `numbers`, or in order if they have none and are equally long.
+    Quantities that no formula names are ignored.
+    """
+    options, given = options or IndirectOptions(), _by_name(quantities)
+    exact = tuple(name for name, one in given.items() if _is_exact(one))
+    model = define(formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact)
+    series = [one for name in model.units if isinstance(one := given[name], Series)]
+    inputs = [one for name in model.units if isinstance(one := given[name], Input)]
+    findings = Findings(warnings=list(model.warnings), notes=list(model.notes))
+    centre = {one.name: float(one.value) for one in inputs}
+    if options.reduction:
+        batches = [_reduce(model.definitions, series, centre, options, findings)]
+    else:
+        batches = screened_batches(series, options, findings)
+    _warn_of_exact(batches, findings)
+    pairs = _test_correlations(batches, options, findings)
+    centre |= {name: mean for batch in batches for name, mean in batch.means.items()}
+    centre = {name: centre[name] for name in model.units}
+    groups = _groups(options.groups, {name: given[name] for name in model.units})
+    sources = error_sources(list(centre), batches, inputs, groups, options.confidence)
+    outcomes = []
+    for definition in model.definitions:
+        rows = _row_values(definition, batches[0], centre) if options.reduction else None
+        propagation = Propagation(definition, centre, sources, options, rows)
+        outcomes.append(_state(propagation, batches, model.units, findings))
+    return _assemble(outcomes, batches, pairs, model.units, findings)
+
+
+def _by_name(quantities: Iterable[Series | Input]) -> dict[str, Series | Input]:
+    given: dict[str, Series | Input] = {}
+    for one in quantities:
+        if given.setdefault(one.name, one) is not one:
+            raise InputError(msg("{name} is given more than once.", name=one.name))
+    return given
+
+
+def _is_exact(one: Series | Input) -> bool:
+    return isinstance(one, Input) and not (one.bound or one.u or one.limit)
+
+
+def _groups(
+    written: Sequence[Sequence[str]], given: Mapping[str, Series | Input]
+) -> list[list[str]]:
+    groups = [list(match_names(names, given).values()) for names in written]
+    mentions = Counter(name for group in groups for name in group)
+    for names, group in zip(written, groups, strict=True):
+        members = [given[name] for name in group]
+        alike = all(isinstance(one, Input) and one.bound for one in members) or all(
+            isinstance(one, Series) and one.components for one in members
+        )
+        if len(group) != len(names) or not alike or any(mentions[name] > 1 for name in group):
+            raise InputError(
+                msg(
+                    "The group {group} cannot be formed. Its members must be in the formula and "
+                    "in no other group, and be all inputs like E=100±2 or all columns with bounds.",
+                    group=list(names),
+                )
+            )
+    return groups
+
+
+def _row_values(definition: Definition, batch: Batch, centre: Mapping[str, float]) -> Floats:
+    readings = {one.name: one.values for one in batch.series}
+    values = np.broadcast_to(evaluate(definition.expression, {**centre, **readings}), batch.n)
+    if (undefined := ~np.isfinite(values)).any():
+        rows = some_rows(row_numbers(batch.series[0])[undefined])
+        raise InputError(
+            msg("{name} has no value in these rows: {rows}.", name=definition.name, rows=rows)
+        )
+    return values
+
+
+def _reduce(
+    definitions: Sequence[Definition],
+    series: Sequence[Series],
+    centre: Mapping[str, float],
+    options: IndirectOptions,
+    findings: Findings,
+) -> Batch:
+    """MI 2083, the reduction method: it is the results of the rows that are screened."""
+    if not series or options.independent or not are_paired(series):
+        raise InputError(msg("The reduction method needs readings that are paired by row."))
+    batch, rejected = paired_rows(series, findings), []
+    for definition in definitions:
+        reduced = Series.of(
+            _row_values(definition, batch, centre), definition.name, definition.unit
+        )
+        reduced = replace(reduced, numbers=row_numbers(batch.series[0]), resolution=None)
+        rejected += screen(reduced, options, findings)
+    findings.notes.append(msg("Reduction method: the value is the mean of the rows' results."))
+    return drop_rows(batch, rejected, findings)
+
+
+def _warn_of_exact(batches: Sequence[Batch], findings: Findings) -> None:
+    findings.warnings += [
+        msg(
+            "{name} shows no scatter and has no limit of error, so it counts as exact. "
+            "Give its bound.",
+            name=one.name,
+        )
+        for batch in batches
+        for one, deviations in zip(batch.series, batch.deviations, strict=True)
+        if not deviations.any() and not one.components
+    ]
+
+
+def _test_correlations(
+    batches: Sequence[Batch], options: IndirectOptions, findings: Findings
+) -> list[Correlation]:
+    pairs = list(correlations(batches))
+    if pairs:
+        checks = tuple(pair.check(options) for pair in pairs)
+        equations = tuple(line for pair in pairs[:_MOST_PAIRS_SHOWN] for line in pair.equations())
+        title = msg("Correlation of the arguments")
+        findings.steps.append(Step("correlation", title, equations, checks=checks))
+        findings.warnings += [c.verdict for c in checks if options.independent and not c.passed]
+    return pairs
+
+
+def _state(
+    propagation: Propagation, batches: Sequence[Batch], units: Mapping[str, str], findings: Findings
+) -> _Outcome:
+    options, linear, simulation = propagation.options, propagation.is_linear, None
+    if propagation.draws and (options.monte_carlo or not linear):
+        simulation = propagation.simulate(options.monte_carlo or MonteCarlo())
+        if simulation.interval[1] - simulation.interval[0] <= 100 * propagation.rounding_error:
+            linear, simulation = True, None
+    if simulation and not linear:
+        stated = statement.simulated_statement(propagation, simulation)
+    else:
+        stated = statement.linear_statement(propagation)
+    result = _with_counts(stated.result, propagation, batches, findings)
+    partials = propagation.partial_errors(result.bound) if linear and result.bound else []
+    steps = [statement.value_step(propagation, units, result.bound)]
+    if result.bound:
+        steps.append(statement.linearisation_step(propagation, linear))
+    findings.steps += titled(result.name, [*steps, *stated.steps])
+    findings.warnings += stated.warnings
+    findings.notes += stated.notes
+    details = dict(result.details)
+    if partials:
+        details["partial_errors"] = [
+            {"name": p.name, "coefficient": p.slope, "error": p.size, "negligible": p.negligible}
+            for p in partials
+        ]
+    if len(partials) > 1:
+        findings.notes.append(
+            msg(
+                "{name}: the largest partial error is that of {argument}. Improve it first.",
+                name=result.name,
+                argument=max(partials, key=lambda partial: partial.size).name,
+            )
+        )
+    if options.second_order:
+        details |= _second_order(propagation, findings)
+    return _Outcome(propagation, replace(result, details=details), partials, simulation)
+
+
+def _with_counts(
+    result: Result, propagation: Propagation, batches: Sequence[Batch], findings: Findings
+) -> Result:
+    """n and S belong to a result only where all its series are paired."""
+    names = propagation.definition.expression.names
+    used = [batch for batch in batches if any(one.name in names for one in batch.series)]
+    if len(used) != 1:
+        return result
+    scatter = [part.u for part in propagation.parts if part.source.batch is used[0]]
+    return replace(
+        result,
+        n=used[0].n,
+        std=scatter[0] * used[0].n ** 0.5 if scatter else None,
+        rejected=findings.rejected[result.name] if propagation.options.reduction else None,
+    )
+
+
+def _second_order(propagation: Propagation, findings: Findings) -> dict[str, float]:
+    (name, unit, _), u = propagation.definition, propagation.second_order_u
+    if u is None:
+        findings.warnings.append(msg("{name}: u has no second-order value here.", name=name))
+        return {}
+    findings.notes.append(
+        msg("{name}: with the second-order terms, u = {u}.", name=name, u=Quantity(u, unit, 3))
+    )
+    return {"u_second_order": u}
+
+
+def _assemble(
+    outcomes: Sequence[_Outcome],
+    batches: Sequence[Batch],
+    pairs: Sequence[Correlation],
+    units: Mapping[str, str],
+    findings: Findings,
+) -> Analysis:
+    tables: list[Table] = [
+        statement.partials_table(outcome.propagation, outcome.partials, units)
+        for outcome in outcomes
+        if outcome.partials
+    ]
+    details: dict[str, object] = {}
+    if batches:
+        details["arguments"] = [
+            {
+                "name": one.name,
+                "unit": one.unit,
+                "value": batch.means[one.name],
+                "n": batch.n,
+                "std_error": float(np.linalg.norm(row)),
+                "rejected": [reading.value for reading in findings.rejected.get(one.name, ())],
+            }
+            for batch in batches
+            for one, row in zip(batch.series, batch.root, strict=True)
+        ]
+        details["argument_correlations"] = [
+            {"names": [pair.first.name, pair.second.name], "r": pair.r} for pair in pairs
+        ]
+    if len(linear := [outcome for outcome in outcomes if outcome.partials]) > 1:
+        names = [outcome.result.name for outcome in linear]
+        signatures = np.array([outcome.propagation.signature for outcome in linear])
+        matrix = np.clip(signatures @ signatures.T, -1, 1)
+        details["correlation"] = {"names": names, "matrix": matrix.tolist()}
+        tables.append(correlation_table(msg("Correlation of the results"), names, matrix))
+    analysis = Analysis(
+        kind="indirect",
+        title=msg("Indirect measurement"),
+        results=tuple(outcome.result for outcome in outcomes),
+        checks=tuple(check for step in findings.steps for check in step.checks),
+        warnings=once(findings.warnings),
+        notes=once(findings.notes),
+        tables=tuple(tables),
+        steps=tuple(findings.steps),
+        details=details,
+        draw=lambda: (
+            *(_partials_chart(outcome) for outcome in outcomes if outcome.partials),
+            *map(_correlation_chart, pairs[:_MOST_PAIRS_SHOWN]),
+        ),
+    )
+    return attach(analysis, {o.result.name: o.simulation for o in outcomes if o.simulation})
+
+
+def _partials_chart(outcome: _Outcome) -> Chart:
+    sizes = np.array([partial.size for partial in outcome.partials])
+    small = np.array([partial.negligible for partial in outcome.partials])
+    places = np.arange(len(sizes), dtype=float)
+    layers = [Bars(places[~small], sizes[~small], 0.7)]
+    if small.any():
+        layers.append(Bars(places[small], sizes[small], 0.7, msg("negligible"), "muted"))
+    return Chart(
+        "partial_errors",
+        msg("Partial errors of {name}", name=outcome.result.name),
+        msg("Argument"),
+        "|c|·Δ",
+        tuple(layers),
+        y_unit=outcome.result.unit,
+        categories=tuple(partial.name for partial in outcome.partials),
+    )
+
+
+def _correlation_chart(pair: Correlation) -> Chart:
+    first, second = pair.first, pair.second
+    shown = slice(None, None, -(-len(first) // _MOST_POINTS))
+    r = Quantity(round(pair.r, 3))
+    return Chart(
+        "correlation",
+        msg("{second} against {first}, r = {r}", first=first.name, second=second.name, r=r),
+        first.name,
+        second.name,
+        (Points(first.values[shown], second.values[shown]),),
+        first.unit,
+        second.unit,
+    )
