@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.calibration_file import resolve_sensor, save_calibration
+from daq.procedures.limits import Limit
 from daq.procedures.sensor import SensorChoice
 from daq.provenance import Processed
 from daq.tables import Column, DataTable
@@ -17,7 +18,7 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
 from processing.record import DEFAULT_ROUNDING, Rounding
-from processing.series import Component, Series
+from processing.series import Series
 from processing.thermometry.analysis import analyse
 from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import MAX_POINTS, calibrate
@@ -38,7 +39,7 @@ _TEMPERATURE_UNITS = (CELSIUS, "K", "°F")
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrateChoices:
-    """`bounds` are pairs of a column (None for each sensor's) and a limit in that column's unit.
+    """One of `limits` that names no column is for each sensor's signal.
 
     With `reference`, a type or a calibration file, the reference's column holds its signal.
     """
@@ -49,7 +50,7 @@ class CalibrateChoices:
     reference: str | None = None
     reference_column: str | None = None
     cold_junction: float | None = None
-    bounds: tuple[tuple[str | None, float], ...] = ()
+    limits: tuple[Limit, ...] = ()
     influences: Influences = field(default_factory=Influences)
     rules: Rules = field(default_factory=Rules)
     group_within: float = GROUP_WITHIN
@@ -145,10 +146,15 @@ class _Reader:
                     sensor=choices.sensor.name,
                 )
             )
-        for name, _ in choices.bounds:
-            bounded = (layout.reference, layout.junction, *layout.signals)
-            if name is not None and table.column(name) not in bounded:
-                raise InputError(msg("The column “{name}” takes no bound here.", name=name))
+
+    def _columns_of(self, limit: Limit) -> tuple[Column, ...]:
+        layout = self.layout
+        if limit.column is None:
+            return layout.signals
+        column = self.table.column(limit.column)
+        if column not in (layout.reference, layout.junction, *layout.signals):
+            raise InputError(msg("The column “{name}” takes no bound here.", name=limit.column))
+        return (column,)
 
     def points(self, signal_column: Column) -> list[PointReadings]:
         layout = self.layout
@@ -192,23 +198,21 @@ class _Reader:
 
     def _prepared(self, column: Column, series: Series, unit: str) -> Series:
         """With the user's bounds, and in the unit that the calculation takes."""
-        bounds = [
-            Component(msg("Given bound"), limit)
-            for name, limit in self.choices.bounds
-            if (
-                column in self.layout.signals if name is None else self.table.column(name) == column
-            )
-        ]
-        series = replace(series, components=(*series.components, *bounds))
-        self.series[column.position] = series
-        if not series.unit and unit:
+        # A heading in capitals: no thermocouple gives megavolts.
+        if unit and (not series.unit or (series.unit, unit) == ("MV", "mV")):
+            series = replace(series, unit=unit)
             self.notes.append(
                 msg(
-                    "The column “{name}” has no unit and is read in {unit}.",
-                    name=column.name,
-                    unit=unit_text(unit),
+                    "The column “{name}” is read in {unit}.", name=column.name, unit=unit_text(unit)
                 )
             )
+        given = [
+            limit.component(series.unit)
+            for limit in self.choices.limits
+            if column in self._columns_of(limit)
+        ]
+        series = replace(series, components=(*series.components, *given))
+        self.series[column.position] = series
         try:
             return in_unit(series, unit)
         except InputError as error:

@@ -42,8 +42,8 @@ class Converter:
 
     def to_temperature(self, signal: float) -> Analysis:
         sensor = self.sensor
-        # The digits beyond the ninth place are the iteration's, not the sensor's.
-        t = round(sensor.temperature(signal, self.cold_junction), 9) + 0.0
+        # Below a microkelvin lie only the steps between segments: 0 mV of type K is 0 °C.
+        t = round(sensor.temperature(signal, self.cold_junction), 6) + 0.0
         equations = [Equation(sensor.symbol, value=self._signal(signal))]
         if self.cold_junction:
             numbers = (Quantity(signal, digits=8), self._junction_emf)

@@ -38,9 +38,9 @@ class FitChoice:
                 msg("Only the fit “deviation” has a degree, from 0 to {most}.", most=MAX_DEGREE)
             )
         if self.r0 is not None and not (
-            self.r0 > 0 and self.form in ("auto", "resistance") and self.degree is None
+            1e-3 <= self.r0 <= 1e7 and self.form in ("auto", "resistance") and self.degree is None
         ):
-            raise InputError(msg("Only the fit “resistance” can hold R0, at a value above zero."))
+            raise InputError(msg("Only the fit “resistance” can hold R0, at 0.001 to 10⁷ Ω."))
 
 
 @dataclass(frozen=True, eq=False)

@@ -151,6 +151,8 @@ def thermistor_through(name: str, t: Floats, resistance: Floats) -> Sensor:
     """A thermistor has no standard curve: its own fit stands in for one."""
     if resistance.min() <= 0 or t.min() <= 1 - KELVIN:
         raise InputError(msg("A thermistor's resistances and kelvins must all be above zero."))
+    if resistance[t.argmax()] > resistance[t.argmin()]:
+        raise InputError(msg("This resistance rises with temperature; a thermistor's must fall."))
     estimates = _solve(STEINHART_HART, t, resistance).estimates
     coefficients = dict(zip(STEINHART_HART.units, estimates.tolist(), strict=True))
     return individual_sensor(name, "steinhart-hart", coefficients, _valid_range(t), None)

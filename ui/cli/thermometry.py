@@ -8,11 +8,12 @@ from typing import Any
 
 import click
 
+from daq.certificate_details import read_details
 from daq.procedures.calibrate import GROUP_WITHIN, CalibrateChoices, process_calibrate
+from daq.procedures.limits import Limit
 from daq.procedures.sensor import ConversionChoices, SensorChoice, process_sensor
 from daq.tables import TableOptions, read_table
 from processing.messages import Message, msg
-from processing.numerals import parse_number
 from processing.thermometry.budget import Influences
 from processing.thermometry.fit_models import FIT_NAMES, FitChoice
 from processing.thermometry.individual import MAX_DEGREE
@@ -95,11 +96,6 @@ _cold_junction = _number(
 def sensor(output: Output, chosen: SensorChoice, cold_junction: float | None, **asked: Any) -> None:
     choices = ConversionChoices(sensor=chosen, cold_junction=cold_junction or 0.0, **asked)
     output.deliver(*process_sensor(choices))
-
-
-def _bound(text: str) -> tuple[str | None, float]:
-    column, _, limit = text.rpartition("=")
-    return column.strip() or None, parse_number(limit.strip().removeprefix("±").removeprefix("+-"))
 
 
 def _rules(procedure: str | None, rule: str | None, max_uncertainty: float | None) -> Rules:
@@ -211,20 +207,31 @@ _fit_options = _gathered(
 )
 @option(
     "--bound",
-    "bounds",
+    "limits",
     multiple=True,
-    type=Parsed("[column=]x", _bound),
-    help=msg("A meter's limit of error, in the column's unit; by default for the signal."),
+    type=Parsed("[column=]x", Limit.parse),
+    help=msg("A meter's limit of error, like 0.005, “5 µV” or 0.01%; by default the signal's."),
 )
 @_budget_options
 @_rule_options
 @_fit_options
 @option("--save", type=Parsed("file", Path), help=msg("Save the fitted curve as a .toml file."))
 @option("--overwrite", is_flag=True, help=msg("Replace that file if it exists."))
+@option(
+    "--details",
+    type=Parsed("file", Path),
+    help=msg("A .toml file with the certificate's details: customer, serial number and others."),
+)
 @table_options
 @result_options
 def calibrate(
-    output: Output, reading: TableOptions, file: str, chosen: SensorChoice, label: str, **asked: Any
+    output: Output,
+    reading: TableOptions,
+    file: str,
+    chosen: SensorChoice,
+    label: str,
+    details: Path | None,
+    **asked: Any,
 ) -> None:
     choices = CalibrateChoices(
         sensor=chosen,
@@ -233,6 +240,8 @@ def calibrate(
         rounding=output.rounding,
         **asked,
     )
-    output.deliver(*process_calibrate(read_table(file, reading), choices))
+    certificate = read_details(details) if details else None
+    analysis, provenance = process_calibrate(read_table(file, reading), choices)
+    output.deliver(analysis, replace(provenance, certificate=certificate or provenance.certificate))
     if choices.save:
         say(msg("Calibration saved as {path}", path=str(choices.save)))

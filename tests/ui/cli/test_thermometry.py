@@ -22,6 +22,7 @@ def calibrate(cli, tmp_path, monkeypatch):
         ("ТХА --temperature 100 --cold-junction 20", 3.298, "mV"),
         ("L --signal -5,641", -100, "°C"),
         ("K --signal 3.298 --cold-junction 20", 100, "°C"),
+        ("K --signal 0", 0, "°C"),
         ("50M --temperature 100", 71.4, "Ω"),
         ("100P --signal 139.11 --cold-junction 0", 100, "°C"),
     ],
@@ -76,6 +77,12 @@ def test_units_bounds_and_russian_headings(calibrate):
     first, _ = calibrate(text, "--sensor ТХА --class 1 --bound 10 --json").json["points"]
     assert (first["t"], first["deviation"]) == pytest.approx((100, 1), abs=0.02)
     assert first["expanded"] == pytest.approx(2 * 10 / 41.37 / 3**0.5, rel=1e-3)
+
+
+def test_a_heading_in_capitals_and_a_bound_with_its_unit(calibrate):
+    (point,) = calibrate("T,E (MV)\n100,4.137\n", "--sensor K --bound 10µV --json").json["points"]
+    assert point["deviation"] == pytest.approx(1, abs=0.02)
+    assert point["expanded"] == pytest.approx(2 * 10 / 41.37 / 3**0.5, rel=1e-3)
 
 
 def test_repeated_rows_are_one_point_wherever_they_stand(calibrate):
