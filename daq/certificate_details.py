@@ -46,6 +46,7 @@ class CertificateDetails(ItemDetails):
     method: Entry = ""
     departures: Entry = ""
     environment: Entry = ""
+    reference: Entry = ""
     traceability: Entry = ""
     outside_results: Entry = ""
     calibrated_by: Entry = ""

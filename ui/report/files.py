@@ -1,5 +1,6 @@
 """Reports as files: each appears whole or not at all, and never in place of data."""
 
+import re
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,15 +9,19 @@ from daq.provenance import Provenance
 from processing.errors import InputError
 from processing.messages import Language, msg
 from processing.results import Analysis
-from ui.laboratory import load_laboratory
+from processing.thermometry.analysis import CalibrationAnalysis
+from ui.laboratory import Laboratory, load_laboratory
+from ui.report.certificate import certificates, sensor_names
 from ui.report.document import Document
 from ui.report.pandoc import Writer
 from ui.report.pdf import PdfWriter
 from ui.report.protocol import protocol
+from ui.report.short import short_form
 from ui.report.webpage import HtmlWriter
 from ui.report.word import DocxWriter
 
 WRITERS: dict[str, type[Writer]] = {".pdf": PdfWriter, ".docx": DocxWriter, ".html": HtmlWriter}
+_LONGEST_NAME = 40
 _RUN_FILE_START = b"SQLite format 3"
 
 
@@ -30,13 +35,43 @@ def write_report(
 ) -> list[Path]:
     """Write the report in the format that `path` ends in. Returns the files, `path` first."""
     path, laboratory = Path(path), load_laboratory()
-    documents = {path: protocol(analysis, provenance, laboratory, language)}
+    if short:
+        documents = {path: short_form(analysis, provenance, laboratory, language)}
+    elif isinstance(analysis, CalibrationAnalysis) and analysis.calibrations:
+        documents = _calibration_files(path, analysis, provenance, laboratory, language)
+    else:
+        documents = {path: protocol(analysis, provenance, laboratory, language)}
     _write(documents, language, provenance.source)
     return list(documents)
 
 
 def write_document(path: Path | str, document: Document, language: Language) -> None:
     _write({Path(path): document}, language)
+
+
+def _calibration_files(
+    path: Path,
+    analysis: CalibrationAnalysis,
+    provenance: Provenance,
+    laboratory: Laboratory,
+    language: Language,
+) -> dict[Path, Document]:
+    """`path` has the certificate of a single sensor, or the protocol of several."""
+
+    def beside(name: str) -> Path:
+        safe = re.sub(r"\W+", "-", name)[:_LONGEST_NAME].strip("-")
+        return path.with_name(f"{path.stem}-{safe}{path.suffix}")
+
+    names = sensor_names(analysis)
+    unused = provenance.certificate.unused(names) if provenance.certificate else ()
+    working = protocol(analysis.with_warnings(*unused), provenance, laboratory, language)
+    issued = certificates(analysis, provenance, laboratory, language)
+    if len(names) == 1:
+        return {path: issued[0], beside("protocol"): working}
+    return {path: working} | {
+        beside(f"{number}-{name}"): document
+        for number, (name, document) in enumerate(zip(names, issued, strict=False), 1)
+    }
 
 
 def _write(documents: Mapping[Path, Document], language: Language, source: str = "") -> None:

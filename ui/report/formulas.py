@@ -13,25 +13,26 @@ _TOKEN = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"(\\text\{[^{}]*\})|(\d+)\{,\}(\d+)")
 _SIGNS = ("=", "+", "-", r"\pm", r"\cdot", "/", ";", "<", ">", r"\le", r"\ge", r"\approx")
+_CLOSING = {"(": ")", "[": "]", "|": "|"}
+_LONE = ("(", ")", "[", "]", "|", "*")
+_NO_CUT_AFTER = ("(", "[", "|", "^", "_", *_SIGNS)
 _FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
 
 
 def equation_lines(equation: Equation, language: Language) -> list[str]:
-    """A sign at which a line breaks is repeated on the next, as both conventions allow."""
-    sides = [_tokens(part) for part in equation_parts(equation, language)]
+    """The sign at which a line breaks is repeated on the next."""
     lines: list[list[str]] = []
-    for side in sides:
-        for index, piece in enumerate(_pieces(side)):
-            joined = ["=", *piece] if lines and not index else piece
+    for side in equation_parts(equation, language):
+        first, *others = _pieces(_tokens(side))
+        for piece in (["=", *first] if lines else first, *others):
             if not lines:
-                lines.append(joined)
-            elif width([*lines[-1], *joined]) <= LINE:
-                lines[-1] += joined
+                lines.append(piece)
+            elif width([*lines[-1], *piece]) <= LINE:
+                lines[-1] += piece
             else:
-                # As text, since a word processor takes a sign with no operand for a mistake.
-                sign = rf"\text{{{plain(joined[0]) or joined[0]}}}"
+                sign = _as_text(piece[0])
                 lines[-1] += [r"\;", sign]
-                lines.append([r"\quad", sign, r"\;", *joined[1:]])
+                lines.append([r"\quad", sign, r"\;", *piece[1:]])
     return [_joined(line) for line in lines]
 
 
@@ -40,20 +41,37 @@ def inline_formula(latex: str, language: Language) -> str:
     return _joined(_tokens("".join(parts)))
 
 
+def _as_text(sign: str) -> str:
+    return rf"\text{{{plain(sign)}}}"
+
+
 def _joined(tokens: Sequence[str]) -> str:
-    return "".join(token + " " if re.search(r"\\[A-Za-z]+$", token) else token for token in tokens)
+    """LibreOffice takes a lone bracket or sign for a mistake, unless it is text."""
+    return "".join(
+        token + " " if re.search(r"\\[A-Za-z]+$", token) else token
+        for token in (_as_text(t) if t in _LONE else t for t in _paired(tokens))
+    )
 
 
 def _tokens(latex: str) -> list[str]:
-    """A decimal comma must not be spaced as punctuation, and bars must be paired."""
+    """A decimal comma must not be spaced as punctuation."""
     latex = _DECIMAL_COMMA.sub(lambda found: found[1] or rf"\text{{{found[2]},{found[3]}}}", latex)
-    tokens = [token for token in _TOKEN.findall(latex) if not token.isspace()]
-    bars = [index for index, token in enumerate(tokens) if token == "|"]
-    for opening, closing in zip(bars[::2], bars[1::2], strict=False):
-        inside = tokens[opening + 1 : closing]
-        if inside and _depths(inside)[-1] == 0 and min(_depths(inside)) >= 0:
-            tokens[opening], tokens[closing] = r"\left|", r"\right|"
-    return tokens
+    return _paired([token for token in _TOKEN.findall(latex) if not token.isspace()])
+
+
+def _paired(tokens: Sequence[str]) -> list[str]:
+    """Brackets and bars as \\left and \\right, so that a power applies to the whole group."""
+    paired = list(tokens)
+    waiting: list[int] = []
+    for index, token in enumerate(tokens):
+        if waiting and _CLOSING[tokens[waiting[-1]]] == token:
+            start = waiting.pop()
+            depths = [0, *_depths(paired[start + 1 : index])]
+            if min(depths) == depths[-1] == 0:
+                paired[start], paired[index] = rf"\left{tokens[start]}", rf"\right{token}"
+        elif token in _CLOSING:
+            waiting.append(index)
+    return paired
 
 
 def _depths(tokens: Sequence[str]) -> list[int]:
@@ -102,7 +120,10 @@ def _pieces(tokens: list[str]) -> Iterator[list[str]]:
         cuts = [
             index
             for index, token in enumerate(tokens)
-            if index and token in signs and not depths[index] and tokens[index - 1] not in "(^_"
+            if index
+            and token in signs
+            and not depths[index]
+            and tokens[index - 1] not in _NO_CUT_AFTER
         ]
         if cuts:
             for start, end in zip([0, *cuts], [*cuts, len(tokens)], strict=True):
@@ -114,7 +135,8 @@ def _pieces(tokens: list[str]) -> Iterator[list[str]]:
 
 def _opened(tokens: Sequence[str]) -> list[str]:
     """The outermost wide root, fraction or bracket, rewritten so that it can be broken."""
-    result, rest = [], list(tokens)
+    result: list[str] = []
+    rest = list(tokens)
     while rest:
         token, *after = rest
         if token in _FRACTIONS:

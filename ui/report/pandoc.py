@@ -39,7 +39,7 @@ Cell: TypeAlias = list[Node]
 
 LABEL_SHARE = 0.3
 _API_VERSION = [1, 23]
-_LONGEST_FOOTER = 100
+_LONGEST_FOOTER = 90
 _UNPRINTABLE = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -81,7 +81,9 @@ class Writer:
     @property
     def footer(self) -> str:
         text = " ".join(self.words(self.document.footer or self.document.title).split())
-        return text if len(text) <= _LONGEST_FOOTER else text[:_LONGEST_FOOTER] + "…"
+        return (
+            text if len(text) <= _LONGEST_FOOTER else f"{text[: _LONGEST_FOOTER - 25]}…{text[-24:]}"
+        )
 
     @property
     def page_number(self) -> list[str]:
@@ -240,10 +242,10 @@ class Writer:
         numeric: Sequence[bool] = (),
     ) -> list[Node]:
         def row(cells: Sequence[Cell]) -> list[object]:
-            plain_cells = [[node("Plain", cell)] for cell in cells]
+            paragraphs = [[node("Para", cell)] for cell in cells]
             return [
                 _attributes(),
-                [[_attributes(), node("AlignDefault"), 1, 1, c] for c in plain_cells],
+                [[_attributes(), node("AlignDefault"), 1, 1, c] for c in paragraphs],
             ]
 
         if not rows:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
-from datetime import datetime
+from datetime import date, datetime
 from importlib import metadata
 
 from daq.provenance import InstrumentUsed, Provenance
@@ -15,7 +15,7 @@ from ui.laboratory import Laboratory
 from ui.report.document import Block, Bullets, Fields, Heading, Paragraph, Plots
 from ui.report.readings import CHECKSUM_RULE
 
-_MOST_FRAMED = 6
+MOST_FRAMED = 6
 _MOST_EVENTS = 100
 UNTITLED = Message("")
 
@@ -36,6 +36,15 @@ def lines(*texts: Text) -> Text:
     return Message("\n".join(f"{{{key}}}" for key in given), given) if given else None
 
 
+def labelled(label: Text, value: Text) -> Message:
+    return msg("{label}: {value}", label=label, value=value)
+
+
+def some(language: Language, items: Sequence[Text], most: int = 12) -> str:
+    """The first few on one line."""
+    return "; ".join(map(language.text, [*items[:most], *(["…"] if items[most:] else [])]))
+
+
 def letterhead(laboratory: Laboratory) -> list[str]:
     name, address, contact, accreditation = astuple(laboratory)
     return [
@@ -43,7 +52,7 @@ def letterhead(laboratory: Laboratory) -> list[str]:
     ]
 
 
-def date_text(when: datetime) -> Message:
+def date_text(when: date) -> Message:
     return msg_in(
         "date", "{year}-{month}-{day}", year=f"{when:%Y}", month=f"{when:%m}", day=f"{when:%d}"
     )
@@ -65,7 +74,7 @@ def period_text(provenance: Provenance) -> Text:
 def instrument_fields(used: InstrumentUsed) -> Fields:
     flag = None if used.confirmed else msg("UNCONFIRMED: check against the instrument's documents.")
     rows: list[tuple[Text, Text]] = [
-        (msg("Instrument"), msg("{name}: {model}", name=used.name, model=used.model)),
+        (msg("Instrument"), labelled(used.name, used.model)),
         (msg("Identity"), used.identity),
     ]
     if used.address:
@@ -132,14 +141,14 @@ def budget_blocks(results: Sequence[Result]) -> Iterator[Block]:
 
 def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Block]:
     """Each record in a frame with the figures behind it; many records as one table."""
-    if len(results) > _MOST_FRAMED:
+    if len(results) > MOST_FRAMED:
         yield results_table(results, language)
         return
     for result in results:
         yield Paragraph(f"{result.name} = {result.record(language)}", "Result")
         figures = "; ".join(map(language.text, summaries.figures(result)))
         if behind := lines(figures, summaries.gum_line(result)):
-            yield Paragraph(behind)
+            yield Paragraph(behind, "Small")
 
 
 def results_table(results: Sequence[Result], language: Language) -> Table:

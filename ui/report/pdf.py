@@ -1,6 +1,7 @@
 """PDF, typeset by typst with its own fonts and matplotlib's."""
 
 import re
+from functools import cache
 
 import typst
 
@@ -9,6 +10,11 @@ from ui.report.pandoc import Node, Writer, node, template, typesetting_failed
 
 # Scripts that the bundled fonts lack. Only for these is the system's slow search for fonts made.
 _OTHER_SCRIPTS = re.compile("[\u0700-\u1cff\u2e80-\U0010ffff]")
+
+
+@cache
+def _fonts(*, with_system: bool) -> typst.Fonts:
+    return typst.Fonts(with_system, font_paths=[FONTS])
 
 
 def _literal(text: str) -> str:
@@ -33,13 +39,9 @@ class PdfWriter(Writer):
             "page-number": "".join(self.page_number),
         }
         source = template("page.typ") + self.convert().decode()
+        fonts = _fonts(with_system=bool(_OTHER_SCRIPTS.search(source)))
         try:
-            return typst.compile(
-                source.encode(),
-                font_paths=[str(FONTS)],
-                ignore_system_fonts=not _OTHER_SCRIPTS.search(source),
-                sys_inputs=settings,
-            )
+            return typst.compile(source.encode(), font_paths=fonts, sys_inputs=settings)
         except RuntimeError as error:
             raise typesetting_failed(str(error)) from error
 

@@ -18,7 +18,7 @@ def protocol(
     results = analysis.results
     summed = checksum(provenance.series) if provenance.series else None
     blocks = [
-        Fields(list(circumstances(analysis, provenance, laboratory))),
+        Fields(list(circumstances(analysis, provenance, laboratory, language))),
         *section(msg("Instruments"), map(parts.instrument_fields, provenance.instruments)),
         *section(
             msg("Conditions"), [Fields(provenance.conditions)] if provenance.conditions else []
@@ -39,16 +39,14 @@ def protocol(
 
 
 def circumstances(
-    analysis: Analysis, provenance: Provenance, laboratory: Laboratory
+    analysis: Analysis, provenance: Provenance, laboratory: Laboratory, language: Language
 ) -> Iterator[tuple[Text, Text]]:
     """What, when and by whom. What has no section, for lack of facts, is shown as missing."""
     if not laboratory.name:
         yield msg("Laboratory"), None
-    measured = [series_label(series) for series in provenance.series]
-    yield (
-        msg("Measured"),
-        provenance.title or parts.lines(*measured[:8]) or [r.name for r in analysis.results],
-    )
+    names = [series_label(series) for series in provenance.series]
+    measured = parts.some(language, names or [result.name for result in analysis.results])
+    yield msg("What was measured"), parts.lines(provenance.title, measured)
     yield msg("Data file"), provenance.source
     yield msg("Time of measurement"), parts.period_text(provenance)
     yield msg("Operator"), provenance.operator

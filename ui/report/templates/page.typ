@@ -30,7 +30,7 @@
 #show heading.where(level: 1): set text(12.5pt)
 #show heading.where(level: 2): set text(11pt)
 #show heading.where(level: 3): set text(10.5pt, style: "italic")
-#show figure: it => it.body
+#show figure: set block(breakable: true)
 #show table: set text(9.5pt)
 #show table: it => align(left, it)
 #set table.cell(breakable: false)
@@ -49,10 +49,11 @@
 #let Title-style(it) = block(width: 100%, above: 1.4em, align(center, text(17pt, strong(it))))
 #let Subtitle-style(it) = block(width: 100%, below: 1.2em, align(center, text(12pt, it)))
 #let Plain-style(it) = block(it)
-#let Small-style(it) = block(text(8.5pt, faint, it))
+#let Small-style(it) = block(sticky: true, text(9pt, it))
 #let Centred-style(it) = block(width: 100%, above: 1.2em, align(center, it))
 #let Result-style(it) = block(
-  width: 100%, stroke: 0.7pt, inset: 7pt, spacing: 0.6em, breakable: false, text(12pt, strong(it)),
+  width: 100%, stroke: 0.7pt, inset: 7pt, spacing: 0.6em, breakable: false, sticky: true,
+  text(12pt, strong(it)),
 )
 #let TableTitle-style(it) = block(above: 1em, below: 0.5em, sticky: true, text(9.5pt, emph(it)))
 #let Plot-style(it) = block(it)
@@ -71,7 +72,7 @@
   block(below: 1em, it)
 }
 #let Fields-style(it) = {
-  set table(stroke: (bottom: 0.3pt + luma(210)), inset: (left: 0pt, right: 6pt, y: 3.6pt))
+  set table(stroke: (rest: none, bottom: 0.3pt + luma(210)), inset: (left: 0pt, right: 6pt, y: 3.6pt))
   show table.cell.where(x: 0): set text(faint)
   block(it)
 }

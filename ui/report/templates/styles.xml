@@ -50,8 +50,8 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Small">
     <w:name w:val="Small"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:spacing w:before="40" w:after="40"/></w:pPr>
-    <w:rPr><w:color w:val="444444"/><w:sz w:val="16"/></w:rPr>
+    <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="40" w:after="40"/></w:pPr>
+    <w:rPr><w:sz w:val="16"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Centred">
     <w:name w:val="Centred"/><w:basedOn w:val="Normal"/><w:qFormat/>
@@ -59,7 +59,7 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Result">
     <w:name w:val="Result"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:keepLines/><w:pBdr>
+    <w:pPr><w:keepNext/><w:keepLines/><w:pBdr>
       <w:top w:val="single" w:sz="6" w:space="4" w:color="000000"/>
       <w:left w:val="single" w:sz="6" w:space="4" w:color="000000"/>
       <w:bottom w:val="single" w:sz="6" w:space="4" w:color="000000"/>

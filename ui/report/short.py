@@ -1,0 +1,172 @@
+"""The protocol on one page. What the page cannot hold is counted, never dropped in silence."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from daq.provenance import Provenance
+from processing.messages import Language, Text, msg
+from processing.results import Analysis, Result
+from processing.steps import Table
+from ui.laboratory import Laboratory
+from ui.report import figures, parts, tables
+from ui.report.document import Block, Bullets, Document, Fields, Heading, Paragraph, Plots
+from ui.report.pandoc import LABEL_SHARE
+from ui.report.protocol import circumstances, signatures, titled
+from ui.report.readings import checksum
+
+# Heights are in millimetres, for the widest font that a word processor is likely to put in.
+_ROOM = 205  # between the title and the signatures
+_LETTERS_ACROSS = 84
+_LINE, _TABLE_LINE, _ROW_PADDING = 4.5, 3.7, 1.4
+_LONGEST_FIELD = 180
+_MOST_ITEMS = 40
+
+
+def short_form(
+    analysis: Analysis, provenance: Provenance, laboratory: Laboratory, language: Language
+) -> Document:
+    """The results have the first claim on the page, then the warnings, then all else."""
+    page = _Page(language)
+    results, warnings, tables_ = analysis.results, analysis.warnings, analysis.tables
+    summed = checksum(provenance.series) if provenance.series else None
+    page.take([Paragraph(line, "Small") for line in parts.letterhead(laboratory)])
+    opening = page.take([_facts(analysis, provenance, laboratory, language)])
+    closing = page.take([
+        Paragraph(msg("Short form. The full protocol has the readings and the working."), "Small"),
+        *parts.origin_blocks(summed, with_rule=False),
+    ])  # fmt: skip
+    heading = page.take([Heading(msg("Result"))])
+    warn = partial(_first_texts, msg("Warnings"), warnings)
+    kept_back = min(page.height(warn(len(warnings))), page.room / 2)
+    stated = page.take_most(partial(_first_results, results, language), len(results), kept_back)
+    warned = page.take_most(warn, len(warnings))
+    rows = sum(len(table.rows) for table in tables_)
+    tabled = page.take_most(partial(_first_rows, tables_), rows)
+    noted = page.take_if_room(parts.listed(msg("Notes"), analysis.notes))
+    checked = page.take_if_room(parts.checks_blocks(analysis.checks))
+    budgets = page.take_if_room(parts.budget_blocks(results))
+    drawn = page.take_if_room(parts.charts_blocks(analysis.charts[:1]))
+    blocks = [*opening, *drawn, *budgets, *checked, *noted, *warned, *heading, *tabled, *stated]
+    blocks += [*closing, signatures(provenance)]
+    return titled(msg("Measurement protocol"), blocks, analysis, provenance, laboratory)
+
+
+def _facts(
+    analysis: Analysis, provenance: Provenance, laboratory: Laboratory, language: Language
+) -> Fields:
+    instruments = [
+        parts.labelled(used.name, [used.model, used.identity] if used.identity else used.model)
+        for used in provenance.instruments
+    ]
+    conditions = [parts.labelled(*condition) for condition in provenance.conditions]
+    rejected = [
+        parts.labelled(result.name, len(result.rejected))
+        for result in analysis.results
+        if result.rejected
+    ]
+    confirmed = [used.confirmed for used in provenance.instruments]
+    confirmed += [line.confirmed for result in analysis.results for line in result.budget]
+    unconfirmed = [] if all(confirmed) else [msg("some are UNCONFIRMED")]
+    known = (
+        (msg("Instruments"), instruments),
+        (msg("Conditions"), conditions),
+        (msg("Accuracy figures"), unconfirmed),
+        (msg("Readings rejected"), rejected),
+    )
+    rows = [
+        *circumstances(analysis, provenance, laboratory, language),
+        *((label, parts.some(language, items)) for label, items in known if items),
+    ]
+    return Fields([(label, _clipped(language.text(value))) for label, value in rows])
+
+
+def _clipped(text: str) -> str:
+    text = " · ".join(text.splitlines())
+    return text if len(text) <= _LONGEST_FIELD else text[:_LONGEST_FIELD] + "…"
+
+
+def _left_out(count: int) -> list[Block]:
+    more = msg("Not shown here: {count}. See the full protocol.", count=count)
+    return [Paragraph(None, lead=more)] if count else []
+
+
+def _first_texts(title: Text, texts: Sequence[Text], count: int) -> list[Block]:
+    shown: list[Block] = [Bullets(texts[:count])] if count else []
+    return parts.section(title, shown + _left_out(len(texts) - count))
+
+
+def _first_results(results: Sequence[Result], language: Language, count: int) -> list[Block]:
+    if len(results) <= 2 and count == len(results):
+        return list(parts.results_blocks(results, language))
+    return [parts.results_table(results[:count], language), *_left_out(len(results) - count)]
+
+
+def _first_rows(all_tables: Sequence[Table], count: int) -> list[Block]:
+    shown: list[Block] = []
+    left_out = sum(len(table.rows) for table in all_tables) - count
+    for table in all_tables:
+        if count > 0:
+            shown.append(replace(table, rows=table.rows[:count]))
+        count -= len(table.rows)
+    return shown + _left_out(left_out)
+
+
+class _Page:
+    """Keeps count of the room that is left."""
+
+    def __init__(self, language: Language) -> None:
+        self.room: float = _ROOM
+        self._language = language
+
+    def take(self, blocks: list[Block]) -> list[Block]:
+        self.room -= self.height(blocks)
+        return blocks
+
+    def take_if_room(self, blocks: Iterable[Block]) -> list[Block]:
+        wanted = list(blocks)
+        return self.take(wanted) if self.height(wanted) <= self.room else []
+
+    def take_most(
+        self, first: Callable[[int], list[Block]], count: int, kept_back: float = 0
+    ) -> list[Block]:
+        """`first(n)` gives the blocks for the first n of `count` items."""
+        count = min(count, _MOST_ITEMS)
+        while count and self.height(first(count)) > self.room - kept_back:
+            count -= 1
+        return self.take(first(count))
+
+    def height(self, blocks: Iterable[Block]) -> float:
+        return sum(height for block in blocks for height in self._heights(block))
+
+    def _heights(self, block: Block) -> Iterator[float]:
+        match block:
+            case Heading():
+                yield 10
+            case Paragraph(text, "Result"):
+                yield 6 + 5 * self._lines(text, 0.75 * _LETTERS_ACROSS)
+            case Paragraph(text, "Small"):
+                yield 1.5 + _TABLE_LINE * self._lines(text, 1.2 * _LETTERS_ACROSS)
+            case Paragraph(text, _, lead):
+                yield 1.5 + _LINE * self._lines([lead, text], _LETTERS_ACROSS)
+            case Bullets(items):
+                yield from (1 + _LINE * self._lines(item, _LETTERS_ACROSS - 8) for item in items)
+            case Fields(rows):
+                widths = [share * tables.PAGE_WIDTH for share in (LABEL_SHARE, 1 - LABEL_SHARE)]
+                yield 2 + sum(self._row(row, widths) for row in rows)
+            case Table():
+                for grid in tables.grids(block, self._language):
+                    rows_ = [[column.heading for column in grid.columns], *grid.rows]
+                    yield 3 + 6 * bool(grid.title) + sum(self._row(r, grid.widths) for r in rows_)
+            case Plots():
+                yield figures.HEIGHT_MM + 3
+
+    def _row(self, cells: Sequence[Text], widths: Sequence[float]) -> float:
+        room = (width - tables.PADDING for width in widths)
+        return _ROW_PADDING + _TABLE_LINE * max(map(self._lines, cells, room))
+
+    def _lines(self, text: Text, across: float) -> int:
+        lengths = map(tables.text_width, self._language.text(text).split("\n"))
+        # A line that wraps loses about a tenth of its width at the breaks.
+        return sum(1 if n <= across + 0.01 else math.ceil(1.1 * n / across) for n in lengths)
