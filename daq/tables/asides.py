@@ -2,7 +2,7 @@
 
 import re
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
 
@@ -23,7 +23,6 @@ _SUMMARY = re.compile(
 # After a number, such a word is a remark on a reading.
 _EXTREME = re.compile("min|max|мин|макс", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+:|~ ]*")
-_NUMERIC_BYTES = b"0123456789+-.,:/ \n\teETZ"
 _FOOT_ROWS = 100
 _MOST_NOTES = 5
 _MOST_AVERAGED = 10_000
@@ -58,11 +57,17 @@ def without_asides(body: Grid, header: Row | None) -> tuple[Grid, list[Message]]
         body = body[~np.isin(body.numbers, [row.number for row in asides])]
     if total := _unlabelled_summary(body, usual):
         body, asides = body[: total.place], [*asides, total]
-    by_number = {row.number: row for row in (*asides, *foot) if not is_rule(row)}
+    by_number = {
+        row.number: row for row in sorted((*asides, *foot), key=_number) if not is_rule(row)
+    }
     if len(by_number) > _MOST_NOTES:
-        rows = listed(sorted(by_number))
+        rows = listed(list(by_number))
         return body, [msg("Rows left out because they are not readings: {rows}.", rows=rows)]
     return body, [_note(by_number[number], row is total) for number, row in by_number.items()]
+
+
+def _number(row: Row) -> int:
+    return row.number
 
 
 def _note(row: Row, summary: bool) -> Message:
@@ -128,12 +133,14 @@ def _inside(body: Grid, usual: Sequence[Kind], header: Row | None) -> list[Row]:
     """Subtotals, rules and repeats of the header. Other text stays, to be refused by its row."""
     position = next((p for p, kind in enumerate(usual) if kind is not Kind.EMPTY), 0)
     cells = body.column(position)
-    joined = "\n".join(cells).encode(errors="replace")
-    if not joined.translate(None, _NUMERIC_BYTES) and b"---" not in joined:
-        return []
+    wordy = cells.wordy()
     name = header.cell(position) if header else None
-    starts = {c for c in set(cells) if (s := c.strip()) == name or _SUMMARY.match(s) or "---" in s}
-    rows = body.filled_rows(place for place, cell in enumerate(cells) if cell in starts)
+    rows = body.filled_rows(
+        int(place)
+        for text, places in cells[wordy].distinct().items()
+        if text == name or _SUMMARY.match(text) or "---" in text
+        for place in wordy[places]
+    )
     return [
         row
         for row in rows
@@ -158,7 +165,7 @@ def _unlabelled_summary(body: Grid, usual: Sequence[Kind]) -> Row | None:
     return last if totals and all(agree) else None
 
 
-def _sums_up(total: Decimal, cells: Sequence[str], unnumbered: bool) -> bool:
+def _sums_up(total: Decimal, cells: Iterable[str], unnumbered: bool) -> bool:
     readings = [Decimal(written) for cell in cells if (written := numeral(cell, None))]
     if len(readings) < 2:
         return False

@@ -5,14 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from daq.tables.cells import Kind, kind_of, numeral
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Grid
 from daq.tables.headings import known_unit
-from daq.tables.options import HEAD_ROWS
 from daq.tables.table import Column, ColumnKind
 from processing.messages import msg
 
@@ -88,9 +87,9 @@ def find_columns(
 
 
 def _sample(body: Grid, position: int) -> list[str]:
-    for part in (body[:_SAMPLE_CELLS], body[:HEAD_ROWS], body):
-        cells = part[part.lengths > position].column(position)
-        if sample := list(islice(filter(None, map(str.strip, cells)), _SAMPLE_CELLS)):
+    for part in (body[: 2 * _SAMPLE_CELLS], body):
+        cells = part.column(position)
+        if sample := list(filter(None, cells[cells.filled()[:_SAMPLE_CELLS]])):
             return sample
     return []
 

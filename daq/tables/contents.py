@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from daq.tables.cells import unguarded
 from daq.tables.decimal_marks import Notation
-from daq.tables.grid import Grid
+from daq.tables.grid import Cells, Grid
 from daq.tables.headings import lone_unit
 from daq.tables.notes import RowNumbers, excerpt, listed
 from daq.tables.numbers import read_numbers
@@ -34,7 +32,7 @@ class GridColumn:
     def readings(self, name: str, unit: str) -> Selected:
         cells = self.body.column(self.position)
         read = read_numbers(name, unit, cells, self.body.numbers, self.notation)
-        kept = np.asarray(read.series.numbers)
+        kept = read.kept
         if self.units_at is not None:
             _require_unit(name, unit, self.body[kept], self.units_at)
         empty = read.empty
@@ -59,14 +57,13 @@ class GridColumn:
 
 
 def _require_unit(name: str, unit: str, body: Grid, position: int) -> None:
-    cells = body.column(position)
-    for cell in dict.fromkeys(cells):
-        if cell.strip() and stated_unit(cell) != unit:
+    for cell, places in body.column(position).distinct().items():
+        if cell and stated_unit(cell) != unit:
             raise InputError(
                 msg(
                     "Row {row}: the unit is “{found}”, but column “{name}” is in “{unit}”. "
                     "Give all its readings in one unit.",
-                    row=int(body.numbers[cells.index(cell)]),
+                    row=int(body.numbers[places[0]]),
                     found=excerpt(cell),
                     name=name,
                     unit=unit,
@@ -89,13 +86,12 @@ class Block:
     def readings(self, name: str, unit: str) -> Selected:
         cells, rows = self._cells()
         read = read_numbers(name, unit, cells, rows, self.notation)
-        numbers = np.asarray(read.series.numbers) + 1
-        return Selected(replace(read.series, numbers=numbers), tuple(read.warnings))
+        return Selected(replace(read.series, numbers=read.kept + 1), read.warnings)
 
     def texts(self, most: int | None = None) -> dict[int, str]:
         return dict(enumerate(self._cells()[0][:most], 1))
 
-    def _cells(self) -> tuple[list[str], RowNumbers]:
-        rows = list(self.body.filled_rows())
-        cells = [cell for row in rows for cell in row.cells if cell]
-        return cells, np.array([row.number for row in rows for cell in row.cells if cell])
+    def _cells(self) -> tuple[Cells, RowNumbers]:
+        cells, rows = self.body.all_cells()
+        filled = cells.filled()
+        return cells[filled], rows[filled]

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from daq.tables.cells import GROUPED, OTHER_MARK, numeral
+from daq.tables.grid import Cells
 from daq.tables.notes import RowNumbers, excerpt
 from processing.errors import InputError
 from processing.messages import Message, msg
 
-_EITHER_WAY = re.compile(r"\s*[-+−–]?[1-9]\d{0,2}[.,]\d{3}\s*")
-_SAMPLE = 2000
+_EITHER_WAY = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}")
+_SAMPLE = 500
 
 
 @dataclass(frozen=True)
@@ -35,21 +36,18 @@ def marks_seen(cells: Iterable[str]) -> frozenset[str]:
 
 
 def decimal_mark(
-    cells: Sequence[str], text: str, rows: RowNumbers, notation: Notation
+    cells: Cells, present: Sequence[str], rows: RowNumbers, notation: Notation
 ) -> tuple[str | None, Message | None]:
-    """A column's decimal mark, and any doubt. None means that both marks are decimal ones.
+    """A column's decimal mark, given those `present` in it, and any doubt.
 
-    `text` is the cells joined, which is quick to search.
+    None means that a point and a comma are both decimal marks.
     """
-    if notation.declared:
+    if notation.declared or not present:
         return notation.declared, None
-    present = [mark for mark in OTHER_MARK if mark in text]
-    if not present:
-        return None, None
-    sample = cells[:_SAMPLE] if len(present) < 2 else cells
+    sample = list(cells[:_SAMPLE] if len(present) == 1 else cells)
     for cell in sample:
         for mark, grouped in GROUPED.items():
-            if grouped.fullmatch(cell.strip()) and not numeral(cell, None):
+            if grouped.fullmatch(cell) and not numeral(cell, None):
                 return mark, None
     doubt = None
     for mark in present:

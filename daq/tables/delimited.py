@@ -6,17 +6,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from daq.tables.cells import is_number
-from daq.tables.delimiters import COMMA_AND_SPACE, NO_DELIMITER, find_delimiter
-from daq.tables.grid import Grid
+from daq.tables.delimiters import COMMA_AND_SPACE, find_delimiter
+from daq.tables.grid import SEPARATOR, Grid, joined
 from daq.tables.notes import listed
-from daq.tables.options import HEAD_ROWS, TableOptions, limit_cells
+from daq.tables.options import SURVEYED_ROWS, TableOptions
 from daq.tables.spaced import spaced_rows, split_spaced
 from processing.errors import InputError
 from processing.messages import Message, msg
 
+_HEAD_LENGTH = 1 << 20
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=\n)', re.IGNORECASE)
 # Not comments: "#" as the name of a column, and a spreadsheet's #N/A, #DIV/0! or ####.
@@ -42,24 +41,23 @@ def text_grid(text: str, options: TableOptions) -> Grid:
         delimiter, doubt = find_delimiter(_head(text))
     if delimiter == COMMA_AND_SPACE:
         text, delimiter = re.sub(r",(?: |$)", ";", text, flags=re.MULTILINE), ";"
-    limit_cells(text.count("\n") + (text.count(delimiter) if delimiter.strip(" ") else 0))
     warnings = tuple(warning for warning in (commented, doubt) if warning)
     return replace(_split(text, delimiter), delimiter=delimiter, warnings=warnings)
 
 
 def _tidied(text: str) -> str:
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")
     # Blank rows at the end go, but not the empty cells that end the last filled row.
-    end = text.find("\n", len(text.rstrip(" \t\n,;")))
-    return text if end < 0 else text[:end]
+    return _cut_after_line(text, len(text.rstrip(" \t\n,;")))[0]
 
 
 def _head(text: str) -> list[str]:
-    return text.split("\n", HEAD_ROWS + 100)[: HEAD_ROWS + 100]
+    start, _ = _cut_after_line(text[: _HEAD_LENGTH + 1000], _HEAD_LENGTH)
+    return start.split("\n", SURVEYED_ROWS)[:SURVEYED_ROWS]
 
 
 def _without_nist_preamble(text: str) -> str:
@@ -77,7 +75,7 @@ def _without_nist_preamble(text: str) -> str:
 
 
 def _without_comments(text: str) -> tuple[str, Message | None]:
-    if "#" not in text and "%" not in text and "`" not in text and "//" not in text:
+    if not any(sign in text for sign in "#%`") and not ("/" in text and "//" in text):
         return text, None
     text = "\n" + text
     pieces = []
@@ -115,18 +113,40 @@ def _as_header(comment: str, below: str) -> str:
 
 
 def _split(text: str, delimiter: str) -> Grid:
+    """Only the lines that need it are split one by one."""
     if delimiter == " ":
-        widths = [len(split_spaced(line)) for line in _head(text)[-100:] if _is_data(line)]
-        return Grid.of_rows(spaced_rows(text.split("\n"), max(widths, default=0)))
-    if '"' in text:
-        return Grid.of_rows(_quoted_rows(text, delimiter or NO_DELIMITER))
-    if not delimiter:
-        cells = text.split("\n")
-        return Grid.of_cells(cells, np.ones(len(cells), dtype=np.intp))
-    codes = np.frombuffer((text + "\n").encode(errors="replace"), dtype=np.uint8)
-    cell_ends = codes[(codes == ord("\n")) | (codes == ord(delimiter))]
-    lengths = np.diff(np.flatnonzero(cell_ends == ord("\n")), prepend=-1)
-    return Grid.of_cells(text.replace("\n", delimiter).split(delimiter), lengths)
+        return Grid.of_text(_spaced(text))
+    separator = delimiter or SEPARATOR
+    if '"' not in text:
+        return Grid.of_text(text, separator)
+    quoted, rest = _cut_after_line(text, text.rfind('"'))
+    if quoted.count('"') % 2:
+        quoted, rest = text, ""
+    return Grid.of_text(
+        joined(_quoted_rows(quoted, separator)) + rest.replace(separator, SEPARATOR)
+    )
+
+
+def _cut_after_line(text: str, position: int) -> tuple[str, str]:
+    end = text.find("\n", position)
+    return (text, "") if end < 0 else (text[:end], text[end:])
+
+
+def _spaced(text: str) -> str:
+    head = _head(text)
+    width = max((len(split_spaced(line)) for line in head[-100:] if _is_data(line)), default=0)
+    top, rest = _cut_after_line(text, len("\n".join(head)))
+    if not _is_evenly_spaced(rest, width):
+        top, rest = text, ""
+    return joined(spaced_rows(top.split("\n"), width)) + rest.replace(" ", SEPARATOR)
+
+
+def _is_evenly_spaced(text: str, width: int) -> bool:
+    """Lines of plain numbers, as many as there are columns, with one space between them."""
+    gaps = text.encode(errors="replace").translate(None, b"0123456789+-.,eE")
+    if gaps != (b"\n" + b" " * (width - 1)) * text.count("\n"):
+        return False
+    return not any(gap in text + "\n" for gap in ("  ", " \n", "\n "))
 
 
 def _is_data(line: str) -> bool:

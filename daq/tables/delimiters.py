@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Sequence
 
 from daq.tables.cells import Kind, is_number, kind_of, numeral
+from daq.tables.grid import SEPARATOR
 from daq.tables.headings import known_unit
 from daq.tables.notes import excerpt
 from daq.tables.spaced import split_spaced
@@ -13,8 +14,6 @@ from processing.errors import InputError
 from processing.messages import Message, msg
 
 ONE_COLUMN = ""
-# What the csv module gets for one column: a character that no table holds.
-NO_DELIMITER = "\x1f"
 # A list of numbers with decimal commas, as in running text: 10,1, 10,2.
 COMMA_AND_SPACE = ", "
 
@@ -73,7 +72,7 @@ def _split(line: str, delimiter: str) -> list[str]:
         return split_spaced(line)
     if delimiter == COMMA_AND_SPACE:
         return line.rstrip(", ").split(delimiter)
-    return next(csv.reader([line], delimiter=delimiter or NO_DELIMITER, skipinitialspace=True))
+    return next(csv.reader([line], delimiter=delimiter or SEPARATOR, skipinitialspace=True))
 
 
 def _header(lines: Sequence[str]) -> str:

@@ -1,15 +1,28 @@
-"""Rows of text cells, whatever file they came from, before anything is known of their meaning."""
+"""Rows of text cells, whatever file they came from, before anything is known of their meaning.
+
+A cell is a span of one buffer of UTF-8. Making a string of each would cost more time and memory
+than all the rest of reading.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from daq.tables.notes import RowNumbers, excerpt
 from daq.tables.options import limit_cells
 from processing.messages import Message
+
+Codes: TypeAlias = NDArray[np.uint8]
+Places: TypeAlias = NDArray[np.intp]
+
+# Joins cells that were split by other means: a character that no table holds.
+SEPARATOR = "\x1f"
+_MOST_PASSES = 30
+_DIGITS_AS_ONES = bytes.maketrans(b"0123456789", b"1111111111")
 
 
 class Row(NamedTuple):
@@ -27,45 +40,126 @@ class Row(NamedTuple):
         return excerpt(" ".join(filter(None, self.cells)))
 
 
+class Group(NamedTuple):
+    """Cells that are alike: their common text, their places, and a row of bytes for each."""
+
+    text: str
+    places: Places
+    codes: Codes
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    buffer: bytes
+    begins: Places
+    ends: Places
+
+    def __len__(self) -> int:
+        return len(self.begins)
+
+    def __getitem__(self, which: slice | Places | NDArray[np.bool_]) -> "Cells":
+        return Cells(self.buffer, self.begins[which], self.ends[which])
+
+    def __iter__(self) -> Iterator[str]:
+        for begin, end in zip(self.begins.tolist(), self.ends.tolist(), strict=True):
+            yield self.buffer[begin:end].decode().strip()
+
+    def text(self, place: int) -> str:
+        return self.buffer[self.begins[place] : self.ends[place]].decode().strip()
+
+    def filled(self) -> Places:
+        return np.flatnonzero(self.ends > self.begins)
+
+    def wordy(self) -> Places:
+        """A quick sieve, which holds back most numbers and times and no word or rule."""
+        codes = np.frombuffer(self.buffer, dtype=np.uint8)
+        first, last = codes[self.begins], codes[self.ends - 1]
+        numeric = (_is_digit(first) | _is_digit(last)) & (first < ord("A"))
+        return np.flatnonzero(~numeric & (self.ends > self.begins))
+
+    def distinct(self) -> dict[str, Places]:
+        """The places of each text, in the order of first appearance."""
+        found: dict[str, list[Places]] = {}
+        for group in sorted(self._groups(None), key=lambda group: int(group.places[0])):
+            found.setdefault(group.text, []).append(group.places)
+        return {text: np.sort(np.concatenate(parts)) for text, parts in found.items()}
+
+    def patterns(self) -> list[Group]:
+        """Cells that differ only in their digits. In a group's text, every digit is a 1."""
+        return list(self._groups(_DIGITS_AS_ONES))
+
+    def _groups(self, translation: bytes | None) -> Iterator[Group]:
+        sizes = self.ends - self.begins
+        buffer = np.frombuffer(self.buffer, dtype=np.uint8)
+        for size in np.flatnonzero(np.bincount(sizes)).tolist():
+            places = np.flatnonzero(sizes == size)
+            if not size:
+                yield Group("", places, np.empty((len(places), 0), dtype=np.uint8))
+                continue
+            spans = sliding_window_view(buffer, size).view(f"V{size}")[:, 0][self.begins[places]]
+            codes = spans.view(np.uint8).reshape(-1, size)
+            keys = np.frombuffer(codes.tobytes().translate(translation), dtype=f"S{size}")
+            for alike in _equal_keys(keys):
+                text = bytes(keys[alike[0]]).ljust(size, b"\0").decode().strip()
+                everyone = len(alike) == len(places)
+                yield Group(text, *((places, codes) if everyone else (places[alike], codes[alike])))
+
+
+def _is_digit(codes: Codes) -> NDArray[np.bool_]:
+    return (codes >= ord("0")) & (codes <= ord("9"))
+
+
+def _equal_keys(keys: NDArray[np.bytes_]) -> Iterator[Places]:
+    """A column seldom has more than a few keys, and a pass for each is quicker than sorting."""
+    places = np.arange(len(keys))
+    for _ in range(_MOST_PASSES):
+        same = keys == keys[0]
+        if same.all():
+            yield places
+            return
+        yield places[same]
+        places, keys = places[~same], keys[~same]
+    order = np.argsort(keys, kind="stable")
+    yield from np.split(places[order], np.flatnonzero(keys[order][1:] != keys[order][:-1]) + 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """All cells in one flat list, which a million rows fill far faster than a list a row.
+    """Row i is `lengths[i]` of the `cells`, from `starts[i]` on.
 
     `delimiter` is None for a sheet of a workbook, where a cell cannot slip into another column.
     """
 
-    cells: list[str]
-    starts: NDArray[np.intp]
-    lengths: NDArray[np.intp]
+    cells: Cells
+    starts: Places
+    lengths: Places
     numbers: RowNumbers
     delimiter: str | None = None
     warnings: tuple[Message, ...] = ()
 
     @classmethod
-    def of_cells(cls, cells: list[str], lengths: NDArray[np.intp]) -> Self:
-        return cls(cells, np.cumsum(lengths) - lengths, lengths, np.arange(1, len(lengths) + 1))
-
-    @classmethod
-    def of_rows(cls, rows: Iterable[Sequence[str]]) -> Self:
-        cells: list[str] = []
-        lengths = []
-        for row in rows:
-            cells += row
-            lengths.append(len(row))
-            limit_cells(len(cells))
-        return cls.of_cells(cells, np.array(lengths, dtype=np.intp))
+    def of_text(cls, text: str, separator: str = SEPARATOR) -> Self:
+        buffer = text.encode(errors="replace") + b"\n"
+        codes = np.frombuffer(buffer, dtype=np.uint8)
+        breaks = (codes == ord("\n")) | (codes == ord(separator))
+        limit_cells(int(np.count_nonzero(breaks)))
+        ends = np.flatnonzero(breaks)
+        stops = np.flatnonzero(codes[ends] == ord("\n")) + 1
+        starts = np.concatenate(([0], stops[:-1]))
+        cells = Cells(buffer, np.concatenate(([0], ends[:-1] + 1)), ends)
+        return cls(cells, starts, stops - starts, np.arange(1, len(starts) + 1))
 
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Self:
+    def __getitem__(self, rows: slice | NDArray[np.bool_] | Places) -> Self:
         return replace(
             self, starts=self.starts[rows], lengths=self.lengths[rows], numbers=self.numbers[rows]
         )
 
     def row(self, place: int) -> Row:
         start = self.starts[place]
-        cells = [cell.strip() for cell in self.cells[start : start + self.lengths[place]]]
+        cells = list(self.cells[start : start + self.lengths[place]])
         return Row(place, int(self.numbers[place]), cells)
 
     def filled_rows(self, places: Iterable[int] | None = None) -> Iterator[Row]:
@@ -73,12 +167,20 @@ class Grid:
         rows = map(self.row, range(len(self)) if places is None else places)
         return (row for row in rows if any(row.cells))
 
-    def column(self, position: int) -> list[str]:
-        """One cell of each row, as written. A row that is too short gives an empty one."""
-        if not len(self):
-            return []
-        width = int(self.lengths[0])
-        if position < width == self.lengths.min() and (np.diff(self.starts) == width).all():
-            return self.cells[self.starts[0] + position : self.starts[-1] + width : width]
-        places = np.where(position < self.lengths, self.starts + position, -1)
-        return [self.cells[place] if place >= 0 else "" for place in places.tolist()]
+    def column(self, position: int) -> Cells:
+        """One cell of each row. A row that is too short gives an empty one."""
+        cells = self.cells[np.minimum(self.starts + position, len(self.cells) - 1)]
+        short = self.lengths <= position
+        cells.ends[short] = cells.begins[short]
+        return cells
+
+    def all_cells(self) -> tuple[Cells, RowNumbers]:
+        """Every cell, row by row, and the row of each."""
+        skipped = self.starts - (np.cumsum(self.lengths) - self.lengths)
+        places = np.arange(self.lengths.sum()) + np.repeat(skipped, self.lengths)
+        return self.cells[places], np.repeat(self.numbers, self.lengths)
+
+
+def joined(rows: Iterable[Sequence[str]]) -> str:
+    """Rows of cells as the text that `Grid.of_text` takes."""
+    return "\n".join(SEPARATOR.join(row).replace("\n", " ") for row in rows)

@@ -12,7 +12,7 @@ from daq.tables.cells import Kind, is_number, kind_of, unguarded
 from daq.tables.grid import Grid, Row
 from daq.tables.headings import lone_unit, parse_heading
 from daq.tables.notes import listed
-from daq.tables.options import HEAD_ROWS, MAX_COLUMNS
+from daq.tables.options import MAX_COLUMNS, SURVEYED_ROWS
 from processing.errors import InputError
 from processing.messages import Message, msg
 
@@ -45,14 +45,15 @@ class _Role(Enum):
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
     """Works up from rows that are surely readings, so that no preamble is too odd."""
     head = [
-        row._replace(cells=row.cells[: MAX_COLUMNS + 1])
-        for row in islice(grid.filled_rows(), HEAD_ROWS + _SAMPLE_ROWS)
+        row._replace(cells=row.cells[:MAX_COLUMNS])
+        for row in islice(grid.filled_rows(), SURVEYED_ROWS)
         if not is_rule(row)
     ]
     shape = _usual_shape([row for row in head if row.number > (header_row or 0)][-_SAMPLE_ROWS:])
     if header_row is not None:
         return _given_layout(head, shape, header_row)
-    first = next(index for index, row in enumerate(head) if _fits(row, shape))
+    fitting = (i for i, row in enumerate(head) if _fits(row, shape) and _has_number(row, shape))
+    first = next(fitting, len(head) - 1)
     first = _past_key_value_lines(head, first, shape)
     start, header = _extend_upward(head, first, shape)
     if header is None:
@@ -131,7 +132,7 @@ def _fits(row: Row, shape: Shape) -> bool:
     return all(
         usual is Kind.TEXT or kind_of(row.cell(position)) in allowed[usual]
         for position, usual in enumerate(shape)
-    ) and (shape == _shape(row, (Kind.NUMBER, Kind.MISTYPED)) or _has_number(row, shape))
+    )
 
 
 def _has_number(row: Row, shape: Shape) -> bool:

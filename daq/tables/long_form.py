@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 from daq.tables.cells import unguarded
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
-from daq.tables.grid import Grid
+from daq.tables.grid import Cells, Grid
 from daq.tables.notes import RowNumbers, listed
+from daq.tables.numbers import read_numbers
 from daq.tables.options import MAX_COLUMNS
 from daq.tables.table import Column, ColumnKind
 from processing.errors import InputError
 from processing.messages import msg
 
 _NAMES = ["time", "channel", "value", "unit", "status"]
+_MOST_SWEEPS = 1e15
 _CHANNEL, _VALUE, _UNIT, _STATUS = range(1, 5)
 
 
@@ -25,20 +27,19 @@ def is_long_form(names: Sequence[str]) -> bool:
 
 
 def is_simulated(body: Grid, names: Sequence[str]) -> bool:
-    return bool(_equal(_further(body, names, "simulated"), "yes").any())
+    cells = _further(body, names, "simulated")
+    return cells is not None and bool(_equal(cells, "yes").any())
 
 
 def channel_columns(body: Grid, names: Sequence[str], notation: Notation) -> tuple[Column, ...]:
     """Channels in the order of their first reading. Readings of one sweep share a number."""
-    places: dict[str, list[int]] = {}
-    for place, cell in enumerate(body.column(_CHANNEL)):
-        places.setdefault(cell.strip(), []).append(place)
-    if stray := next(body.filled_rows(places.pop("", [])), None):
+    places = body.column(_CHANNEL).distinct()
+    if "" in places and (stray := next(body[places.pop("")].filled_rows(), None)):
         raise InputError(msg("Row {row} names no channel. Correct it.", row=stray.number))
     if len(places) > MAX_COLUMNS:
         raise InputError(msg("It has more than {most} columns. Split it.", most=MAX_COLUMNS))
     return tuple(
-        _channel(unguarded(name), position, body[np.array(own)], names, notation)
+        _channel(unguarded(name), position, body[own], names, notation)
         for position, (name, own) in enumerate(places.items(), 1)
     )
 
@@ -62,19 +63,23 @@ def _channel(
 
 def _sweeps(rows: Grid, names: Sequence[str], ok: NDArray[np.bool_]) -> RowNumbers:
     """Without a usable `sweep` column, the channels' readings are paired in their order."""
-    cells = [cell.strip() for cell in _further(rows[ok], names, "sweep")]
-    if cells and all(cell.isdecimal() and len(cell) < 18 for cell in cells):
-        sweeps = np.array(list(map(int, cells)))
-        if len(np.unique(sweeps)) == len(sweeps):
-            return sweeps
+    valid = rows[ok]
+    if (cells := _further(valid, names, "sweep")) is not None:
+        values = read_numbers("sweep", "", cells, valid.numbers, Notation()).series.values
+        if len(values) == len(valid) and (np.abs(values) < _MOST_SWEEPS).all():
+            sweeps = np.rint(values).astype(np.int64)
+            if np.diff(np.sort(sweeps)).all():
+                return sweeps
     return np.flatnonzero(ok) + 1
 
 
-def _further(body: Grid, names: Sequence[str], wanted: str) -> list[str]:
+def _further(body: Grid, names: Sequence[str], wanted: str) -> Cells | None:
     folded = [name.casefold() for name in names]
-    return body.column(folded.index(wanted)) if wanted in folded else []
+    return body.column(folded.index(wanted)) if wanted in folded else None
 
 
-def _equal(cells: Sequence[str], word: str) -> NDArray[np.bool_]:
-    spellings = {cell for cell in set(cells) if cell.strip().casefold() == word}
-    return np.array([cell in spellings for cell in cells], dtype=np.bool_)
+def _equal(cells: Cells, word: str) -> NDArray[np.bool_]:
+    equal = np.zeros(len(cells), dtype=np.bool_)
+    for text, places in cells.distinct().items():
+        equal[places] = text.casefold() == word
+    return equal

@@ -1,32 +1,30 @@
-"""A column of cells to a series that keeps every written digit, at a million cells a time."""
+"""A column of cells to a series that keeps every written digit.
 
-from collections.abc import Sequence
+Cells that differ only in their digits are judged once, by the rules for a single numeral, and
+converted together. So a million cells and three take the same path.
+"""
+
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.tables.cells import OTHER_MARK, is_missing, is_overload, numeral
 from daq.tables.decimal_marks import Notation, decimal_mark
+from daq.tables.grid import Cells, Codes, Group, Places
 from daq.tables.notes import RowNumbers, excerpt, listed
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.series import Series
 
-Codes = NDArray[np.uint8]
-Places = NDArray[np.intp]
-
 # SCPI meters send ±9.9E+37 for an overload and 9.91E+37 for "not a number".
 _OVERLOAD_FROM, _OVERLOAD_TO = 9.9e37, 1e38
-_NO_READING = "nan"
-_NUMERAL_BYTES = b"0123456789+-.,eE\n"
 _NEAR_THE_TOP = 10
-_EXPONENT_DIGITS = 3
-_EXACT_INTEGER = 2e15
-_EXACT_POWERS = 22
+# A float holds a whole number of 15 digits, and a power of ten up to 22, exactly.
+_EXACT_DIGITS = 15
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
+_SMALLEST_POWER = 300
 # Past this many readings of over 15 digits, floats serve, unless the scatter is in those digits.
 _MOST_DECIMALS = 20_000
 _FINE_SCATTER = 1e-9
@@ -34,155 +32,88 @@ _FINE_SCATTER = 1e-9
 
 @dataclass(frozen=True)
 class Readings:
-    """`empty` has the indices of the cells that held nothing."""
+    """`kept` has the place of each reading among the cells, and `empty` those of blank cells."""
 
     series: Series
-    warnings: list[Message]
+    kept: Places
     empty: Places
+    warnings: tuple[Message, ...]
 
 
 def read_numbers(
-    name: str, unit: str, cells: list[str], rows: RowNumbers, notation: Notation
+    name: str, unit: str, cells: Cells, rows: RowNumbers, notation: Notation
 ) -> Readings:
-    """The series' `numbers` are indices of `cells`. `rows` serve the messages."""
-    text = "\n".join(cells)
-    if " " in text or text.count("\n") >= len(cells):
-        cells = [cell.strip().replace("\n", " ") for cell in cells]
-        text = "\n".join(cells)
-    mark, doubt = decimal_mark(cells, text, rows, notation)
-    numerals = text.replace(",", ".").split("\n") if "," in text else cells.copy()
-    odd = _odd_cells(text, mark) if cells else []
-    try:
-        for place in odd:
-            numerals[place] = _rewritten(cells[place], mark)
-        values = np.fromiter(map(float, numerals), np.float64, len(numerals))
-        places = _decimal_places("\n".join(numerals) if odd else text)[: len(cells)]
-        if np.isinf(values).any():
-            raise ValueError
-    except ValueError:
-        _refuse_first_fault(name, cells, rows, mark)
-    overload = (np.abs(values) >= _OVERLOAD_FROM) & (np.abs(values) <= _OVERLOAD_TO)
-    overload[[place for place in odd if is_overload(cells[place].strip())]] = True
-    missing = [place for place in odd if is_missing(cells[place].strip())]
-    empty = np.array([place for place in odd if not cells[place].strip()], dtype=np.intp)
-    kept = np.flatnonzero(~(overload | np.isnan(values)))
-    finest = int(places[kept].max()) if len(kept) else 0
-    origin, offsets = _centred(values[kept], finest, numerals, kept)
-    resolution = float(Decimal(1).scaleb(-finest)) if abs(finest) < 300 else None
-    warnings = [doubt] if doubt else []
-    if overload.any():
-        warnings.append(
-            msg(
-                "{name}: overloads were left out. Rows: {rows}.",
-                name=name,
-                rows=listed(rows[overload]),
-            )
-        )
-    if missing:
-        warnings.append(
-            msg(
-                "{name}: cells with “{text}” in place of a reading were left out. Rows: {rows}.",
-                name=name,
-                text=excerpt(cells[missing[0]]),
-                rows=listed(rows[missing]),
-            )
-        )
-    return Readings(Series(name, origin, offsets, unit, resolution, numbers=kept), warnings, empty)
+    """Overloads and marks of a missing reading are left out. Any other text is an error."""
+    groups = cells.patterns()
+    present = [mark for mark in OTHER_MARK if any(mark in group.text for group in groups)]
+    mark, doubt = decimal_mark(cells, present, rows, notation)
+    values = np.full(len(cells), np.nan)
+    powers = np.zeros(len(cells), dtype=np.int32)
+    empty, missing = np.zeros((2, len(cells)), dtype=np.bool_)
+    for group in groups:
+        if not group.text:
+            empty[group.places] = True
+        elif is_missing(group.text):
+            missing[group.places] = True
+        elif is_overload(group.text):
+            values[group.places] = _OVERLOAD_FROM
+        else:
+            values[group.places], powers[group.places] = _converted(group, mark)
+    sizes = np.abs(values)
+    if (faulty := np.isinf(sizes)).any():
+        place = int(faulty.argmax())
+        raise _not_a_number(name, cells.text(place), int(rows[place]), place, mark)
+    overload = (sizes >= _OVERLOAD_FROM) & (sizes <= _OVERLOAD_TO)
+    kept = np.flatnonzero(~(overload | empty | missing))
+    finest = int(powers[kept].min()) if len(kept) else 0
+    origin, offsets = _centred(values[kept], finest, cells, kept, mark)
+    resolution = float(f"1e{finest}") if abs(finest) < _SMALLEST_POWER else None
+    notes = (doubt, _overloads(name, rows[overload]), _gaps(name, cells[missing], rows[missing]))
+    series = Series(name, origin, offsets, unit, resolution)
+    return Readings(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
 
 
-def _codes(text: str) -> Codes:
-    return np.frombuffer((text + "\n").encode("ascii", errors="replace"), dtype=np.uint8)
+def _converted(group: Group, mark: str | None) -> tuple[Floats | float, Places | int]:
+    """The values, infinite for what is not a number, and the power of ten of each last digit."""
+    pattern = numeral(group.text, mark)
+    if pattern is None:
+        return np.inf, 0
+    digits = group.codes[:, group.codes[0] - np.uint8(ord("0")) < 10]
+    mantissa, _, exponent = pattern.lower().partition("e")
+    count = mantissa.count("1")
+    powers: Places | int = -len(mantissa.partition(".")[2])
+    if exponent:
+        powers = powers + _whole(digits[:, count:]) * (-1 if exponent[0] == "-" else 1)
+    if count > _EXACT_DIGITS or np.abs(powers).max() >= len(_POWERS_OF_TEN):
+        values = _parsed(pattern, digits)
+    else:
+        values = _whole(digits[:, :count]) / _POWERS_OF_TEN[np.maximum(-powers, 0)]
+        values *= _POWERS_OF_TEN[np.maximum(powers, 0)] * (-1 if mantissa[0] == "-" else 1)
+    if mark and OTHER_MARK[mark] in group.text:
+        # The pattern hides the zero that shows 0,123 to have no thousands.
+        values[digits[:, 0] == ord("0")] = np.inf
+    return values, powers
 
 
-def _odd_cells(text: str, mark: str | None) -> list[int]:
-    """Cells that end in no digit, or hold more than digits, signs, a mark and an exponent.
-
-    For all the others, `float` accepts just what a numeral is.
-    """
-    usual = _NUMERAL_BYTES.replace(OTHER_MARK[mark].encode(), b"") if mark else _NUMERAL_BYTES
-    codes = _codes(text)
-    ends = np.flatnonzero(codes == ord("\n"))
-    last = codes[ends - 1]
-    odd = (last < ord("0")) | (last > ord("9"))
-    if codes.tobytes().translate(None, usual):
-        foreign = np.isin(np.arange(256), list(usual), invert=True)[codes]
-        odd[np.searchsorted(ends, np.flatnonzero(foreign))] = True
-    places: list[int] = np.flatnonzero(odd).tolist()
-    return places
+def _whole(digits: Codes) -> Places:
+    numbers = np.zeros(len(digits), dtype=np.intp)
+    for digit in digits.T:
+        numbers *= 10
+        numbers += digit - np.uint8(ord("0"))
+    return numbers
 
 
-def _rewritten(cell: str, mark: str | None) -> str:
-    cell = cell.strip()
-    if not cell or is_overload(cell) or is_missing(cell):
-        return _NO_READING
-    if (written := numeral(cell, mark)) is None:
-        raise ValueError(cell)
-    return written
-
-
-def _refuse_first_fault(
-    name: str, cells: Sequence[str], rows: RowNumbers, mark: str | None
-) -> NoReturn:
-    for cell, row in zip(cells, rows.tolist(), strict=True):
-        try:
-            _rewritten(cell, mark)
-        except ValueError:
-            advice = msg("Correct it or delete it.")
-            if cell.startswith("="):
-                advice = msg("It is a formula with no value. Save the file from a spreadsheet.")
-            elif mark and numeral(cell, OTHER_MARK[mark]):
-                advice = msg("Its decimal mark is not the column's. Correct it, or set --decimal.")
-            elif row < rows[0] + _NEAR_THE_TOP:
-                advice = msg("Correct it. If the header is there or below, give --header-row.")
-            raise InputError(
-                msg(
-                    "Row {row}, column “{name}”: “{text}” is not a number. {advice}",
-                    row=row,
-                    name=name,
-                    text=excerpt(cell),
-                    advice=advice,
-                )
-            ) from None
-    raise AssertionError("The two readings of a numeral disagree.")
-
-
-def _decimal_places(text: str) -> Places:
-    """For each numeral, the decimal place of its last digit: 2 for 1.50, -2 for 1.5e3."""
-    codes = _codes(text)
-    ends = np.flatnonzero(codes == ord("\n"))
-    places = np.zeros(len(ends), dtype=np.intp)
-    mantissa_ends = ends
-    if "e" in text or "E" in text:
-        letters = np.flatnonzero((codes == ord("e")) | (codes == ord("E")))
-        owners = _owners(letters, ends)
-        mantissa_ends = ends.copy()
-        mantissa_ends[owners] = letters
-        places[owners] = -_exponents(codes, letters, ends[owners])
-    marks = np.flatnonzero((codes == ord(".")) | (codes == ord(",")))
-    owners = _owners(marks, ends)
-    places[owners] += mantissa_ends[owners] - marks - 1
-    return places
-
-
-def _owners(found: Places, ends: Places) -> Places | slice:
-    """The numerals that hold these characters, of which each has one at most."""
-    return slice(None) if len(found) == len(ends) else np.searchsorted(ends, found)
-
-
-def _exponents(codes: Codes, letters: Places, ends: Places) -> Places:
-    sign = codes[letters + 1]
-    digits = ends - letters - 1 - (sign < ord("0"))
-    if (digits > _EXPONENT_DIGITS).any():
-        raise ValueError
-    exponents = np.zeros(len(letters), dtype=np.intp)
-    for power in range(_EXPONENT_DIGITS):
-        digit = codes[ends - 1 - power].astype(np.intp) - ord("0")
-        exponents += np.where(digits > power, digit * 10**power, 0)
-    return np.where(sign == ord("-"), -exponents, exponents)
+def _parsed(pattern: str, digits: Codes) -> Floats:
+    """Numerals that one exact multiplication or division cannot convert."""
+    template = np.frombuffer(pattern.encode(), dtype=np.uint8)
+    numerals = np.tile(template, (len(digits), 1))
+    numerals[:, template == ord("1")] = digits
+    texts = numerals.view(f"S{len(template)}").ravel().tolist()
+    return np.fromiter(map(float, texts), np.float64, len(texts))
 
 
 def _centred(
-    values: Floats, places: int, numerals: Sequence[str], kept: Places
+    values: Floats, finest: int, cells: Cells, kept: Places, mark: str | None
 ) -> tuple[float, Floats]:
     """An origin and exact offsets from it. Widely spread values are exact as they are."""
     if not len(values):
@@ -191,10 +122,48 @@ def _centred(
     largest, origin = max(high, -low), float(values[0])
     if high - low >= largest / 2:
         return 0.0, values
-    if places <= _EXACT_POWERS and largest * (scale := 10.0 ** max(places, 0)) < _EXACT_INTEGER:
-        steps = np.rint(values * scale)
-        return origin, (steps - steps[0]) / scale
+    if -finest < len(_POWERS_OF_TEN):
+        scale = float(_POWERS_OF_TEN[max(-finest, 0)])
+        if largest * scale < 10**_EXACT_DIGITS:
+            steps = np.rint(values * scale)
+            return origin, (steps - steps[0]) / scale
     if len(values) > _MOST_DECIMALS and high - low > _FINE_SCATTER * largest:
         return origin, values - origin
-    first = Decimal(numerals[kept[0]])
-    return origin, np.array([float(Decimal(numerals[place]) - first) for place in kept.tolist()])
+    written = [Decimal(str(numeral(cell, mark))) for cell in cells[kept]]
+    return origin, np.array([float(reading - written[0]) for reading in written])
+
+
+def _not_a_number(name: str, cell: str, row: int, place: int, mark: str | None) -> InputError:
+    advice = msg("Correct it or delete it.")
+    if cell.startswith("="):
+        advice = msg("It is a formula with no value. Save the file from a spreadsheet.")
+    elif mark and numeral(cell, OTHER_MARK[mark]):
+        advice = msg("Its decimal mark is not the column's. Correct it, or set --decimal.")
+    elif place < _NEAR_THE_TOP:
+        advice = msg("Correct it, or give the row of the header with --header-row.")
+    return InputError(
+        msg(
+            "Row {row}, column “{name}”: “{text}” is not a number. {advice}",
+            row=row,
+            name=name,
+            text=excerpt(cell),
+            advice=advice,
+        )
+    )
+
+
+def _overloads(name: str, rows: RowNumbers) -> Message | None:
+    if not len(rows):
+        return None
+    return msg("{name}: overloads were left out. Rows: {rows}.", name=name, rows=listed(rows))
+
+
+def _gaps(name: str, cells: Cells, rows: RowNumbers) -> Message | None:
+    if not len(rows):
+        return None
+    return msg(
+        "{name}: cells with “{text}” in place of a reading were left out. Rows: {rows}.",
+        name=name,
+        text=excerpt(cells.text(0)),
+        rows=listed(rows),
+    )

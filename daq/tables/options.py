@@ -10,8 +10,9 @@ MAX_FILE_BYTES = 500 * MEGABYTE
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 2000
 SHEET_ROWS = 1_048_576
-# The header must lie within this many rows of the top. The layout is judged from them.
-HEAD_ROWS = 2000
+MAX_HEADER_ROW = 1000
+# The layout is judged from this many rows at the top.
+SURVEYED_ROWS = MAX_HEADER_ROW + 100
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -37,8 +38,10 @@ class TableOptions:
         for given, known in ((self.delimiter, DELIMITERS), (self.decimal, DECIMAL_MARKS)):
             if given is not None:
                 _require(given, known)
-        if self.header_row is not None and not 0 <= self.header_row <= HEAD_ROWS:
-            raise InputError(msg("The header must be in the first {most} rows.", most=HEAD_ROWS))
+        if self.header_row is not None and not 0 <= self.header_row <= MAX_HEADER_ROW:
+            raise InputError(
+                msg("The header must be in the first {most} rows.", most=MAX_HEADER_ROW)
+            )
 
 
 DEFAULT_OPTIONS = TableOptions()

@@ -147,9 +147,9 @@ def _check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
     width = len(layout.header.cells) if layout.header else max(usual, len(body.row(0).cells))
     longer = body[body.lengths > width]
     for position in range(width, int(longer.lengths.max(initial=0))):
-        cells = longer.column(position)
-        if extra := next((cell for cell in dict.fromkeys(cells) if is_number(cell)), None):
-            row = longer.row(cells.index(extra))
+        extra = (g.places[0] for g in longer.column(position).patterns() if is_number(g.text))
+        if (place := min(extra, default=None)) is not None:
+            row = longer.row(int(place))
             raise InputError(
                 msg(
                     "Row {row} (“{text}”) has more cells than the table has columns ({width}). "

@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from daq.tables.cells import is_number
-from daq.tables.grid import Grid
-from daq.tables.options import HEAD_ROWS, SHEET_ROWS, TableOptions
+from daq.tables.grid import Grid, joined
+from daq.tables.options import SHEET_ROWS, SURVEYED_ROWS, TableOptions
 from daq.tables.workbook_scan import Failures, inspect_workbook
 from processing.errors import InputError, choices_hint
 from processing.messages import msg
@@ -55,7 +55,7 @@ def workbook_grid(content: bytes, options: TableOptions) -> Grid:
         failures, unplaced = inspect_workbook(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         workbook = _Workbook(book, failures, options.decimal or ".")
-        grid = Grid.of_rows(_chosen_rows(workbook, options.sheet))
+        grid = Grid.of_text(joined(_chosen_rows(workbook, options.sheet)))
     note = msg("The workbook has cells with errors, such as #DIV/0!. They were read as empty.")
     return replace(grid, warnings=(note,)) if unplaced else grid
 
@@ -114,7 +114,7 @@ def _sheet_named(wanted: str, names: Sequence[str]) -> str:
 
 
 def _has_numbers(rows: Rows) -> bool:
-    return any(is_number(cell) for row in rows[:HEAD_ROWS] for cell in row if cell)
+    return any(is_number(cell) for row in rows[:SURVEYED_ROWS] for cell in row if cell)
 
 
 def _continues(sheets: Sequence[Rows]) -> bool:

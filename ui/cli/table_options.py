@@ -5,7 +5,13 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from daq.tables.options import DECIMAL_MARKS, DELIMITERS, HEAD_ROWS, TableOptions, character_named
+from daq.tables.options import (
+    DECIMAL_MARKS,
+    DELIMITERS,
+    MAX_HEADER_ROW,
+    TableOptions,
+    character_named,
+)
 from processing.messages import msg
 from ui.cli.command import Parsed, option, whole_number
 
@@ -24,7 +30,7 @@ _OPTIONS = (
     option("--sheet", metavar="NAME", help=msg("The sheet of a workbook, by name or position.")),
     option(
         "--header-row",
-        type=whole_number(0, HEAD_ROWS),
+        type=whole_number(0, MAX_HEADER_ROW),
         help=msg("The row with the names of the columns; 0 if there is none."),
     ),
     option("--block", is_flag=True, help=msg("Read all the numbers as one series, row by row.")),
