@@ -42,7 +42,7 @@ def _as_os_error() -> Iterator[None]:
 
 class SerialPort:
     def __init__(self, device: str, settings: SerialSettings) -> None:
-        bits, parity, stop_bits = settings.framing
+        bits, parity, stop_bits = tuple(settings.framing)
         try:
             with _as_os_error():
                 self._port = serial.Serial(

@@ -3,7 +3,6 @@
 import contextlib
 import queue
 import threading
-import warnings
 from typing import Any
 
 import pyvisa
@@ -19,7 +18,7 @@ _MANAGER_LOCK = threading.Lock()
 
 def _open(resource: str, backend: str, timeout: float) -> Any:
     try:
-        with _MANAGER_LOCK, warnings.catch_warnings(action="ignore"):
+        with _MANAGER_LOCK:
             manager = pyvisa.ResourceManager(backend)
         return manager.open_resource(resource, open_timeout=round(timeout * 1000))
     except Exception as error:  # Back ends raise anything, a bare Exception included.

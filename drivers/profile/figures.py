@@ -39,7 +39,7 @@ def figure_text(figure: Figure, unit: str) -> Message:
     terms = [
         (figure.reading_percent, msg("{part} % of reading", part=figure.reading_percent)),
         (figure.range_percent, msg("{part} % of range", part=figure.range_percent)),
-        (figure.counts, msg("{count} × the last digit", count=figure.counts)),
+        (figure.counts, msg("{count} × resolution", count=figure.counts)),
         (figure.constant, Message("{value}", {"value": Quantity(figure.constant, unit)})),
     ]
     given = [text for size, text in terms if size]

@@ -6,22 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from drivers.interface import UNITS, ChannelSetup, Function
+from drivers.profile import checks
 from drivers.profile.figures import basic_component, figure_text
 from drivers.profile.schema import Figure, FunctionTable, ProfileFile, Range, Transducers
 from processing.accuracy import leads
-from processing.errors import InputError, choices_hint
-from processing.messages import Message, Quantity, msg
+from processing.messages import Message, msg
 from processing.series import Component
-
-_MOST_CHOICES_SHOWN = 12
-
-
-class SetupError(InputError):
-    """A channel asks what the instrument cannot do. `key` names the field of ChannelSetup."""
-
-    def __init__(self, key: str, message: Message) -> None:
-        super().__init__(message)
-        self.key = key
 
 
 @dataclass(frozen=True)
@@ -67,6 +57,19 @@ class Profile:
         return self.file.limits
 
     @property
+    def input_spans(self) -> list[str]:
+        return checks.spans(self.inputs)
+
+    @property
+    def coverage(self) -> Literal["confirmed", "partly-confirmed", "unconfirmed", "none"]:
+        """How far the accuracy figures that it has can be trusted."""
+        figures = (f for table in self.file.functions.values() for f in table.ranges or (table,))
+        marks = {f.confirmed for f in figures if f.accuracy_class or f.has_terms}
+        if len(marks) == 1:
+            return "confirmed" if True in marks else "unconfirmed"
+        return "partly-confirmed" if marks else "none"
+
+    @property
     def sets_ranges(self) -> bool:
         return self.file.protocol in ("scpi", "scpi-scanner")
 
@@ -106,30 +109,11 @@ class Profile:
 
     def check(self, setup: ChannelSetup) -> None:
         """Raise SetupError, with the nearest valid choice, unless the instrument can do this."""
-        self._check_choice("function", setup.function, self.functions)
-        if setup.input is not None:
-            self._check_choice("input", setup.input, self.inputs_of(setup.function))
-        transducers = tuple(self.transducers(setup.function))
-        if transducers or setup.transducer:
-            self._check_choice("transducer", setup.transducer, transducers)
-        self._check_range(setup)
-        if setup.nplc is not None:
-            self._check_nplc(setup.nplc)
-        if setup.autozero is False and not self._sets_autozero(setup):
-            raise self._no_such_setting("autozero")
+        checks.check_setup(self, setup)
 
     def check_channels(self, channels: Sequence[ChannelSetup]) -> None:
         """Check each channel, and that they can be measured together."""
-        for setup in channels:
-            self.check(setup)
-        if self.file.protocol in ("scpi", "manual"):
-            return
-        if len(self.inputs) > 1:
-            for setup in channels:
-                self._check_choice("input", setup.input, self.inputs_of(setup.function))
-        if len({self.complete(setup).input for setup in channels}) < len(channels):
-            problem = msg("{model} measures one thing on each input.", model=self.title)
-            raise SetupError("input", problem)
+        checks.check_channels(self, channels)
 
     def complete(self, setup: ChannelSetup) -> ChannelSetup:
         """The set-up with the profile's defaults in place of what it leaves open."""
@@ -139,13 +123,14 @@ class Profile:
             range=ranges[0] if len(ranges) == 1 else setup.range,
             input=setup.input or next(iter(self.inputs_of(setup.function)), None),
             nplc=setup.nplc or self.file.timing.default_nplc,
-            autozero=setup.autozero is not False if self._sets_autozero(setup) else None,
+            autozero=setup.autozero is not False if self.sets_autozero(setup) else None,
         )
 
     def accuracy(
         self, setup: ChannelSetup, range_in_use: float, reading: float, *, nulled: bool = False
     ) -> tuple[Component, ...]:
         """The one basic component, then any additional ones. Empty if there is no figure."""
+        range_in_use = range_in_use or self.complete(setup).range or 0.0
         figure, table = self.figure(setup, range_in_use), self.table(setup.function)
         text = self.accuracy_text(setup, range_in_use)
         name = Message("{model}, {figure}", {"model": self.title, "figure": text})
@@ -203,99 +188,15 @@ class Profile:
         rows = self.rows(setup.function, setup.input)
         if not rows:
             return self.table(setup.function)
+        range_in_use = range_in_use or self.complete(setup).range or 0.0
         return next((row for row in rows if math.isclose(row.range, range_in_use)), Figure())
 
     def step(self, figure: Figure, full_scale: float) -> float | None:
+        """A digit is a power of ten: a 3 A range of a million counts shows microamperes."""
         counts = self.file.counts_per_range
-        return figure.resolution or (full_scale / counts if counts and full_scale else None)
+        if figure.resolution or not (counts and full_scale):
+            return figure.resolution
+        return float(f"1e{math.floor(math.log10(full_scale / counts) + 1e-9)}")
 
-    def _sets_autozero(self, setup: ChannelSetup) -> bool:
+    def sets_autozero(self, setup: ChannelSetup) -> bool:
         return bool(self.file.commands.autozero) and self.table(setup.function).autozero
-
-    def _check_choice(self, key: str, given: str | None, choices: Sequence[str]) -> None:
-        if given in choices:
-            return
-        if not choices:
-            raise self._no_such_setting(key)
-        hint = choices_hint(given or "", choices)
-        if len(choices) > _MOST_CHOICES_SHOWN:
-            hint = msg("The choices are: {choices}.", choices=_spans(choices))
-        if given is None:
-            problem = msg(
-                "{model} needs the key {key}. {hint}", model=self.title, key=key, hint=hint
-            )
-        else:
-            problem = msg(
-                "“{given}” is not a choice on {model}. {hint}",
-                model=self.title,
-                given=given,
-                hint=hint,
-            )
-        raise SetupError(key, problem)
-
-    def _check_range(self, setup: ChannelSetup) -> None:
-        ranges, unit = self.ranges(setup.function, setup.input), UNITS[setup.function]
-        choices = [Quantity(value, unit, digits=10) for value in ranges]
-        if setup.range is not None and not 0 < setup.range < math.inf:
-            raise SetupError("range", msg("It must be above {limit}.", limit=0))
-        if setup.range is None:
-            if len(ranges) > 1 and not self.has_autorange:
-                problem = msg(
-                    "{model} does not report its range. Give the one in use: {choices}.",
-                    model=self.title,
-                    choices=choices,
-                )
-                raise SetupError("range", problem)
-        elif not ranges:
-            if setup.transducer:
-                raise self._no_such_setting("range")
-        elif not any(math.isclose(setup.range, value) for value in ranges):
-            holding = next((value for value in ranges if value > setup.range), ranges[-1])
-            problem = msg(
-                "{model} has no range {given}. Did you mean {nearest}? The ranges are: {choices}.",
-                model=self.title,
-                given=Quantity(setup.range, unit, digits=10),
-                nearest=Quantity(holding, unit, digits=10),
-                choices=choices,
-            )
-            raise SetupError("range", problem)
-
-    def _check_nplc(self, nplc: float) -> None:
-        timing = self.file.timing
-        if timing.nplc_between:
-            least, most = timing.nplc_between
-            if not least <= nplc <= most:
-                problem = msg(
-                    "{model} takes nplc from {least} to {most}.",
-                    model=self.title,
-                    least=least,
-                    most=most,
-                )
-                raise SetupError("nplc", problem)
-        elif not timing.nplc:
-            raise self._no_such_setting("nplc")
-        elif nplc not in timing.nplc:
-            problem = msg(
-                "{model} has no nplc = {given}. Did you mean {nearest}? "
-                "The choices are: {choices}.",
-                model=self.title,
-                given=nplc,
-                nearest=min(timing.nplc, key=lambda choice: abs(choice - nplc)),
-                choices=timing.nplc,
-            )
-            raise SetupError("nplc", problem)
-
-    def _no_such_setting(self, key: str) -> SetupError:
-        problem = msg("{model} takes no {key} here. Remove this key.", model=self.title, key=key)
-        return SetupError(key, problem)
-
-
-def _spans(names: Sequence[str]) -> list[str]:
-    """101, 102, 103, 201 as 101–103, 201."""
-    runs: list[list[str]] = []
-    for name in names:
-        if runs and runs[-1][-1].isdigit() and name == str(int(runs[-1][-1]) + 1):
-            runs[-1].append(name)
-        else:
-            runs.append([name])
-    return [run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]

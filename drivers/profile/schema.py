@@ -72,7 +72,7 @@ Inputs = Annotated[tuple[str, ...], AfterValidator(_expand_inputs)]
 class Figure(Section):
     """A limit of error: an accuracy class, or the sum of a data sheet's terms."""
 
-    accuracy_class: str | None = Field(None, alias="class", coerce_numbers_to_str=True)
+    accuracy_class: str | None = Field(default=None, alias="class", coerce_numbers_to_str=True)
     reading_percent: NonNegative = 0.0
     range_percent: NonNegative = 0.0
     counts: NonNegative = 0.0

@@ -30,7 +30,7 @@ class Dialogue:
         self._line_end = profile.file.link.line_end
         self._sent: collections.deque[bytes] = collections.deque(maxlen=256)
         self._echoes = False
-        self._recognised = False
+        self.recognised = False
 
     def write(self, *commands: str) -> None:
         for command in commands:
@@ -95,8 +95,8 @@ class Dialogue:
     def _is_identity(self, text: str) -> bool:
         if not (text.isascii() and text.isprintable()):
             return False
-        self._recognised = self._profile.recognises(text)
-        if not self._recognised and IDENTITY.fullmatch(text):
+        self.recognised = self._profile.recognises(text)
+        if not self.recognised and IDENTITY.fullmatch(text):
             raise InstrumentError(
                 msg(
                     "The instrument at {address} is “{found}”, not {model}. Check the address "
@@ -106,7 +106,7 @@ class Dialogue:
                     model=self._profile.title,
                 )
             )
-        return self._recognised
+        return self.recognised
 
     def expect(self, answers: Mapping[str, str], values: Mapping[str, str]) -> None:
         """Check settings that the driver cannot or must not change."""
@@ -148,9 +148,9 @@ class Dialogue:
         """Return to local control. A bus does that with its own signal as it closes."""
         if self._link.address.kind == "visa":
             return
-        if busy and self._recognised and self._link.address.is_serial:
+        if busy and self.recognised and self._link.address.is_serial:
             self._abort()
-        if self._recognised or self._commands.remote:
+        if self.recognised or self._commands.remote:
             self.write(*self._commands.local)
 
     def _abort(self) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import time
 
 from drivers.clock import Clock
 from drivers.interface import Connection, InstrumentError, LinkFault
@@ -17,6 +18,7 @@ from processing.messages import Message, Quantity, msg
 _SET_POINT_TOLERANCE = 0.0501
 _HOTTEST_DISPLAY = 5000.0
 _TRIES_TO_MAKE_SAFE = 3
+_PAUSE_BETWEEN_TRIES = 0.1
 
 
 class Thermostat(Driver):
@@ -73,10 +75,21 @@ class Thermostat(Driver):
     def make_safe(self) -> None:
         """Control at the safe temperature; with none given, switch the control off."""
         self._target = self._safe_temperature
-        for _ in range(_TRIES_TO_MAKE_SAFE - 1):
+        for tries_left in reversed(range(_TRIES_TO_MAKE_SAFE)):
+            try:
+                self._try_to_make_safe()
+                return
+            except LinkFault:
+                if not tries_left:
+                    self._switch_off_blindly()
+                    raise
+                time.sleep(_PAUSE_BETWEEN_TRIES)
+
+    def _switch_off_blindly(self) -> None:
+        """A source that no longer answers may still listen."""
+        if self._dialogue.recognised:
             with contextlib.suppress(LinkFault):
-                return self._try_to_make_safe()
-        return self._try_to_make_safe()
+                self._dialogue.write(*self._commands.control_off)
 
     def _try_to_make_safe(self) -> None:
         self.link.interruption.clear()

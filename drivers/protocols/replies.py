@@ -13,6 +13,7 @@ from processing.numerals import plain_numeral
 _MARKER = re.compile(r"[+-]?9\.9[01]?0*[eE]\+?0?37")
 _NOT_A_NUMBER = 9.905e37
 _INFINITY = 9e37
+_ABSOLUTE_ZERO = -273.15
 
 
 def to_number(text: str) -> float:
@@ -44,6 +45,7 @@ class ReadingFormat:
         self._pattern = re.compile(profile.reading_pattern(setup.function), re.ASCII)
         marks = {Status.OVERLOAD: replies.overload, Status.OPEN_SENSOR: replies.open_sensor}
         self._marks = {re.compile(mark): status for status, mark in marks.items() if mark}
+        self._lowest = _ABSOLUTE_ZERO if setup.function == "temperature" else -math.inf
         self._is_bare = not (self._pattern.groupindex or self._marks) and self._scale == 1
         self.has_new_flag = "new" in self._pattern.groupindex
 
@@ -65,9 +67,9 @@ class ReadingFormat:
         if found.re in self._marks:
             return Reading(math.nan, full_scale, self._marks[found.re])
         value = value_of(found)
-        if abs(value) < _INFINITY:
+        if abs(value) < _INFINITY and value * self._scale > self._lowest:
             return Reading(value * self._scale, full_scale)
-        if abs(value) > _NOT_A_NUMBER:
+        if not _INFINITY <= abs(value) <= _NOT_A_NUMBER:
             return Reading(math.nan, full_scale, Status.INVALID)
         status = Status.OPEN_SENSOR if self._setup.function == "temperature" else Status.OVERLOAD
         return Reading(math.nan, full_scale, status)
@@ -79,6 +81,6 @@ class ReadingFormat:
                 values = list(map(float, texts))
             except ValueError:
                 values = [math.inf]
-            if sum(map(abs, values)) < _INFINITY:
+            if sum(map(abs, values)) < _INFINITY and min(values) > self._lowest:
                 return [Reading(value, full_scale) for value in values]
         return [self.reading(self.require(text), full_scale) for text in texts]

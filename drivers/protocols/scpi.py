@@ -12,19 +12,20 @@ from drivers.protocols.channel import Channel
 from drivers.protocols.dialogue import Dialogue, fill
 from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
 from drivers.protocols.replies import split, to_number
-from processing.messages import msg
+from processing.messages import Quantity, msg
 
 _MAINS_PERIOD = 1 / 50
 _BITS_A_READING = 17 * 11
 # No instrument restarts faster than this.
 _SHORTEST_RESTART = 0.02
+_ALWAYS_CHECKED = 100
 
 
 class SettingsWatch:
     """Notices that an instrument has lost its settings, before the reading is handed on.
 
-    Its settings are asked after every reading. A fast network meter is spared that while the
-    last answer is too recent for a restart to have happened and the readings do not jump.
+    Its settings are asked after every reading. In a long run a fast network meter is spared that,
+    while the last answer is too recent for a restart to have happened and the readings do not jump.
     """
 
     def __init__(self, dialogue: Dialogue, queries: Sequence[str]) -> None:
@@ -34,11 +35,12 @@ class SettingsWatch:
         self._checked = -math.inf
         self._last_value = math.nan
         self._usual_step = 0.0
+        self._checks = 0
 
     def learn(self) -> None:
         """After configuring. The same commands must give the same settings as the last time."""
         before, self._answers = self._answers, [self._dialogue.ask(q) for q in self._queries]
-        self._checked, self._usual_step = -math.inf, 0.0
+        self._checks = 0
         for old, new in zip(before or (), self._answers, strict=False):
             if new != old:
                 raise _changed(old, new)
@@ -49,10 +51,12 @@ class SettingsWatch:
             if (reply := self._dialogue.ask(query)) != answer:
                 raise _changed(answer, reply)
         self._checked = asked
+        self._checks += 1
 
     def check_if_in_doubt(self, value: float) -> None:
         step, self._last_value = abs(value - self._last_value), value
-        if step <= self._usual_step and time.perf_counter() - self._checked < _SHORTEST_RESTART:
+        is_recent = time.perf_counter() - self._checked < _SHORTEST_RESTART
+        if is_recent and step <= self._usual_step and self._checks >= _ALWAYS_CHECKED:
             return
         self.check()
         self._usual_step = max(self._usual_step / 2, 3 * step)
@@ -65,6 +69,17 @@ def _changed(expected: str, found: str) -> LinkFault:
             "it was restarted, or someone used its panel.",
             expected=shown(expected),
             found=shown(found),
+        )
+    )
+
+
+def _too_impatient(fault: LinkFault, needed: float) -> LinkFault:
+    return LinkFault(
+        msg(
+            "{problem} With these settings a query can take {time}: "
+            "raise the plan's timeout, or remove it.",
+            problem=fault.message,
+            time=Quantity(needed, "s", digits=2),
         )
     )
 
@@ -130,8 +145,14 @@ class ScpiMeter(MeterDriver):
             self._dialogue.write(*commands.trigger)
         if commands.ready:
             self._wait_until_ready(sweeps)
-        reply = self._dialogue.ask(*read, timeout=self._timeout(sweeps))
-        return split(reply, sweeps * width)
+        since, timeout = time.perf_counter(), self._timeout(sweeps)
+        try:
+            return split(self._dialogue.ask(*read, timeout=timeout), sweeps * width)
+        except LinkFault as fault:
+            needed = sweeps * self._sweep_time / self.clock.speed
+            if timeout < needed and timeout <= time.perf_counter() - since:
+                raise _too_impatient(fault, needed) from fault
+            raise
 
     def _wait_until_ready(self, sweeps: int) -> None:
         file = self.profile.file

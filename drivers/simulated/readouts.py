@@ -133,8 +133,8 @@ class LakeShore(ScpiReadout):
 
     def _status(self, input: str) -> str:
         held = self.held(input)
-        # Only a query for the value moves a good input on, so that a seed repeats its readings.
-        if held.reading.status:
+        # Only a query for the value moves the input on, so that a seed repeats its readings.
+        if held.number < 0:
             held.refresh(self.terminals.clock.now())
         bits = {Status.OK: 0, Status.OVERLOAD: 32, Status.OPEN_SENSOR: 128, Status.INVALID: 1}
         return f"{bits[held.reading.status]:03d}"

@@ -61,6 +61,11 @@ class Simulator:
         """The systematic error of a channel, counted from 0, at this true value."""
         return self.device.terminals.hidden_error(channel, true)
 
+    def wait(self) -> None:
+        """Until it is closed. In short naps, since Windows lets Ctrl-C into nothing else."""
+        while self._thread.is_alive():
+            time.sleep(0.1)
+
     def close(self) -> None:
         """Raises what stopped the simulator, if anything did: a signal that failed, say."""
         if self._stopping.is_set():

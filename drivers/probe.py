@@ -1,0 +1,161 @@
+"""Finding out what is at an address. It asks for the identity, and changes no setting."""
+
+import contextlib
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import tomli_w
+
+from configs import bundled
+from drivers.clock import Clock
+from drivers.connect import make_meter
+from drivers.interface import ChannelSetup, Connection, InstrumentError, LinkFault
+from drivers.links.address import Address, parse_address
+from drivers.links.link import Link, Traffic, shown
+from drivers.links.serial_port import SerialSettings
+from drivers.profile import Profile, load_profile
+from drivers.profile.schema import DECIMAL
+from drivers.protocols.dialogue import IDENTITY
+from processing.messages import Message, msg
+
+USUAL_SETTINGS = (
+    *(SerialSettings(9600, framing) for framing in ("8N1", "8N2", "7E2", "7O1")),
+    *(SerialSettings(baud_rate, "8N1") for baud_rate in (57600, 2400, 4800, 19200, 38400, 115200)),
+    SerialSettings(57600, "7O1"),
+)
+_QUESTIONS = (b"*IDN?\r\n", b"*ver\r\n")
+_SERIAL_PATIENCE = 0.4
+_NETWORK_PATIENCE = 2.0
+
+
+class SerialPortInfo(NamedTuple):
+    address: str
+    description: str
+
+
+def serial_ports() -> list[SerialPortInfo]:
+    """The serial ports of this computer. None is opened, and nothing is sent on the network."""
+    from serial.tools.list_ports import comports
+
+    return [
+        SerialPortInfo(port.device, "" if port.description == "n/a" else port.description)
+        for port in sorted(comports(), key=lambda port: (len(port.device), port.device))
+    ]
+
+
+@dataclass(frozen=True)
+class Probed:
+    """`profile` is a generic one where the model is not known. `settings` is for serial ports."""
+
+    address: str
+    identity: str
+    profile: Profile
+    settings: SerialSettings | None = None
+
+    @property
+    def is_known(self) -> bool:
+        return not self.profile.name.startswith("generic")
+
+    def plan_fragment(self) -> str:
+        profile, is_source = self.profile, self.profile.kind == "heat-source"
+        instrument: dict[str, object] = {"model": profile.name, "address": self.address}
+        if self.settings:
+            instrument |= {"baud_rate": self.settings.baud_rate, "framing": self.settings.framing}
+        plan: dict[str, object] = {"instruments": {"source" if is_source else "meter": instrument}}
+        if not is_source:
+            function = profile.functions[0]
+            channel: dict[str, object] = {"instrument": "meter", "function": function}
+            if profile.inputs:
+                channel["input"] = profile.inputs_of(function)[0]
+            if profile.has_autorange:
+                channel["range"] = "auto"
+            plan["channels"] = {"t" if function == "temperature" else "U": channel}
+        return f"# {self.identity}\n{tomli_w.dumps(plan)}"
+
+
+def probe(
+    address: str,
+    *,
+    timeout: float | None = None,
+    traffic: Traffic | None = None,
+    trying: Callable[[SerialSettings], None] | None = None,
+) -> Probed:
+    """`timeout` is for each question. `trying` is told of each serial setting before its turn."""
+    where = parse_address(address)
+    timeout = timeout or (_SERIAL_PATIENCE if where.kind == "serial" else _NETWORK_PATIENCE)
+    for settings in _settings_to_try(where):
+        if settings and trying:
+            trying(settings)
+        link = Link(where, settings or USUAL_SETTINGS[0], timeout, traffic)
+        try:
+            with contextlib.closing(link):
+                link.connect()
+                found = _ask_identity(link)
+        except LinkFault as fault:
+            if settings in (None, USUAL_SETTINGS[0]):
+                raise _nothing_at(where, fault.message) from fault
+            continue  # Not every adapter has every setting.
+        if found := found or _ask_modbus(link, traffic):
+            return Probed(where.text, *found, settings)
+    raise _nothing_at(where, None)
+
+
+def _settings_to_try(address: Address) -> tuple[SerialSettings | None, ...]:
+    return USUAL_SETTINGS if address.kind == "serial" else (None,)
+
+
+def _ask_identity(link: Link) -> tuple[str, Profile] | None:
+    printed = []
+    for question in _QUESTIONS:
+        link.send(question)
+        for line in _lines(link):
+            if IDENTITY.fullmatch(line):
+                return line, _profile_of(line)
+            if re.search(DECIMAL, line) and line.isprintable() and not line.endswith('"'):
+                printed.append(line)
+    if len(printed) > len(_QUESTIONS):
+        return shown(printed[-1]), load_profile("generic-lines")
+    return None
+
+
+def _lines(link: Link) -> Iterator[str]:
+    since = time.perf_counter()
+    try:
+        while True:
+            yield link.line(since, link.timeout).decode("utf-8", "surrogateescape")
+    except LinkFault:
+        if not link.is_open and link.address.kind != "visa":
+            raise
+
+
+def _profile_of(identity: str) -> Profile:
+    models = (load_profile(name) for name in bundled("instruments") if name != "generic-scpi")
+    return next((p for p in models if p.recognises(identity)), load_profile("generic-scpi"))
+
+
+def _ask_modbus(link: Link, traffic: Traffic | None) -> tuple[str, Profile] | None:
+    if link.settings.framing != "8N1" or link.address.kind == "visa":
+        return None
+    profile = load_profile("owen-mv110-8a")
+    connection = Connection(link.address.text, link.timeout / 2, link.settings.baud_rate)
+    channels = [ChannelSetup("temperature", input="1")]
+    meter = make_meter(profile, connection, channels, clock=Clock(), traffic=traffic)
+    with contextlib.closing(meter), contextlib.suppress(LinkFault):
+        return meter.open(), profile
+    return None
+
+
+def _nothing_at(address: Address, problem: Message | None) -> InstrumentError:
+    if problem and address.kind == "serial":
+        return InstrumentError(problem)
+    return InstrumentError(
+        msg(
+            "No instrument answers at {address}. {problem} Check the power, the cable and the "
+            "address, and that this interface is chosen on the instrument's panel.",
+            address=address.text,
+            problem=problem or msg("Nothing that was asked got a reply."),
+        )
+    )

@@ -1,0 +1,246 @@
+"""What each driver says, word for word, to a table of replies in the instrument's own format."""
+
+import contextlib
+import struct
+
+import pytest
+
+from drivers.clock import Clock
+from drivers.connect import make_heat_source, make_meter
+from drivers.interface import ChannelSetup, Connection, Reading, Status
+from tests.drivers.bench import PROFILES
+from tests.drivers.scripted import scripted
+
+CLEAR = "\x03"
+NO_ERROR = 'SYST:ERR? → +0,"No error"'
+TEN_VOLTS = ChannelSetup("dc-voltage", 10)
+CONF = 'CONF? → "VOLT +1.00000000E+01,+3.00000000E-06"'
+
+
+def hp_dialect(identity, before, zero):
+    return f"""{before} | *IDN? → {identity} | *RST | *CLS
+        CONF:VOLT:DC 10 | VOLT:DC:NPLC 10 | {zero}ZERO:AUTO ON | INP:IMP:AUTO ON | {NO_ERROR}
+        VOLT:DC:RANG? → +1.00000000E+01 | {CONF}
+        READ? → +1.26283000E-04 | {CONF} | SYST:LOC"""
+
+
+def rigol(model):
+    settings = ":FUNC? → DCV | :MEAS:VOLT:DC:RANG? → 2"
+    return f"""*IDN? → Rigol Technologies,{model},DM3A020100823,01.01.00.01.01.00
+        CMDSET RIGOL | *RST | *CLS | :FUNC:VOLT:DC | :MEAS:VOLT:DC 2 | :RATE:VOLT:DC S
+        :SYST:ERR? → 0,"No error" | :MEAS:VOLT:DC:RANG? → 2 | {settings}
+        :MEAS:VOLT:DC? → 8,492853e-05 | {settings}"""
+
+
+def scanner(identity):
+    scan = "ROUT:SCAN? → #210(@103,108)"
+    return f"""*IDN? → {identity} | *RST | *CLS
+        CONF:TEMP TC,K,(@108) | TEMP:TRAN:TC:RJUN:TYPE INT,(@108) | TEMP:TRAN:TC:CHEC ON,(@108)
+        TEMP:NPLC 10,(@108) | UNIT:TEMP C,(@108) | {NO_ERROR}
+        CONF:VOLT:DC 0.1,(@103) | VOLT:DC:NPLC 10,(@103) | ZERO:AUTO ON,(@103) | {NO_ERROR}
+        VOLT:DC:RANG? (@103) → +1.00000000E-01 | ROUT:SCAN (@103,108) | {NO_ERROR} | {scan}
+        READ? → +2.87536000E-04,+2.61950000E+01 | {scan} | SYST:LOC"""
+
+
+def plain_scpi(identity):
+    conf = 'CONF? → "VOLT +1.0E+00"'
+    return f"""*IDN? → {identity} | *RST | *CLS | CONF:VOLT:DC 1 | {NO_ERROR}
+        VOLT:DC:RANG? → 1 | {conf} | READ? → 0.67144 | {conf}"""
+
+
+SCAN = [
+    ChannelSetup("temperature", input="108", transducer="K"),
+    ChannelSetup("dc-voltage", 0.1, "103"),
+]
+K2000 = ':SENS:FUNC? → "VOLT:DC" | :VOLT:DC:RANG? → 1010.000000 | :VOLT:DC:NPLC? → 10.00'
+DMM6500 = ':SENS:FUNC? → "RES" | :RES:NPLC? → 5'
+K2182A = ":SENS:CHAN? → 1 | :SENS:VOLT:CHAN1:RANG? → 0.010000 | :SENS:VOLT:CHAN1:DFIL:STAT? → 0"
+HP34420A = f"ROUT:TERM? → FRON2 | {CONF}"
+HP_READING = [Reading(1.26283e-4, 10)]
+SCAN_READINGS = [Reading(26.195), Reading(2.87536e-4, 0.1)]
+KEYSIGHT = "Keysight Technologies,{},MY53220594,A.02.14-02.40-02.14-00.49-01-01"
+FLUKE = "FLUKE,{},3821015,08/02/10-11:53"
+
+# Model: its channels, the readings that must come out, the reply's line end, and the dialogue.
+METERS = {
+    "hp-34401a": (
+        [TEN_VOLTS], HP_READING, "\r\n",
+        hp_dialect("HEWLETT-PACKARD,34401A,0,5-1-1", f"{CLEAR} | SYST:REM", ""),
+    ),
+    **{
+        f"keysight-{model.lower()}": (
+            [TEN_VOLTS], HP_READING, "\n", hp_dialect(KEYSIGHT.format(model), "", "VOLT:DC:")
+        )
+        for model in ("34461A", "34465A")
+    },
+    **{
+        f"fluke-{model.lower()}": (
+            [TEN_VOLTS], HP_READING, "\r\n", hp_dialect(FLUKE.format(model), "SYST:REM", "")
+        )
+        for model in ("8845A", "8846A")
+    },
+    **{
+        f"rigol-{model.lower()}": (
+            [ChannelSetup("dc-voltage", 20)], [Reading(8.492853e-5, 20)], "\n", rigol(model)
+        )
+        for model in ("DM3058", "DM3068")
+    },
+    "keithley-2000": (
+        [ChannelSetup("dc-voltage", 1000)], [Reading(25.2756984, 1000)], "\n\r",
+        f"""{CLEAR} → DCL | *IDN? → KEITHLEY INSTRUMENTS INC.,MODEL 2000,0944865,A17  /A02
+        *RST | *CLS | :INIT:CONT OFF | :FORM:ELEM READ | :CONF:VOLT:DC | :VOLT:DC:RANG 1000
+        :VOLT:DC:NPLC 10 | :SYST:AZER:STAT ON | :SYST:ERR? → 0,"No error"
+        :VOLT:DC:RANG? → 1010.000000 | {K2000} | :READ? → +2.52756984E+01 | {K2000} | :SYST:LOC""",
+    ),
+    "keithley-dmm6500": (
+        [ChannelSetup("resistance")], [Reading(1.234567, 10)], "\n",
+        f"""*IDN? → KEITHLEY INSTRUMENTS,MODEL DMM6500,04089762,1.6.3d | *RST | *CLS
+        *LANG? → SCPI | :SENS:FUNC "RES" | :RES:RANG:AUTO ON | :RES:NPLC 5 | :RES:AZER ON
+        :SYST:ERR? → 0,"No error;0;0 0" | {DMM6500}
+        :READ? → 1.234567E+00 | :RES:RANG? → 10 | {DMM6500} | logout""",
+    ),
+    "keithley-2182a": (
+        [ChannelSetup("dc-voltage", 0.01)], [Reading(3.00409246e-8, 0.01)], "\r",
+        f"""*IDN? → KEITHLEY INSTRUMENTS INC.,MODEL 2182A,1340129,C02  /A02
+        *RST | *CLS | :INIT:CONT OFF | :SENS:FUNC 'VOLT' | :SENS:CHAN 1
+        :SENS:VOLT:CHAN1:RANG 0.01 | :SENS:VOLT:NPLC 5 | :SYST:AZER:STAT ON
+        :SENS:VOLT:CHAN1:LPAS OFF | :SENS:VOLT:CHAN1:DFIL:STAT OFF | :SYST:ERR? → 0,"No error"
+        :SENS:VOLT:CHAN1:RANG? → 0.010000 | {K2182A}
+        :READ? → +3.00409246E-08 | {K2182A} | :SYST:LOC""",
+    ),
+    "hp-34420a": (
+        [ChannelSetup("dc-voltage", 10, "2")], HP_READING, "\r\n",
+        f"""{CLEAR} | SYST:REM | *IDN? → HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0 | *RST | *CLS
+        CONF:VOLT:DC DEF,DEF,(@FRONT2) | SENS2:VOLT:DC:RANG 10 | SENS2:VOLT:DC:NPLC 10
+        INP:FILT OFF | {NO_ERROR} | SENS2:VOLT:DC:RANG? → +1.00000000E+01 | {HP34420A}
+        READ? → +1.26283000E-04 | {HP34420A} | SYST:LOC""",
+    ),
+    "digital-potentiometer": (
+        [ChannelSetup("dc-voltage", 1)], [Reading(0.67144, 1)], "\n",
+        plain_scpi("ACME,Potentiometer,1,1") + "| SYST:LOC",
+    ),
+    "generic-scpi": (
+        [ChannelSetup("dc-voltage", 1)], [Reading(0.67144, 1)], "\n", plain_scpi("ACME,X1,1,1")
+    ),
+    "hp-34970a": (SCAN, SCAN_READINGS, "\r\n", scanner("HEWLETT-PACKARD,34970A,0,13-2-2")),
+    "keysight-daq970a": (SCAN, SCAN_READINGS, "\n", scanner(KEYSIGHT.format("DAQ970A"))),
+    "fluke-1586a": (
+        [ChannelSetup("temperature", input="101", transducer="Pt100")], [Reading(25.1234)], "\r\n",
+        f"""*IDN? → FLUKE,1586A,12345678,1.02 | *RST | *CLS | UNIT:TEMP C
+        CONF:TEMP FRTD,A385,(@101) | TEMP:FRTD:A385:RZER 100,(@101) | {NO_ERROR}
+        ROUT:SCAN (@101) | TRIG:COUN 1 | {NO_ERROR} | ROUT:SCAN? → 101
+        INIT | STAT:OPER? → 0 | STAT:OPER? → 272 | DATA:READ? → 2.512340e+01 | ROUT:SCAN? → 101""",
+    ),
+    "fluke-1502a": (
+        [ChannelSetup("temperature")], [Reading(-5.25)], "\r\n",
+        "*IDN? → HART,1502A,A12345,1.10 | sa=0 | u=c | t → t:   -5.250 C 12:00:01",
+    ),
+    "fluke-1529": (
+        [ChannelSetup("resistance-4w", input="2")], [Reading(100.0021)], "\r\n",
+        """*IDN? → HART,1529,A09001,1.11 | FORM:STAM ON
+        FETC? 2 → 1,2,100.0012,O,11,43,22,2000,9,5 | FETC? 2 → 0,2,100.0012,O,11,43,22,2000,9,5
+        FETC? 2 → 1,2,100.0021,O,11,43,23,2000,9,5""",
+    ),
+    "lakeshore-336": (
+        [ChannelSetup("temperature", input="B")], [Reading(-195.8)], "\r\n",
+        """*IDN? → LSCI,MODEL336,LSA2CMQ/LSA2C8R,2.9 | *CLS | *ESR? → 000
+        RDGST? B → 000 | CRDG? B → -195.800 | RDGST? B → 000 | MODE 0""",
+    ),
+}  # fmt: skip
+
+
+@contextlib.contextmanager
+def following(model, transcript, end):
+    """Plays the instrument's part, and checks that the driver said exactly its own."""
+    turns = [turn.strip(" ").partition(" → ") for turn in transcript.replace("\n", "|").split("|")]
+    replies = {}
+    for command, _, reply in turns:
+        replies.setdefault(command, []).extend([reply] if reply else [])
+    serial = not PROFILES[model].file.link.tcp_port
+    with scripted(replies, serial=serial, end=end) as (address, heard):
+        yield Connection(address)
+    assert heard == [command for command, _, _ in turns if command]
+
+
+def read_once(model, connection, channels):
+    meter = make_meter(PROFILES[model], connection, channels, clock=Clock(100))
+    with contextlib.closing(meter):
+        meter.open()
+        return [reading for (reading,) in meter.read()]
+
+
+@pytest.mark.parametrize("model", METERS)
+def test_meter(model):
+    channels, expected, end, transcript = METERS[model]
+    with following(model, transcript, end) as connection:
+        assert read_once(model, connection, channels) == expected
+
+
+def dry_block(model):
+    unit, on = "UNIT:TEMP? → C", "OUTP:STAT? → 1"
+    start = f'*IDN? → FLUKE,{model},A1,1.0 | *CLS | {unit} | SYST:ERR? → 0,"No error"'
+    return f"""{start} | {unit} | SOUR:SPO 100.00 | SOUR:SPO? → 100,000 | OUTP:STAT 1 | {on}
+        SOUR:SENS:DATA? → 55,690 | {unit} | SOUR:SPO? → 100.000 | {on}
+        {start} | OUTP:STAT 0 | OUTP:STAT? → 0"""
+
+
+BATH_START = "*ver → ver.7341,1.08 | sa=0 | u=c | u → u: c"
+SOURCES = {
+    **{f"fluke-{model}": (None, dry_block(model)) for model in (9142, 9143, 9144)},
+    "hart-bath": (
+        60,
+        f"""{BATH_START} | u → u: C | s=100.00 | s → set: 100.00 C
+        t → t: 55.69 C | u → u: c | s → set: 100.00 C
+        {BATH_START} | s=60.00 | s → set: 60.00 C""",
+    ),
+}
+
+
+@pytest.mark.parametrize("model", SOURCES)
+def test_heat_source(model):
+    safe, transcript = SOURCES[model]
+    with following(model, transcript, "\r") as connection:
+        source = make_heat_source(
+            PROFILES[model], connection, limits=(0, 150), safe_temperature=safe, clock=Clock()
+        )
+        with contextlib.closing(source):
+            source.open()
+            source.set_point(100)
+            assert source.temperature() == 55.69
+            source.make_safe()
+
+
+def modbus_reply(*inputs):
+    from pymodbus.framer import FramerRTU
+
+    registers = b"".join(struct.pack(">HhHHf", *fields) for fields in inputs).ljust(96, b"\0")
+    frame = bytes([16, 3, 96]) + registers
+    return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
+
+
+def test_mv110_waits_for_a_new_cycle_time_and_trusts_only_the_status():
+    request = bytes.fromhex("10 03 0000 0030 469f")
+    old = modbus_reply((1, 234, 0, 100, 23.4), (1, 500, 0, 100, 50.0), (1, 10, 0, 100, 1.0))
+    new = modbus_reply((1, 235, 0, 150, 23.47), (1, 500, 0xF00D, 100, 50.0), (1, 10, 0, 150, 7e-41))
+    channels = [ChannelSetup("temperature", input=input) for input in "123"]
+    with scripted({request: [old, old, new]}, serial=True) as (address, heard):
+        good, broken, misread = read_once("owen-mv110-8a", Connection(address), channels)
+    assert heard == [request] * 3
+    assert good == Reading(23.47)
+    assert (broken.status, misread.status) == (Status.OPEN_SENSOR, Status.INVALID)
+
+
+def test_generic_lines_never_takes_the_line_that_it_joined_midway(monkeypatch):
+    from drivers.links.port import SocketPort
+
+    arrivals = iter([b"", b"456\r\n1,5\r\n", b"-2.", b"5E-3\r\n"])
+    monkeypatch.setattr(SocketPort, "receive", lambda _self, _patience: next(arrivals, b""))
+    monkeypatch.setattr("drivers.protocols.printer._LONGEST_ABSENCE", 60)
+    with scripted({}, serial=True) as (address, heard):
+        readings = read_once("generic-lines", Connection(address), [ChannelSetup("dc-voltage")])
+    assert (readings, heard) == ([Reading(-0.0025)], [])
+
+
+def test_every_profile_with_a_link_has_a_transcript():
+    covered = {*METERS, *SOURCES, "owen-mv110-8a", "generic-lines"}
+    assert covered == {name for name, profile in PROFILES.items() if profile.kind != "manual"}
