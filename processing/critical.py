@@ -76,6 +76,9 @@ def chi_square(significance: float, dof: float) -> float:
 
 def chi_square_low(significance: float, dof: float) -> float:
     """The lower point of χ²."""
+    if dof > 1e6:
+        # Here scipy's series is cut short, while Wilson and Hilferty's cube is good to 1e-8.
+        return dof * (1 - 2 / (9 * dof) - normal_tail(significance) * math.sqrt(2 / (9 * dof))) ** 3
     return 2 * float(special.gammaincinv(dof / 2, significance))
 
 

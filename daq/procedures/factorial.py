@@ -5,22 +5,27 @@ from dataclasses import dataclass, replace
 
 from daq.procedures.limits import Limit, with_limits
 from daq.provenance import Processed
-from daq.tables import DataTable
+from daq.tables import Column, ColumnKind, DataTable
 from daq.tables.headings import parse_heading
 from processing.accuracy import Span
 from processing.errors import InputError
 from processing.experiments.design import Factor
 from processing.experiments.factorial import DEFAULT_OPTIONS, FactorialOptions, factorial
 from processing.messages import msg
-from processing.numerals import parse_number
+from processing.numerals import parse_number, plain_numeral
 
 # A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
 _BETWEEN_SETTINGS = re.compile(r";|,(?!\d)(?=[^=,;]+=)|(?<=\d)\s+(?=[^\d\s=,;][^=,;]*=)")
 
+_COUNTER = re.compile(
+    r"run|rep|replicate|repeat|order|опыт|повтор|повторность|порядок", re.IGNORECASE
+)
+_ENOUGH_ROWS = 2000
+
 
 @dataclass(frozen=True, kw_only=True)
 class FactorialChoices:
-    """By default every other column of numbers is a factor. `limits` are those of the response."""
+    """By default each other column of numbers is a factor, unless it counts runs or replicates."""
 
     response: str
     factors: tuple[str, ...] = ()
@@ -30,13 +35,36 @@ class FactorialChoices:
 
 def process_factorial(table: DataTable, choices: FactorialChoices) -> Processed:
     measured = table.column(choices.response)
-    columns = [table.column(name) for name in choices.factors] or list(table.data_columns)
-    (response, *factors), left_out = table.paired(
-        [measured, *(column for column in columns if column is not measured)]
-    )
+    others = [column for column in table.columns if column is not measured]
+    columns = [table.column(name) for name in choices.factors] or list(filter(_is_factor, others))
+    (response, *factors), left_out = table.paired([measured, *columns])
+    # A factor that is passed over would show up as scatter, and hide the effects of the others.
+    unused = [c.name for c in others if c not in columns and _has_two_levels(c) and not _counts(c)]
+    if unused:
+        doubt = msg(
+            "These columns have two values but were not taken as factors: {names}. "
+            "If one is a factor, write its levels as numbers and name it with --factor.",
+            names=unused,
+        )
+        left_out = (*left_out, doubt)
     (response,) = with_limits(table, [response], choices.limits)
     analysis = factorial(factors, response, choices.options).with_warnings(*left_out)
     return Processed(analysis, replace(table.provenance, series=(*factors, response)))
+
+
+def _is_factor(column: Column) -> bool:
+    """A time with just two values is a setting, such as how long a sample was heated."""
+    timed = column.kind is ColumnKind.TIME and _has_two_levels(column, numbers=True)
+    return timed or (column.kind is ColumnKind.DATA and not _counts(column))
+
+
+def _counts(column: Column) -> bool:
+    return bool(_COUNTER.fullmatch(column.name))
+
+
+def _has_two_levels(column: Column, numbers: bool = False) -> bool:
+    levels = set(column.content.texts(_ENOUGH_ROWS).values()) - {""}
+    return len(levels) == 2 and (not numbers or all(map(plain_numeral, levels)))
 
 
 def parse_point(text: str) -> dict[str, float]:

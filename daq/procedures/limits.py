@@ -74,7 +74,7 @@ def with_limits(
 ) -> tuple[Series, ...]:
     """The series, each with the limits that name its column added to its components.
 
-    A limit with no column fits a lone series. With `common`, it is one instrument's, which read all.
+    A limit with no column fits a lone series; with `common`, one instrument that read them all.
     """
     added: dict[str, list[Component]] = {one.name: [] for one in series}
     for number, limit in enumerate(limits, 1):

@@ -45,6 +45,13 @@ class Accuracy:
     resolution: Amount | None = None
     range: str | None = None
     fiducial_value: Amount | None = None
+    leads: Amount | None = None
+    loading: tuple[Amount, Amount] | None = None
+    """The resistances of the source and of the voltmeter."""
+    ambient: float | None = None
+    rated_band: Span | None = None
+    per_degree: str | None = None
+    """Written like `formula`: the error that each degree outside the rated band adds."""
 
     def __post_init__(self) -> None:
         ways = (self.instrument, self.accuracy_class, self.formula, self.division, self.vernier)
@@ -57,6 +64,8 @@ class Accuracy:
             )
         if (self.function or self.nulled) and self.instrument is None:
             raise InputError(msg("--function and --nulled go with --instrument."))
+        if len({part is None for part in (self.ambient, self.rated_band, self.per_degree)}) > 1:
+            raise InputError(msg("--ambient, --rated-band and --per-degree go together."))
         sizes = (self.division, self.vernier, self.resolution, self.fiducial_value)
         if any(size and size.value <= 0 for size in sizes):
             raise InputError(msg("A division, a step or a fiducial value must be positive."))
@@ -79,9 +88,24 @@ def apply_accuracy(series: Series, stated: Accuracy, level: float) -> Applied:
         raise InputError(
             msg("These readings already carry their instrument's accuracy. Add to it with --bound.")
         )
-    if step := stated.resolution or stated.vernier or stated.division:
-        return applied._replace(series=replace(applied.series, resolution=step.to(series.unit)))
-    return applied
+    series, step = applied.series, stated.resolution or stated.vernier or stated.division
+    components = (*series.components, *_additional(stated, series.unit))
+    resolution = step.to(series.unit) if step else series.resolution
+    return applied._replace(series=replace(series, components=components, resolution=resolution))
+
+
+def _additional(stated: Accuracy, unit: str) -> Iterator[Component]:
+    if stated.leads:
+        yield accuracy.leads(stated.leads.to(unit))
+    if stated.loading:
+        yield accuracy.loading(*(resistance.to("Ω") for resistance in stated.loading))
+    if stated.ambient is not None and stated.rated_band and stated.per_degree is not None:
+        own = UNITS[stated.function] if stated.function else unit
+        end = Amount(_span(stated.range, own).end, own).to(unit) if stated.range else None
+        span = Span(0, end) if end else None
+        per_degree = _from_formula(stated.per_degree, unit, span, stated.resolution)
+        band = (stated.rated_band.low, stated.rated_band.high)
+        yield accuracy.temperature_error(per_degree, stated.ambient, band)
 
 
 def _span(text: str, unit: str) -> Span:
@@ -187,7 +211,7 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
     reading, factor = units.convert(level, unit, own), Amount(1, own).to(unit)
     if full_scale and abs(reading) > _OVERRANGE * full_scale:
         raise InputError(_beyond_range(Quantity(level, unit), Quantity(full_scale, own)))
-    found = profile.accuracy(setup, full_scale, reading, nulled=stated.nulled)
+    found = profile.accuracy(setup, full_scale, reading, nulled=stated.nulled or bool(stated.leads))
     if not found:
         raise InputError(
             msg("{model} has no accuracy figure for this. Use --accuracy.", model=profile.title)

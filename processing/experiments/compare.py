@@ -259,7 +259,15 @@ def _series_table(groups: Sequence[Group], own: Sequence[Result], unit: str) -> 
 
 def _series_step(groups: Sequence[Group]) -> Step:
     rows = tuple(
-        (g.name, g.n, g.dof, g.shown(), *map(Quantity, (g.std, g.variance, g.std_error)))
+        (
+            g.name,
+            g.n,
+            g.dof,
+            g.shown(),
+            Quantity(g.std),
+            Quantity(g.variance),
+            Quantity(g.std_error),
+        )
         for g in groups
     )
     header = (msg("Series"), "nⱼ", "νⱼ", "x̄ⱼ", "Sⱼ", "Sⱼ²", "Sx̄ⱼ")

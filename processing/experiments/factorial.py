@@ -88,10 +88,10 @@ class _Model:
         """A weighted sum of the runs' means. NSP does not average out: Θ = Σ|wⱼ|·Θ(ȳⱼ)."""
         response, options = self.data.response, self.options
         total, scaled = float(np.abs(weights).sum()), float(np.abs(weights * self.means).sum())
-        components = (
+        components = [
             replace(c, constant=c.constant * total + c.relative * scaled, relative=0.0)
             for c in response.components
-        )
+        ]
         std_error = math.sqrt(self.variance / self.data.replicates * float(weights @ weights))
         stated = state_result(
             name,
@@ -105,7 +105,9 @@ class _Model:
             method=options.method,
             scatter_symbol="S_{b}",
         )
-        return stated if stated.result.bound else stated._replace(warnings=())
+        if components:
+            return stated
+        return stated._replace(result=replace(stated.result, budget=()), warnings=())
 
 
 def factorial(

@@ -146,7 +146,8 @@ def rank_test(names: Sequence[str], readings: Sequence[Floats], q: float) -> Ste
         tie_line,
         Equation(
             "H",
-            r"\frac{12 \cdot \sum n_{j} \cdot (R_{j}/n_{j} - (n + 1)/2)^{2}}{n \cdot (n + 1) \cdot C}",
+            r"\frac{12 \cdot \sum n_{j} \cdot (R_{j}/n_{j} - (n + 1)/2)^{2}}"
+            r"{n \cdot (n + 1) \cdot C}",
             r"\frac{12 \cdot #}{# \cdot # \cdot #}",
             (spread, n, n + 1, untied),
             Quantity(h),

@@ -1,6 +1,7 @@
 """The plan and the fitted polynomial of a factorial experiment, as tables, text and charts."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from processing.messages import ENGLISH, Message, Quantity, Text, msg
 from processing.results import Result
 from processing.steps import Equation, Step, Table
 
+Rows: TypeAlias = tuple[tuple[Text, ...], ...]
 _MOST_EFFECTS_DRAWN = 31
 # Natural terms cancel one another, so they need more digits than the coded ones.
 _NATURAL_DIGITS = 10
@@ -38,7 +40,7 @@ def plan_step(data: Observations) -> Step:
         numbers = tuple(Quantity(float(x), digits=12) for x in (factor.centre, factor.interval))
         formula = rf"\frac{{x_{{{place}}} - #}}{{#}}"
         equations.append(Equation(f"X_{{{place}}}", "", formula, numbers))
-    rows = tuple(
+    rows: Rows = tuple(
         (
             run + 1,
             *("+1" if level > 0 else "−1" for level in coded),
@@ -54,7 +56,7 @@ def plan_step(data: Observations) -> Step:
 
 
 def factors_table(data: Observations) -> Table:
-    rows = tuple(
+    rows: Rows = tuple(
         (
             code,
             factor.name,
@@ -65,13 +67,13 @@ def factors_table(data: Observations) -> Table:
         )
         for code, factor in zip(_coded_names(data), data.factors, strict=True)
     )
-    header = ("", msg("Factor"), "−1", "+1", "x₀", "λ")
+    header: tuple[Text, ...] = ("", msg("Factor"), "−1", "+1", "x₀", "λ")
     return Table(msg("Factors, coded as X = (x − x₀)/λ"), header, rows)
 
 
 def runs_table(data: Observations, fitted: Floats) -> Table:
     unit = data.response.unit
-    rows = tuple(
+    rows: Rows = tuple(
         (
             run + 1,
             *(Quantity(level, digits=12) for level in design.settings(data.factors, run)),
@@ -80,7 +82,7 @@ def runs_table(data: Observations, fitted: Floats) -> Table:
         )
         for run, (centre, model) in enumerate(zip(data.centres, fitted, strict=True))
     )
-    header = ("j", *_natural_names(data), msg("Mean"), msg("By the model"))
+    header: tuple[Text, ...] = ("j", *_natural_names(data), msg("Mean"), msg("By the model"))
     return Table(msg("Runs of the plan"), header, rows)
 
 
@@ -110,7 +112,10 @@ def _product(term: Term, names: Sequence[str], times: str) -> str:
 
 
 def _polynomial(
-    name: str, coefficients: Mapping[Term, float], names: Sequence[str], signs: str = "−·"
+    name: str,
+    coefficients: Mapping[Term, float],
+    names: Sequence[str],
+    signs: tuple[str, str] = ("−", "·"),
 ) -> Message:
     """`K = 16 − 2·X1`, with its numbers left for the reader's language to write."""
     minus, times = signs
@@ -143,7 +148,7 @@ def details(
     """The JSON of the model. Its formulas are the same in every language, ready to compute."""
 
     def formula(coefficients: Mapping[Term, float], names: Sequence[str]) -> str:
-        written = _polynomial(data.response.name, coefficients, names, "-*")
+        written = _polynomial(data.response.name, coefficients, names, ("-", "*"))
         plain = {
             key: f"{item.value:.12g}" if isinstance(item, Quantity) else item
             for key, item in written.values.items()

@@ -117,7 +117,7 @@ def variance_intervals(groups: Sequence[Group], q: float) -> Step:
     )
     title = msg("Overlap of the variances' intervals")
     rows = tuple(
-        (group.name, *map(Quantity, (group.variance, low, high)))
+        (group.name, Quantity(group.variance), Quantity(low), Quantity(high))
         for group, low, high in zip(groups, lows, highs, strict=True)
     )
     header = (msg("Series"), "S²", "ν·S²/χ²(q/2)", "ν·S²/χ²(1 − q/2)")

@@ -7,7 +7,7 @@ import numpy as np
 
 from processing import critical
 from processing.messages import Message, Quantity, msg
-from processing.repeated.outliers import too_few
+from processing.repeated.criteria import too_few
 from processing.repeated.sample import Sample, stretches
 from processing.steps import Check, Equation, Step
 

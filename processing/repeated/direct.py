@@ -130,6 +130,7 @@ def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis
         warnings=(
             *screening.warnings,
             *_few_readings(sample),
+            *_two_values(sample),
             *order.warnings,
             *map(normality_warning, failed),
             *stated.warnings,
@@ -153,12 +154,7 @@ def _prepare(
         steps.append(corrections.correction_step(options.correction, raw.unit))
         notes.append(msg("{name}: the readings were corrected as asked.", name=raw.name))
     if options.remove_drift:
-        level = corrections.remove_drift(series, excluded_indices(series)).series
-        screening = screen(level, options.outliers, q)
-        # An outlier tilts the line, so it is drawn again through the readings that were kept.
-        series, slope, centre = corrections.remove_drift(series, screening.dropped)
-        kept = Sample.of(series, without(series.offsets, screening.dropped), fitted=2)
-        screening = replace(screening, sample=kept)
+        (series, slope, centre), screening = _screen_about_line(series, options.outliers, q)
         steps.append(corrections.drift_step(slope, centre, raw.unit))
         notes.append(
             msg(
@@ -175,8 +171,20 @@ def _prepare(
             replace(rejection, value=as_written(raw, raw.offsets[index]))
             for rejection, index in zip(screening.rejected, screening.dropped, strict=True)
         )
-        screening = replace(screening, rejected=rejected)
+        screening = screening._replace(rejected=rejected)
     return series, screening, steps, notes
+
+
+def _screen_about_line(
+    series: Series, criterion: Criterion, q: float
+) -> tuple[corrections.Detrended, Screening]:
+    """An outlier tilts the line, so it is drawn again through the readings that were kept."""
+    level = corrections.remove_drift(series, excluded_indices(series)).series
+    rejected, dropped, step, warnings = screen(level, criterion, q)[1:]
+    del level
+    line = corrections.remove_drift(series, dropped)
+    kept = Sample.of(line.series, without(line.series.offsets, dropped), fitted=2)
+    return line, Screening(kept, rejected, dropped, step, warnings)
 
 
 def _state(sample: Sample, options: DirectOptions) -> bounds.Stated:
@@ -232,6 +240,16 @@ def _few_readings(sample: Sample) -> Iterator[Message]:
             "{name}: the standard asks for at least four readings, and there are only {n}.",
             name=sample.series.name,
             n=sample.n,
+        )
+
+
+def _two_values(sample: Sample) -> Iterator[Message]:
+    if sample.n > 15 and sample.step == sample.spread > 1.5 * (sample.series.resolution or 0):
+        yield msg(
+            "{name}: the readings take only two values, {step} apart. If that is the instrument's "
+            "step, give it as the resolution; if not, look for what makes them jump.",
+            name=sample.series.name,
+            step=sample.difference(sample.step),
         )
 
 

@@ -126,7 +126,8 @@ def look_up(
     q = found.significance if q is None else q
     require_significance(q)
     if law in ("student", "cochran") and n is not None and dof is None:
-        n, dof = None, n - 1
+        dof = n - 1
+        n = None
     given = {"n": n, "groups": groups, "dof": dof, "dof2": dof2}
     sizes = {key: size for key, size in given.items() if size is not None}
     _require_sizes(found, sizes)

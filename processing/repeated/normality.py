@@ -12,8 +12,8 @@ from processing import critical
 from processing.charts import Floats
 from processing.messages import Message, Quantity, msg
 from processing.repeated import pearson
+from processing.repeated.criteria import too_few
 from processing.repeated.histogram import Histogram
-from processing.repeated.outliers import too_few
 from processing.repeated.sample import Sample, stretches
 from processing.steps import Check, Equation, Step, Table
 
@@ -169,12 +169,9 @@ def _chi_square(sample: Sample, grouped: Histogram, levels: Levels) -> _Outcome 
         r"\Phi\left(\frac{a_{j} - \bar{x}}{S}\right)\right)",
     )
     last = _chi_square_limit(r"\chi^{2}_{T}", levels.q, fit.dof, limit)
-    remarks = [msg("The end bins are open, and bins that expect under five readings are merged.")]
-    if grouped.stepped:
-        remarks.append(msg("Here S² is lessened by a twelfth of the squared step (Sheppard)."))
     equations = (expected, *fit.equations(), last)
     return _Outcome(
-        fit.statistic <= limit, fit.statistic, limit, equations, None, fit.tables(), tuple(remarks)
+        fit.statistic <= limit, fit.statistic, limit, equations, None, fit.tables(), fit.remarks
     )
 
 
@@ -207,7 +204,9 @@ def _romanovsky(sample: Sample, grouped: Histogram, _: Levels) -> _Outcome | Mes
         (fit.statistic, fit.dof, fit.dof),
         Quantity(ratio),
     )
-    return _Outcome(ratio < 3, ratio, 3.0, (*fit.equations(), last), tables=fit.tables())
+    return _Outcome(
+        ratio < 3, ratio, 3.0, (*fit.equations(), last), None, fit.tables(), fit.remarks
+    )
 
 
 def _scores(sample: Sample) -> Iterator[tuple[Floats, Floats]]:

@@ -1,89 +1,32 @@
 """Gross errors: GOST R 8.736, section 6, and the handbooks' other criteria."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from processing import critical
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
-from processing.repeated.sample import Moments, Sample, as_written, median, sort_readings
+from processing.messages import Message, Quantity, msg
+from processing.repeated.criteria import CRITERIA, RULES, Criterion, Trial, outliers_step
+from processing.repeated.sample import (
+    SMALLEST_SPREAD,
+    Moments,
+    Sample,
+    as_written,
+    median,
+    require_workable,
+    sort_readings,
+)
 from processing.results import Rejection
 from processing.series import Series
-from processing.steps import Check, Equation, Step, Table
+from processing.steps import Step
 
-Criterion: TypeAlias = Literal[
-    "grubbs",
-    "three-sigma",
-    "charlier",
-    "chauvenet",
-    "romanovsky",
-    "nu-max",
-    "kurtosis",
-    "dixon",
-    "none",
-]
-CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
-_MOST_SHOWN = 10
+__all__ = ["CRITERIA", "Criterion", "Screening", "excluded_indices", "screen", "without"]
 
 
-class _Rule(NamedTuple):
-    """`limit` takes q, n and the kurtosis. `formula` is that of the limit, where it has one."""
-
-    title: Message
-    limit: Callable[[float, int, float], float]
-    formula: str = ""
-    uses_q: bool = False
-    divisor_n: bool = False
-    fewest: int = 4
-    most: float = math.inf
-
-
-_RULES: dict[Criterion, _Rule] = {
-    "grubbs": _Rule(msg("Grubbs' criterion"), lambda q, n, _: critical.grubbs(q, n), uses_q=True),
-    # In ten readings or fewer, none can lie three sigma from their mean.
-    "three-sigma": _Rule(msg("Three-sigma rule"), lambda *_: 3.0, fewest=11),
-    "charlier": _Rule(
-        msg("Charlier's criterion"),
-        lambda _, n, __: critical.normal_tail(1 / (2 * n)),
-        r"\Phi^{-1}\left(1 - \frac{1}{2 \cdot n}\right)",
-    ),
-    "chauvenet": _Rule(
-        msg("Chauvenet's criterion"),
-        lambda _, n, __: critical.normal_tail(1 / (4 * n)),
-        r"\Phi^{-1}\left(1 - \frac{1}{4 \cdot n}\right)",
-    ),
-    "romanovsky": _Rule(
-        msg("Romanovsky's criterion"),
-        lambda q, n, _: critical.romanovsky(q, n),
-        uses_q=True,
-        divisor_n=True,
-    ),
-    "nu-max": _Rule(
-        msg("One-sided criterion ν max"),
-        lambda q, n, _: critical.romanovsky(2 * q, n),
-        uses_q=True,
-        divisor_n=True,
-    ),
-    "kurtosis": _Rule(
-        msg("Outlier limit from the kurtosis"),
-        lambda _, n, kurtosis: 1.55 + 0.8 * math.sqrt(max(kurtosis - 1, 0)) * math.log10(n / 10),
-        r"1.55 + 0.8 \cdot \sqrt{\mathrm{Ex} + 2} \cdot \lg\left(\frac{n}{10}\right)",
-        fewest=10,
-    ),
-    "dixon": _Rule(
-        msg("Dixon's criterion"), lambda q, n, _: critical.dixon(q / 2, n), uses_q=True, most=30
-    ),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Screening:
+class Screening(NamedTuple):
     """`dropped` holds the index in the series of each of `rejected`."""
 
     sample: Sample
@@ -91,25 +34,6 @@ class Screening:
     dropped: NDArray[np.intp]
     step: Step
     warnings: tuple[Message, ...]
-
-
-class _Trial(NamedTuple):
-    """One suspect: its distance from `centre`, in units of `scale`, against the limit."""
-
-    n: int
-    suspect: float
-    centre: float
-    scale: float
-    limit: float
-    protected: bool
-
-    @property
-    def statistic(self) -> float:
-        return abs(self.suspect - self.centre) / self.scale
-
-    @property
-    def rejects(self) -> bool:
-        return self.statistic > self.limit and not self.protected
 
 
 class _Remaining:
@@ -128,15 +52,20 @@ class _Remaining:
         self.ordered = self.ordered[:-1] if high else self.ordered[1:]
         self._sums = [total - deviation**power for power, total in enumerate(self._sums, 1)]
         # Taking away what made up nearly the whole sum leaves only its rounding error.
-        if self._sums[3] < 1e-6 * self._summed.fourths:
+        if self._central()[2] * len(self.ordered) < 1e-7 * self._summed.fourths:
             self._add_up()
+
+    def _central(self) -> tuple[float, float, float]:
+        """The mean, and the second and fourth moments about it."""
+        count = len(self.ordered)
+        shift, m2, m3, m4 = (total / count for total in self._sums)
+        fourth = m4 - 4 * shift * m3 + 6 * shift**2 * m2 - 3 * shift**4
+        return self._summed.mean + shift, m2 - shift**2, fourth
 
     def estimates(self) -> tuple[float, float, float]:
         """The mean, the variance on divisor n, and the kurtosis."""
-        shift, m2, m3, m4 = (total / len(self.ordered) for total in self._sums)
-        variance = m2 - shift**2
-        fourth = m4 - 4 * shift * m3 + 6 * shift**2 * m2 - 3 * shift**4
-        return self._summed.mean + shift, variance, fourth / variance**2 if fourth else 1.0
+        mean, variance, fourth = self._central()
+        return mean, variance, fourth / variance**2
 
     def moments(self) -> Moments:
         fresh = self._summed.n == len(self.ordered)
@@ -149,7 +78,7 @@ def screen(
     """Leave out what the operator excluded, then reject outliers one by one until none is left."""
     excluded = excluded_indices(series)
     remaining = _Remaining(sort_readings(series, without(series.offsets, excluded)))
-    trials: list[_Trial] = []
+    trials: list[Trial] = []
     while criterion != "none" and (trial := _try(remaining, criterion, significance, series)):
         trials.append(trial)
         if not trial.rejects:
@@ -165,19 +94,17 @@ def screen(
     )
     kept = without(series.offsets, dropped)
     sample = Sample(series, kept, remaining.ordered, remaining.moments())
+    require_workable(series, sample.ordered)
     _require_digits(sample)
-    step = _step(sample, criterion, significance, trials)
+    step = outliers_step(sample, criterion, significance, trials)
     return Screening(sample, rejected, dropped, step, _warnings(series, rejected, len(excluded)))
 
 
 def _require_digits(sample: Sample) -> None:
     """Offsets from a first reading that was itself a vast blunder have lost the others' digits."""
-    series = sample.series
-    if (
-        math.ulp(sample.moments.mean)
-        > 1e-3 * (sample.std_error or series.resolution or abs(sample.mean) * 1e-6)
-        and sample.moments.mean
-    ):
+    series, offset = sample.series, sample.moments.mean
+    needed = sample.std_error or series.resolution or 1e-6 * abs(sample.mean)
+    if abs(offset) > 100 * abs(sample.mean) and math.ulp(offset) > 1e-3 * needed:
         raise InputError(
             msg(
                 "{name}: the first reading, {reading}, is so far from the others that they lose "
@@ -211,11 +138,11 @@ def excluded_indices(series: Series) -> NDArray[np.intp]:
     return indices
 
 
-def _try(remaining: _Remaining, criterion: Criterion, q: float, series: Series) -> _Trial | None:
+def _try(remaining: _Remaining, criterion: Criterion, q: float, series: Series) -> Trial | None:
     """The end that is rejected, else the more suspect one; None where no test can be made."""
-    ordered, rule = remaining.ordered, _RULES[criterion]
+    ordered, rule = remaining.ordered, RULES[criterion]
     n, low, high = len(ordered), float(ordered[0]), float(ordered[-1])
-    if not rule.fewest <= n <= rule.most or low == high:
+    if not rule.fewest <= n <= rule.most or high - low < SMALLEST_SPREAD:
         return None
     mean, variance, kurtosis = remaining.estimates()
     if criterion == "dixon":
@@ -225,13 +152,13 @@ def _try(remaining: _Remaining, criterion: Criterion, q: float, series: Series) 
     limit, middle = rule.limit(q, n, kurtosis), median(ordered)
     one_step = (series.resolution or 0) * (1 + 1e-6)
     ends = (
-        _Trial(n, end, centre, scale, limit, abs(end - middle) <= one_step)
+        Trial(n, end, centre, scale, limit, abs(end - middle) <= one_step)
         for end, centre in zip((low, high), centres, strict=True)
     )
     return max(ends, key=lambda trial: (trial.rejects, trial.statistic))
 
 
-def _locate(offsets: Floats, failed: list[_Trial], excluded: NDArray[np.intp]) -> NDArray[np.intp]:
+def _locate(offsets: Floats, failed: list[Trial], excluded: NDArray[np.intp]) -> NDArray[np.intp]:
     """Where each rejected value stands in time order, found in one pass for all of them."""
     if not failed:
         return np.empty(0, np.intp)
@@ -248,10 +175,10 @@ def _operator_reason(reason: str) -> Message:
     return msg("Excluded by the operator: {reason}", reason=reason)
 
 
-def _reason(trial: _Trial, criterion: Criterion) -> Message:
+def _reason(trial: Trial, criterion: Criterion) -> Message:
     return msg(
         "{criterion}: {statistic} > {limit}",
-        criterion=_RULES[criterion].title,
+        criterion=RULES[criterion].title,
         statistic=Quantity(trial.statistic),
         limit=Quantity(trial.limit),
     )
@@ -284,112 +211,3 @@ def _warnings(
             )
         )
     return tuple(warnings)
-
-
-def _step(sample: Sample, criterion: Criterion, q: float, trials: list[_Trial]) -> Step:
-    title = msg("Outliers")
-    if criterion == "none":
-        return Step("outliers", title, remarks=(msg("Outliers were not looked for."),))
-    rule, name = _RULES[criterion], criterion.replace("-", "_")
-    if not trials:
-        check = Check(name, rule.title, _why_not(sample, rule), None, subject=sample.series.name)
-        return Step("outliers", title, checks=(check,))
-    ends = trials if len(trials) == 1 else [trials[0], trials[-1]]
-    equations = [line for trial in ends for line in _equations(sample, trial, criterion, q)]
-    checks = tuple(
-        Check(
-            name,
-            rule.title,
-            _verdict(sample, trial),
-            not trial.rejects,
-            trial.statistic,
-            trial.limit,
-            subject=sample.series.name,
-        )
-        for trial in ends
-    )
-    tables = (_rounds(sample, trials),) if len(trials) > 1 else ()
-    remarks = (msg("S* is the standard deviation on divisor n."),) if rule.divisor_n else ()
-    return Step("outliers", title, tuple(equations), tables, checks, remarks)
-
-
-def _why_not(sample: Sample, rule: _Rule) -> Message:
-    if sample.n > rule.most:
-        raise InputError(
-            msg(
-                "{criterion} is for at most {most} readings. Choose another, such as grubbs.",
-                criterion=rule.title,
-                most=rule.most,
-            )
-        )
-    if sample.n < rule.fewest:
-        return too_few(rule.fewest)
-    return msg("All readings are equal.")
-
-
-def too_few(fewest: int) -> Message:
-    return msg("This test needs at least {fewest} readings.", fewest=fewest)
-
-
-def _plain(sample: Sample, offset: float, trial: _Trial) -> Quantity:
-    return Quantity(sample.series.origin + offset, digits=6, scatter=trial.scale / 100)
-
-
-def _equations(sample: Sample, trial: _Trial, criterion: Criterion, q: float) -> list[Equation]:
-    rule = _RULES[criterion]
-    if criterion == "dixon":
-        symbol, formula = "r", r"\frac{|x_{1} - x_{2}|}{x_{\max} - x_{\min}}"
-    else:
-        scale = "S^{*}" if rule.divisor_n else "S"
-        symbol, formula = "G", rf"\frac{{|x_{{i}} - \bar{{x}}|}}{{{scale}}}"
-    numbers = (
-        _plain(sample, trial.suspect, trial),
-        _plain(sample, trial.centre, trial),
-        trial.scale,
-    )
-    limit = rf"{symbol}_{{T}}"
-    return [
-        Equation(symbol, formula, r"\frac{|# - #|}{#}", numbers, Quantity(trial.statistic)),
-        Equation(limit, f"{limit}(q; n)", f"{limit}(#; #)", (q, trial.n), Quantity(trial.limit))
-        if rule.uses_q
-        else Equation(limit, rule.formula, value=Quantity(trial.limit)),
-    ]
-
-
-def _verdict(sample: Sample, trial: _Trial) -> Message:
-    suspect = Quantity(as_written(sample.series, trial.suspect), sample.series.unit, digits=12)
-    if trial.rejects:
-        return msg("{reading} is an outlier and is left out.", reading=suspect)
-    if trial.statistic > trial.limit:
-        return msg(
-            "{reading} is kept: it lies within one step of resolution of the median.",
-            reading=suspect,
-        )
-    return msg("No outlier among {n} readings.", n=trial.n)
-
-
-def _rounds(sample: Sample, trials: list[_Trial]) -> Table:
-    def row(trial: _Trial) -> tuple[Text, ...]:
-        suspect = Quantity(as_written(sample.series, trial.suspect), digits=12)
-        centre = _plain(sample, trial.centre, trial)
-        figures = (Quantity(x) for x in (trial.scale, trial.statistic, trial.limit))
-        return (
-            trial.n,
-            suspect,
-            centre,
-            *figures,
-            msg("rejected") if trial.rejects else msg("kept"),
-        )
-
-    rows = [row(trial) for trial in trials[:-1][:_MOST_SHOWN]]
-    rows += [("…",)] * (len(trials) > _MOST_SHOWN + 1) + [row(trials[-1])]
-    header = (
-        "n",
-        msg("Suspect"),
-        msg("Measured from"),
-        msg("Divided by"),
-        msg("Statistic"),
-        msg("Critical value"),
-        msg("Verdict"),
-    )
-    return Table(msg("Rounds of the test"), header, tuple(rows))

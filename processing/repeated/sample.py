@@ -15,7 +15,7 @@ from processing.series import Series
 from processing.steps import Equation, Step, Table
 
 _STRETCH = 1 << 15
-_WORKABLE = 1e70
+SMALLEST_SPREAD = 1e-70
 _MOST_ROWS = 50
 _PROBES = 63
 
@@ -54,12 +54,17 @@ def median(ordered: Floats) -> float:
 
 
 def sort_readings(series: Series, offsets: Floats) -> Floats:
-    """A sorted copy, of readings whose fourth powers a float can hold."""
     if not len(offsets):
         raise InputError(msg("{name}: there are no readings to process.", name=series.name))
     ordered = np.sort(offsets)
+    require_workable(series, ordered)
+    return ordered
+
+
+def require_workable(series: Series, ordered: Floats) -> None:
+    """Refuses readings whose fourth powers a float cannot hold."""
     spread = float(ordered[-1]) - float(ordered[0])
-    if not (spread == 0 or 1 / _WORKABLE < spread < _WORKABLE):
+    if not (spread == 0 or SMALLEST_SPREAD < spread < 1 / SMALLEST_SPREAD):
         raise InputError(
             msg(
                 "{name}: the readings are too far apart or too close together to work with. "
@@ -67,7 +72,6 @@ def sort_readings(series: Series, offsets: Floats) -> Floats:
                 name=series.name,
             )
         )
-    return ordered
 
 
 def as_written(series: Series, offset: float) -> float:
@@ -81,7 +85,7 @@ def as_written(series: Series, offset: float) -> float:
 class Sample:
     """Offsets from the origin of `series`, in time order and sorted.
 
-    `fitted` counts the parameters taken from the readings: the mean, and a drift if one was removed.
+    `fitted` counts the parameters taken from the readings: the mean, and any drift removed.
     """
 
     series: Series

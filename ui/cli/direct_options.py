@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from daq.procedures.limits import Amount
 from daq.procedures.stated_accuracy import Accuracy
 from drivers.interface import UNITS
-from processing.accuracy import AccuracyClass
+from processing.accuracy import AccuracyClass, Span
 from processing.messages import msg
 from processing.montecarlo import FEWEST_TRIALS, MOST_TRIALS, MonteCarlo
 from processing.repeated.corrections import Correction
@@ -58,6 +58,27 @@ _ACCURACY = (
         "--fiducial-value",
         type=AMOUNT,
         help=msg("What the class is a percentage of, if that is not the range."),
+    ),
+    option(
+        "--leads", type=AMOUNT, help=msg("The resistance of two-wire leads that were not nulled.")
+    ),
+    option(
+        "--loading",
+        type=AMOUNT,
+        nargs=2,
+        metavar="R R",
+        help=msg("The resistances of the source and of the voltmeter that loads it."),
+    ),
+    option("--ambient", type=NUMBER, help=msg("The temperature of the room, in °C.")),
+    option(
+        "--rated-band",
+        type=Parsed("low..high", Span.parse),
+        help=msg("The temperatures within which the basic accuracy holds, like 18..28."),
+    ),
+    option(
+        "--per-degree",
+        metavar="TERMS",
+        help=msg("The error added by each degree outside that band, written like --accuracy."),
     ),
 )
 _PROCESSING = (

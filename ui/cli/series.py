@@ -240,7 +240,7 @@ def factorial(
         raise InputError(msg("Give either a file of observations or the --levels of a new plan."))
     if file is None:
         headings = [f"{f.name} ({f.unit})" if f.unit else f.name for f in levels]
-        rows = [(*run, "") for run in run_order(levels, replicates, seed)]
+        rows = [(*run, None) for run in run_order(levels, replicates, seed)]
         write_table(sys.stdout, [*headings, response], rows)
         return
     options = FactorialOptions(
