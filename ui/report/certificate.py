@@ -187,6 +187,7 @@ class _Certificate:
     def _point(self, point: Point) -> tuple[Text, ...]:
         """U has two digits, and every figure ends at the same place as U: EA-4/02."""
         scale = point.expanded or _PLACE_WITHOUT_U
+        places = -int(round_result(0, scale, _UNCERTAINTY_DIGITS)[1].as_tuple().exponent)
 
         def rounded(value: float | None, like: float = scale) -> str:
             if value is None:
@@ -195,7 +196,7 @@ class _Certificate:
 
         bound = state_deviation("Δt", point, self.calibration).result.bound or None
         return (
-            rounded(point.t),
+            rounded(round(point.t, places)),  # a tie falls as it does in the verdict
             rounded(point.signal, scale * abs(point.sensitivity) or scale),
             *map(rounded, (point.deviation, point.expanded, bound)),
             rounded(point.tolerance, min(scale, 0.1)),

@@ -13,13 +13,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.ticker import Formatter, MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from processing.charts import Band, Bars, Chart, Layer, Line, Points, Role
 from processing.messages import Language, Quantity, Text
 
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
-WIDTH_MM, HEIGHT_MM = 170, 64
-_FONT = FONTS / "DejaVuSans.ttf"
+WIDTH_MM, HEIGHT_MM = 164, 62
 _AS_WRITTEN: dict[str, Any] = {"parse_math": False, "usetex": False, "family": "DejaVu Sans"}
 _LETTERS_ACROSS = 96
 _MOST_CATEGORIES = 32
@@ -73,7 +73,7 @@ class _Ticks(Formatter):
 
 @cache
 def _letters() -> frozenset[str]:
-    return frozenset(map(chr, FT2Font(str(_FONT)).get_charmap()))
+    return frozenset(map(chr, FT2Font(str(FONTS / "DejaVuSans.ttf")).get_charmap()))
 
 
 class _Panel:
@@ -146,9 +146,10 @@ class _Panel:
         """Under the chart, where it can hide no point."""
         columns = max(1, (self._across + 8) // (max(map(len, handles)) + 7))
         axes = self._axes
-        below = axes.transAxes + matplotlib.transforms.ScaledTranslation(
-            0, -0.36, axes.figure.dpi_scale_trans
-        )
+        inches = axes.figure.dpi_scale_trans
+        labels = axes.xaxis.get_tightbbox() or axes.bbox
+        depth = (axes.bbox.y0 - labels.y0) / axes.figure.dpi
+        below = axes.transAxes + ScaledTranslation(0, -depth, inches)
         legend = axes.legend(
             handles.values(),
             ["-"] * len(handles),
@@ -158,6 +159,7 @@ class _Panel:
             ncols=columns,
             fontsize=7.5,
             frameon=False,
+            borderaxespad=0,
             columnspacing=1.2,
         )
         # Given to legend(), a label that starts with "_" would be dropped.

@@ -8,6 +8,7 @@ from processing.steps import Equation
 from ui.equations import equation_parts, plain
 
 LINE = 74  # in widths of a digit
+_LONGEST_NAME = 36
 _TOKEN = re.compile(
     r"\\text\{[^{}]*\}|\\(?:left|right)(?:\\[A-Za-z]+|\\?\S)|\\[A-Za-z]+|\\?.", re.S
 )
@@ -31,8 +32,8 @@ def equation_lines(equation: Equation, language: Language) -> list[str]:
                 lines[-1] += piece
             else:
                 sign = _as_text(piece[0])
-                lines[-1] += [r"\;", sign]
-                lines.append([r"\quad", sign, r"\;", *piece[1:]])
+                lines[-1] += [r"\ ", sign]
+                lines.append([r"\quad", sign, r"\ ", *piece[1:]])
     return [_joined(line) for line in lines]
 
 
@@ -56,7 +57,15 @@ def _joined(tokens: Sequence[str]) -> str:
 def _tokens(latex: str) -> list[str]:
     """A decimal comma must not be spaced as punctuation."""
     latex = _DECIMAL_COMMA.sub(lambda found: found[1] or rf"\text{{{found[2]},{found[3]}}}", latex)
-    return _paired([token for token in _TOKEN.findall(latex) if not token.isspace()])
+    return _paired([_name(token) for token in _TOKEN.findall(latex) if not token.isspace()])
+
+
+def _name(token: str) -> str:
+    """A user's name cannot be broken, so it is cut; LibreOffice would act on a quote in it."""
+    if not token.startswith(r"\text{"):
+        return token
+    name = token.removeprefix(r"\text{").removesuffix("}").replace('"', "″")
+    return rf"\text{{{name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + '…'}}}"
 
 
 def _paired(tokens: Sequence[str]) -> list[str]:

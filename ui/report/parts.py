@@ -40,7 +40,7 @@ def labelled(label: Text, value: Text) -> Message:
     return msg("{label}: {value}", label=label, value=value)
 
 
-def some(language: Language, items: Sequence[Text], most: int = 12) -> str:
+def some(language: Language, items: Sequence[Text], most: int = 8) -> str:
     """The first few on one line."""
     return "; ".join(map(language.text, [*items[:most], *(["…"] if items[most:] else [])]))
 

@@ -9,7 +9,7 @@ from ui.laboratory import Laboratory
 from ui.report import parts
 from ui.report.document import Block, Document, Fields, Signatures
 from ui.report.parts import listed, section
-from ui.report.readings import checksum, readings_blocks, series_label
+from ui.report.readings import checksum, readings_blocks
 
 
 def protocol(
@@ -31,7 +31,8 @@ def protocol(
         *section(msg("Checks"), parts.checks_blocks(analysis.checks)),
         *listed(msg("Notes"), analysis.notes),
         *listed(msg("Warnings"), analysis.warnings),
-        *section(msg("Result"), [*analysis.tables, *parts.results_blocks(results, language)]),
+        *section(msg("Tables of results"), analysis.tables),
+        *section(msg("Result"), parts.results_blocks(results, language)),
         *parts.origin_blocks(summed),
         signatures(provenance),
     ]
@@ -44,8 +45,11 @@ def circumstances(
     """What, when and by whom. What has no section, for lack of facts, is shown as missing."""
     if not laboratory.name:
         yield msg("Laboratory"), None
-    names = [series_label(series) for series in provenance.series]
-    measured = parts.some(language, names or [result.name for result in analysis.results])
+    read = parts.some(language, [series.name for series in provenance.series])
+    found = parts.some(language, [result.name for result in analysis.results])
+    measured: Text = found or read
+    if read and found and read != found:
+        measured = msg("{results} — from readings of {series}", results=found, series=read)
     yield msg("What was measured"), parts.lines(provenance.title, measured)
     yield msg("Data file"), provenance.source
     yield msg("Time of measurement"), parts.period_text(provenance)

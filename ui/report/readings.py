@@ -2,15 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Context, Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from processing.charts import Floats
-from processing.messages import Language, Message, Text, msg, unit_text
+from processing.messages import Language, Text, msg, unit_text
 from processing.results import Rejection, Result
 from processing.series import Series
 from processing.steps import Table
@@ -26,6 +25,7 @@ CHECKSUM_RULE = msg(
 )
 _MOST_REJECTED = 200
 _ENDS_SHOWN = 20
+_LONGEST_UNFOLDED = 12
 _FLOAT_DIGITS = 15
 _EXACT = Context(prec=700)
 
@@ -63,7 +63,7 @@ def readings_blocks(
     """Every reading, or the two ends of thousands; then those that were rejected, and why."""
     all_series = [series for series in all_series if len(series)]
     summarised = sum(map(len, all_series)) > MOST_LISTED
-    rejections = _rejections(all_series, results)
+    reasons, others = _attribute(all_series, results)
     if summarised:
         yield Paragraph(
             msg(
@@ -72,15 +72,16 @@ def readings_blocks(
             )
         )
         yield _summary(all_series, language)
+    if any(one.number(0) != 1 or one.number(len(one) - 1) != len(one) for one in all_series):
+        yield Paragraph(msg("A reading's number is that of its row or sweep in the data file."))
     for group in _taken_together(all_series):
-        columns = [_listed(one, summarised, rejections.get(one.name), language) for one in group]
+        columns = [_listed(one, summarised, reasons[one], language) for one in group]
         yield _listing(group, columns)
-    for name, result in rejections.items():
-        series = next((one for one in all_series if one.name == name), None)
-        yield _rejection_table(result, series, language)
+    yield from (_rejection_table(one, why, language) for one, why in reasons.items() if why)
+    yield from (summaries.rejection_table(result, _MOST_REJECTED) for result in others)
 
 
-def series_label(series: Series) -> Text:
+def _label(series: Series) -> Text:
     return [series.name, unit_text(series.unit)] if series.unit else series.name
 
 
@@ -97,54 +98,71 @@ def _as_written(series: Series, indices: Sequence[int], language: Language) -> l
     return [language.decimal(f"{a}.{b.ljust(places, '0')}".rstrip(".")) for a, _, b in split]
 
 
-def _numbers(series: Series) -> NDArray[np.integer]:
-    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+def _indices(series: Series, numbers: Sequence[int]) -> dict[int, int]:
+    """Where the readings with these numbers stand, for those that the series has."""
+    own = np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+    return {int(own[index]): int(index) for index in np.flatnonzero(np.isin(own, numbers))}
 
 
-def _rejections(all_series: Sequence[Series], results: Sequence[Result]) -> dict[str, Result]:
-    """By name; the operator's exclusions are listed even where no result bears that name."""
-    found = {result.name: result for result in results if result.rejected}
-    for series in all_series:
-        if series.excluded and series.name not in found:
-            excluded = tuple(
-                Rejection(n, math.nan, Message("{why}", {"why": why}))
-                for n, why in sorted(series.excluded.items())
-            )
-            found[series.name] = Result(series.name, series.unit, math.nan, rejected=excluded)
-    return found
+def _attribute(
+    all_series: Sequence[Series], results: Sequence[Result]
+) -> tuple[dict[Series, dict[int, Text]], list[Result]]:
+    """The reasons by series and number, and the results whose rejections are of no series."""
+    reasons: dict[Series, dict[int, Text]] = {series: {} for series in all_series}
+    others = []
+    for result in results:
+        left = list(result.rejected or ())
+        # A result made of several series lists the rejections of them all.
+        for series in sorted(all_series, key=lambda one: one.name != result.name) if left else ():
+            where, rest = _indices(series, [rejection.number for rejection in left]), []
+            for rejection in left:
+                if rejection.number not in reasons[series] and _holds(series, where, rejection):
+                    reasons[series][rejection.number] = rejection.reason
+                else:
+                    rest.append(rejection)
+            left = rest
+        if left:
+            others.append(replace(result, rejected=tuple(left)))
+    return {series: {**series.excluded, **found} for series, found in reasons.items()}, others
 
 
-def _rejection_table(result: Result, series: Series | None, language: Language) -> Table:
-    table = summaries.rejection_table(result, _MOST_REJECTED)
-    if series is None:
-        return table
-    numbers, rows = _numbers(series), []
-    for number, value, reason in table.rows:
-        where = np.flatnonzero(numbers == number).tolist() if isinstance(number, int) else []
-        rows.append((number, _as_written(series, where, language)[0] if where else value, reason))
-    header = (table.header[0], series_label(series), table.header[2])
-    return replace(table, header=header, rows=tuple(rows))
+def _holds(series: Series, where: Mapping[int, int], rejection: Rejection) -> bool:
+    if rejection.number not in where:
+        return False
+    reading = series.origin + series.offsets[where[rejection.number]]
+    return math.isclose(reading, rejection.value, rel_tol=1e-12, abs_tol=1e-13 * abs(series.origin))
+
+
+def _rejection_table(series: Series, reasons: Mapping[int, Text], language: Language) -> Table:
+    where = _indices(series, sorted(reasons)[:_MOST_REJECTED])
+    written = _as_written(series, list(where.values()), language)
+    rows: list[tuple[Text, ...]] = [
+        (number, text, reasons[number]) for number, text in zip(where, written, strict=True)
+    ]
+    if len(reasons) > _MOST_REJECTED:
+        rows.append(("…", None, msg("More of them: {count}", count=len(reasons) - _MOST_REJECTED)))
+    title = msg("Rejected readings of {name}", name=series.name)
+    return Table(title, (msg("No."), _label(series), msg("Reason")), tuple(rows))
 
 
 def _summary(all_series: Sequence[Series], language: Language) -> Table:
     rows = []
     for series in all_series:
         extremes = [int(series.offsets.argmin()), int(series.offsets.argmax())]
-        rows.append((series_label(series), len(series), *_as_written(series, extremes, language)))
+        rows.append((_label(series), len(series), *_as_written(series, extremes, language)))
     header = (msg("Series"), "n", msg("Lowest"), msg("Highest"))
     return Table(msg("Summary of the readings"), header, tuple(rows))
 
 
 def _taken_together(all_series: Sequence[Series]) -> list[list[Series]]:
     """Neighbours whose rows or sweeps overlap share a table."""
+
+    def overlap(a: Series, b: Series) -> bool:
+        return a.number(0) <= b.number(len(b) - 1) and b.number(0) <= a.number(len(a) - 1)
+
     groups: list[list[Series]] = []
     for series in all_series:
-        first = groups[-1][0] if groups else None
-        if (
-            first
-            and first.number(0) <= series.number(len(series) // 2)
-            and series.number(0) <= first.number(len(first) - 1)
-        ):
+        if groups and overlap(groups[-1][0], series):
             groups[-1].append(series)
         else:
             groups.append([series])
@@ -152,13 +170,12 @@ def _taken_together(all_series: Sequence[Series]) -> list[list[Series]]:
 
 
 def _listed(
-    series: Series, summarised: bool, result: Result | None, language: Language
+    series: Series, summarised: bool, rejected: Container[int], language: Language
 ) -> dict[int, str]:
     """The cells of a series by the readings' numbers."""
     indices: Sequence[int] = range(len(series))
     if summarised and len(series) > 2 * _ENDS_SHOWN:
         indices = [*indices[:_ENDS_SHOWN], *indices[-_ENDS_SHOWN:]]
-    rejected = {rejection.number for rejection in result.rejected or ()} if result else set()
     cells = zip(map(series.number, indices), _as_written(series, indices, language), strict=True)
     return {number: f"* {text}" if number in rejected else text for number, text in cells}
 
@@ -167,7 +184,7 @@ def _listing(group: Sequence[Series], columns: Sequence[Mapping[int, str]]) -> T
     """Folded into as many runs of columns, side by side, as the page holds."""
     numbers = sorted({number for column in columns for number in column})
     rows: list[tuple[Text, ...]] = [(n, *(column.get(n) for column in columns)) for n in numbers]
-    header = (msg("No."), *map(series_label, group))
+    header = (msg("No."), *map(_label, group))
     widths = [
         max(len(str(numbers[-1])), 4),
         *(
@@ -176,7 +193,8 @@ def _listing(group: Sequence[Series], columns: Sequence[Mapping[int, str]]) -> T
         ),
     ]
     fitting = PAGE_WIDTH // sum(width + PADDING for width in widths)
-    depth = max(-(-len(rows) // max(1, min(fitting, 5))), min(len(rows), 5))
+    runs = 1 if len(rows) <= _LONGEST_UNFOLDED else max(1, min(fitting, 5))
+    depth = -(-len(rows) // runs)
     folds = -(-len(rows) // depth)
     folded = [tuple(cell for row in rows[top::depth] for cell in row) for top in range(depth)]
     marked = any("*" in text for column in columns for text in column.values())

@@ -85,7 +85,9 @@ def _column(heading: Text, cells: Sequence[Text], language: Language) -> Column:
     title = language.text(heading)
     if title and len(quantities) == len(given) and len({q.unit for q in quantities}) == 1:
         title = ", ".join(filter(None, (title, language.unit(quantities[0].unit))))
-        places = max(len(q.split()[0].partition(".")[2]) for q in quantities if q)
+        split = [quantity.split() for quantity in quantities]
+        places = max(len(mantissa.partition(".")[2]) for mantissa, _ in split)
+        places = 0 if any(exponent for _, exponent in split) else places
         cells = [_bare(c, places, language) if isinstance(c, Quantity) else c for c in cells]
     numeric = 2 * sum(map(_is_number, given)) > len(given)
     return Column(title, [language.text(cell) for cell in cells], numeric)

@@ -69,7 +69,7 @@
 #let Grid-style(it) = {
   set table(stroke: rule, inset: (x: 4pt, y: 3.6pt), fill: (_, y) => if y == 0 { luma(238) })
   show table.cell.where(y: 0): set text(weight: "bold")
-  block(below: 1em, it)
+  context block(below: 1em, breakable: measure(it, width: 170mm).height > 60mm, it)
 }
 #let Fields-style(it) = {
   set table(stroke: (rest: none, bottom: 0.3pt + luma(210)), inset: (left: 0pt, right: 6pt, y: 3.6pt))
@@ -78,6 +78,6 @@
 }
 #let Signatures-style(it) = {
   set table(stroke: none, inset: (x: 0pt, top: 16pt, bottom: 0pt))
-  block(breakable: false, it)
+  block(breakable: false, sticky: true, it)
 }
 

@@ -125,7 +125,7 @@
       <w:right w:val="single" w:sz="4" w:space="0" w:color="999999"/>
       <w:insideH w:val="single" w:sz="4" w:space="0" w:color="999999"/>
       <w:insideV w:val="single" w:sz="4" w:space="0" w:color="999999"/>
-    </w:tblBorders><w:tblCellMar><w:left w:w="60" w:type="dxa"/><w:right w:w="60" w:type="dxa"/></w:tblCellMar></w:tblPr>
+    </w:tblBorders><w:tblCellMar><w:left w:w="80" w:type="dxa"/><w:right w:w="80" w:type="dxa"/></w:tblCellMar></w:tblPr>
     <w:trPr><w:cantSplit/></w:trPr>
     <w:tblStylePr w:type="firstRow"><w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="EEEEEE"/></w:tcPr></w:tblStylePr>
   </w:style>
