@@ -68,7 +68,7 @@ class Source:
                 draws = generator.standard_normal(shape)
                 if math.isfinite(self.dof):
                     draws *= np.sqrt(self.dof / generator.chisquare(self.dof, trials))
-        return np.dot(self.effects * LIMIT_OVER_U.get(self.distribution, 1.0), draws)
+        return np.asarray(np.dot(self.effects * LIMIT_OVER_U.get(self.distribution, 1.0), draws))
 
 
 @dataclass(frozen=True, eq=False)

@@ -151,22 +151,25 @@ class Unit:
             )
         )
 
-    def simplified(self) -> "Unit":
-        """The unit to state a product in: V·mA is mW. Its size may differ from this one's."""
+    def named(self) -> "Unit | None":
+        """The one symbol for a product of several: V·mA is mW. Its size may differ."""
         unit = self.merged()
-        if len(unit.powers) < 2:
-            return unit
-        unit = Unit(tuple(item for item in unit.powers if item[0] not in ("%", "ppm")))
+        symbols = [symbol for symbol, _ in unit.powers]
+        torque = unit.dimension == _ENERGY and all(symbol[-1] in "Nm" for symbol in symbols)
+        if len(symbols) < 2 or torque or {"°", "%", "ppm", "h"} & set(symbols):
+            return None
+        inverse = _with_name(Unit() / unit)
+        return _with_name(unit) or (inverse and Unit() / inverse.unprefixed())
+
+    def simplified(self) -> "Unit":
+        """The unit to state a result in. A ratio or an angle that scales a quantity drops out."""
+        powers = self.merged().powers
+        if any(power > 0 and _meaning(symbol)[1] for symbol, power in powers):
+            powers = tuple((s, power) for s, power in powers if power < 0 or _meaning(s)[1])
+        unit = Unit(powers)
         if not unit.dimension:
-            return Unit(tuple(item for item in unit.powers if not _meaning(item[0])[1]))
-        symbols = {symbol for symbol, _ in unit.powers}
-        torque = len(symbols) == 2 and all(symbol[-1] in "Nm" for symbol in symbols)
-        if len(symbols) < 2 or symbols & {"°", "h"} or (torque and unit.dimension == _ENERGY):
-            return unit
-        if named := _named(unit):
-            return named
-        inverse = _named(Unit() / unit)
-        return Unit() / inverse.unprefixed() if inverse else unit
+            return Unit(tuple((s, power) for s, power in powers if not _meaning(s)[1]))
+        return unit.named() or unit
 
     def unprefixed(self) -> "Unit":
         return Unit(_collect((_split_prefix(symbol)[1], power) for symbol, power in self.powers))
@@ -176,7 +179,7 @@ def _single(symbol: str) -> Unit:
     return Unit(((symbol, Fraction(1)),))
 
 
-def _named(unit: Unit) -> Unit | None:
+def _with_name(unit: Unit) -> Unit | None:
     for name in _NAMED:
         if _meaning(name)[1] == unit.dimension:
             decade = round(math.log10(unit.size.numerator) - math.log10(unit.size.denominator))

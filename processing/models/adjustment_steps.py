@@ -106,7 +106,8 @@ def residuals(
                 *([Quantity(float(solution.weights[i]))] if weighted else []),
             )
         )
-    header = (msg("Row"), *row_labels, msg("Observed"), msg("Fitted"), "V", *["w"] * weighted)
+    header: tuple[Text, ...] = (msg("Row"), *row_labels, msg("Observed"), msg("Fitted"), "V")
+    header += ("w",) if weighted else ()
     title = (
         msg("Residuals V, observed minus fitted")
         if len(conditions) <= MOST_ROWS_SHOWN

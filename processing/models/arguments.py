@@ -83,7 +83,8 @@ class Batch:
     @cached_property
     def root(self) -> Floats:
         """The covariance of the means is root·rootᵀ."""
-        return np.linalg.qr(self.deviations.T, mode="r").T / math.sqrt(self.n * (self.n - 1) or 1)
+        triangle = np.asarray(np.linalg.qr(self.deviations.T, mode="r"))
+        return triangle.T / math.sqrt(self.n * (self.n - 1) or 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,7 @@ def titled(name: str, steps: Iterable[Step]) -> list[Step]:
 
 
 def correlation_table(title: Message, names: Sequence[str], matrix: Floats) -> Table:
-    rows = (
+    rows: Iterable[tuple[Text, ...]] = (
         (name, *(Quantity(round(float(r), 5), digits=5) for r in row))
         for name, row in zip(names, matrix, strict=True)
     )

@@ -13,6 +13,7 @@ from processing.models.formula import (
     Definition,
     match_names,
     parse_definition,
+    reading_notes,
     too_deep,
 )
 from processing.units import canonical_unit, parse_unit
@@ -78,12 +79,9 @@ def define(
     visible = {name: known[quantity] for name, quantity in matched.items()}
     meanings: dict[str, Node] = {name: variable(quantity) for name, quantity in matched.items()}
     constants = [name for name, quantity in matched.items() if quantity in exact]
-    notes = [
-        msg("{name} in the formula is taken to be {known}.", name=name, known=quantity)
-        for name, quantity in matched.items()
-        if name != quantity
-    ]
-    definitions, warnings = [], []
+    notes = reading_notes(";".join(texts), matched)
+    definitions = []
+    warnings: list[Message] = []
     for text in texts:
         name, unit, expression = parse_definition(text, "e" in known)
         own = {argument: visible[argument] for argument in expression.names}

@@ -134,8 +134,8 @@ def _search(
 ) -> tuple[_Minimum, bool]:
     """Tries other starts, since a descent can stop in a hollow that is not the lowest.
 
-    The lowest is beyond doubt if the user's start led to it, or if most descents did. One that
-    was reached only once is no result.
+    The lowest is beyond doubt if the user's start led to it, or if most descents met there.
+    One that was reached only once is no result.
     """
     generator = np.random.default_rng(0)
     exact = 1e-24 * float(conditions.weights @ conditions.observed**2)
@@ -147,8 +147,11 @@ def _search(
         lowest = min(minimum.squares for minimum in minima)
         equal = [m for m in minima if m.squares <= lowest * (1 + _SAME_MINIMUM) + exact]
         best = own if equal[0] is own else min(equal, key=lambda minimum: minimum.squares)
-        if math.isfinite(lowest) and (2 * len(equal) > len(minima) or (trusted and best is own)):
+        if math.isfinite(lowest) and trusted and best is own:
             return best, False
+        if math.isfinite(lowest) and 2 * len(equal) > len(minima):
+            # A sine has its aliases, and two exponentials can change places.
+            return best, not all(np.allclose(m.estimates, best.estimates, 0.05, 0) for m in equal)
     if len(equal) < 2 or math.isinf(lowest):
         raise no_convergence(conditions)
     return best, True

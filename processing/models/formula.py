@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -208,6 +208,18 @@ def parse_definition(text: str, e_is_given: bool = False) -> Definition:
         raise InputError(msg("The name of the result must stand alone on the left, as in R = U/I."))
     unit = match[2] or match[3] or match[4] or ""
     return Definition(match[1].strip("{}").strip(), unit.strip(), parse(right, e_is_given))
+
+
+def reading_notes(text: str, matched: Mapping[str, str]) -> list[Message]:
+    """Where a formula could have been read in another way, how it was read."""
+    notes = [
+        msg("{name} in the formula is taken to be {known}.", name=name, known=known)
+        for name, known in matched.items()
+        if name != known
+    ]
+    if re.search(r"\blog\s*[(\[]", text, re.IGNORECASE):
+        notes.append(msg("log is the natural logarithm. Write lg for the one to base 10."))
+    return notes
 
 
 def match_names(names: Iterable[str], known: Collection[str]) -> dict[str, str]:

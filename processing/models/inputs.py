@@ -106,6 +106,9 @@ def _value_and_size(text: str) -> tuple[Quantity, float]:
     """A unit written once is that of both numbers; but in `100±2%` the 2 % is of the value."""
     shared = _SHARED_UNIT.fullmatch(text)
     written, sign, spread = (shared[1] if shared else text).partition("±")
+    share, percent, after = spread.partition("%")
+    if after.strip():
+        written, spread = f"{written} {after}", share + percent
     value = parse_quantity(written)
     size = parse_quantity(spread) if sign else Quantity(0.0)
     unit = value.unit or (_unit(shared[2].strip()) if shared else "")

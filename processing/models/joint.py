@@ -18,7 +18,7 @@ from processing.models.curve import Curve, Given
 from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import variable
 from processing.models.fitting import fit, no_convergence
-from processing.models.formula import match_names, parse_equation
+from processing.models.formula import match_names, parse_equation, reading_notes
 from processing.models.latex import equality
 from processing.montecarlo import with_monte_carlo
 from processing.results import Analysis
@@ -151,12 +151,7 @@ def _model(
         )
     units = {name: unit for name, unit in columns if name in used} | fixed
     reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
-    renamed = tuple(
-        msg("{name} in the formula is taken to be {known}.", name=name, known=column)
-        for name, column in matched.items()
-        if name != column
-    )
-    reconciled = replace(reconciled, notes=renamed + reconciled.notes)
+    reconciled = replace(reconciled, notes=(*reading_notes(formula, matched), *reconciled.notes))
     return _Model(Condition.of(*reconciled.sides[0]), used, unknowns, reconciled)
 
 

@@ -101,7 +101,7 @@ class Propagation:
 
     @cached_property
     def rounding_error(self) -> float:
-        """Scatter below this comes from the arithmetic, as in U − U, and not from the data."""
+        """An error below this comes from the arithmetic, as in U − U, and not from the data."""
         terms = np.abs(self.gradient) @ np.abs(list(self.centre.values()))
         return 1e-15 * (abs(self.at_centre) + float(terms))
 
@@ -114,8 +114,8 @@ class Propagation:
             if source.batch and self.rows is not None:
                 loading = (self.rows - self.value) / math.sqrt(len(self.rows) * source.dof)
             u = float(np.abs(loading).sum() if source.linear else np.linalg.norm(loading))
-            is_noise = source.batch and u < self.rounding_error / math.sqrt(source.dof + 1)
-            parts.append(Part(source, loading, 0.0 if is_noise else u))
+            readings = source.batch.n if source.batch else 4
+            parts.append(Part(source, loading, u if u * readings**0.5 > self.rounding_error else 0))
         return parts
 
     def with_role(self, role: str) -> list[Part]:
@@ -129,7 +129,7 @@ class Propagation:
     def signature(self) -> Floats:
         """A unit vector; that of another result times this one is their correlation."""
         scaled = [p.loading * (p.u / (np.linalg.norm(p.loading) or 1)) for p in self.parts]
-        return np.concatenate(scaled) / self.u
+        return np.asarray(np.concatenate(scaled) / self.u)
 
     @cached_property
     def draws(self) -> list[Source]:
