@@ -89,7 +89,7 @@ def in_celsius(
     errors = [
         *(_scaled(part, reading, 1 / slope) for part in signal.components),
         *_junction_errors(signal.name, sensor, junction, cold, slope),
-        *_sensor_errors(signal.name, sensor, tolerance, centre),
+        *sensor_errors(signal.name, sensor, tolerance, centre),
     ]
     series = replace(
         signal,
@@ -171,7 +171,7 @@ def _junction_errors(
     yield from (_scaled(part, t, ratio) for part in parts)
 
 
-def _sensor_errors(
+def sensor_errors(
     name: str, sensor: Sensor, tolerance: ToleranceClass | None, t: float
 ) -> Iterator[Component | Message]:
     if (certificate := sensor.certificate) and (expanded := certificate.expanded(t)) is not None:

@@ -1,0 +1,1 @@
+"""The loop: sweeps over the instruments, recovery from faults, and the rules for stopping."""

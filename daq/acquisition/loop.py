@@ -1,0 +1,204 @@
+"""Sweeps: one reading of every channel, stored together, on a schedule that does not drift."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from daq.acquisition.bench import Bench, Station
+from daq.acquisition.control import Control, Question
+from daq.acquisition.recorder import Recorder
+from daq.plan.channel import Channel
+from daq.storage.records import NO_REPLY, PACKED
+from drivers.interface import Instrument, InstrumentError, LinkFault, Reading
+from processing.messages import Message, Quantity, msg
+from processing.models.common import about
+
+_FIRST_RETRY, _SLOWEST_RETRY = 0.02, 1.0
+# After this many invalid readings in a row a channel counts as dead, and is polled slowly.
+_DEAD_AFTER = 10
+_DEAD_POLL = 0.25
+_SLOW_AFTER = 5
+_NOTHING = (math.nan, 0.0, NO_REPLY)
+
+
+class Loop:
+    def __init__(
+        self,
+        recorder: Recorder,
+        bench: Bench,
+        control: Control,
+    ) -> None:
+        self.recorder = recorder
+        self.control = control
+        self.bench = bench
+        self.clock = bench.clock
+        self.link_faults: dict[str, Message] = {}
+        """The instruments that are being recovered now, with what went wrong."""
+        recording = recorder.recording
+        self._settings = recording.setup.plan.acquisition
+        self._channels = list(recording.setup.channels.values())
+        self._manual = [(place, c) for place, c in enumerate(self._channels) if c.manual]
+        self._sweep = recording.sweeps
+        self.valid = [len(log.readings) for log in recording.logs.values()]
+        """Valid readings of each channel in the present take, those not yet committed included."""
+        self._take = 0
+        self._failing_since: dict[str, float] = {}
+        self._invalid: dict[int, tuple[int, float]] = {}
+        self._late_in_a_row = 0
+
+    def begin_point(self, number: int, message: Message) -> int:
+        """The readings from now on are a new take of this point. Returns the take's number."""
+        self.recorder.note("point", message, str(number))
+        self._take = self.recorder.recording.takes
+        self.valid = [0] * len(self._channels)
+        self._invalid.clear()
+        return self._take
+
+    def end_point(self, number: int) -> None:
+        self.recorder.note("point-done", msg("Point {number} is done.", number=number), str(number))
+        self._take = 0
+
+    def measure(self, wanted: Callable[[], int]) -> None:
+        """Sweep for as long as `wanted` says how many more sweeps may be needed."""
+        interval, control = self._settings.interval, self.control
+        burst = 1 if self._manual else self._settings.burst
+        due = self.clock.now()
+        while more := wanted():
+            if interval:
+                self.clock.sleep(due - self.clock.now(), control.stopping)
+            if self.attend():
+                due = self.clock.now()
+            if interval and not (more := wanted()):
+                break
+            recovered = self.sweep(min(more, burst))
+            if self._invalid:
+                self._give_up_if_dead()
+            if interval:
+                due = self._next_due(due, excused=recovered or bool(self._manual))
+        self.recorder.commit()
+
+    def attend(self) -> bool:
+        """Stop or pause if the operator has asked to. True after a pause."""
+        self.control.check()
+        if not self.control.pausing:
+            return False
+        self.recorder.note("paused", msg("Paused."))
+        began = self.clock.now()
+        self.control.wait_while_paused()
+        self.recorder.add_idle_time(self.clock.now() - began)
+        self.recorder.note("continued", msg("Continued."))
+        self._failing_since.clear()
+        self._invalid.clear()
+        return True
+
+    def sweep(self, count: int = 1) -> bool:
+        """Take and store `count` sweeps. True if an instrument had to be recovered."""
+        if self.bench.simulation:
+            self.bench.simulation.circuit.begin_sweep(self._sweep + 1)
+        columns: list[Sequence[Reading]] = [()] * len(self._channels)
+        faults: dict[Station, LinkFault] = {}
+        began = self.recorder.now()
+        try:
+            for place, channel in self._manual:
+                columns[place] = (self._typed(channel),)
+                began = self.recorder.now()
+            for station, (got, fault) in self.bench.each(lambda s: s.read(count)).items():
+                for place, readings in zip(station.places, got, strict=True):
+                    columns[place] = readings
+                if fault:
+                    faults[station] = fault
+                elif self._failing_since:
+                    self._failing_since.pop(station.name, None)
+        finally:
+            self._store(columns, began)
+        for station, fault in faults.items():
+            self.recover(station.name, station.meter, fault)
+        return bool(faults)
+
+    def recover(self, name: str, instrument: Instrument, fault: LinkFault) -> None:
+        """Try until the link is mended. The time limit runs from the last good exchange."""
+        self.control.check()
+        self.recorder.note("fault", about(name, fault.message), name)
+        since = self._failing_since.setdefault(name, time.monotonic())
+        self.link_faults[name] = fault.message
+        pause = min((time.monotonic() - since) / 2, _SLOWEST_RETRY)
+        while time.monotonic() - since <= self._settings.recovery_time:
+            self.control.stopping.wait(pause)
+            self.control.check()
+            try:
+                instrument.recover()
+            except LinkFault as again:
+                fault, pause = again, min(2 * pause + _FIRST_RETRY, _SLOWEST_RETRY)
+                self.link_faults[name] = fault.message
+                continue
+            del self.link_faults[name]
+            self.recorder.note("recovered", about(name, msg("The link works again.")), name)
+            return
+        self.control.check()
+        raise InstrumentError(
+            msg(
+                "{name} did not recover within {time}. {reason}",
+                name=name,
+                time=Quantity(self._settings.recovery_time, "s"),
+                reason=fault.message,
+            )
+        )
+
+    def _typed(self, channel: Channel) -> Reading:
+        number = self.valid[self._channels.index(channel)] + 1
+        prompt = msg("Reading {number} of {name}", number=number, name=channel.name)
+        value = self.bench.ask(Question(prompt, channel.name, channel.reading_unit))
+        return Reading(value, channel.fixed_range)
+
+    def _store(self, columns: Sequence[Sequence[Reading]], began: float) -> None:
+        """A channel that gave nothing keeps its place in the sweep, so that sweeps stay paired."""
+        count = max(map(len, columns))
+        if not count:
+            return
+        step, pack, take = (self.recorder.now() - began) / count, PACKED.pack, self._take
+        valid, invalid, packed = self.valid, self._invalid, []
+        for index in range(count):
+            moment, sweep = began + step * (index + 0.5), self._sweep + index + 1
+            for place, column in enumerate(columns):
+                value, full_scale, status = column[index] if index < len(column) else _NOTHING
+                packed.append(pack(moment, value, full_scale, sweep, take, place, status))
+                if not status:
+                    valid[place] += 1
+                    if invalid:
+                        invalid.pop(place, None)
+                elif status != NO_REPLY:
+                    in_a_row, since = invalid.get(place) or (0, time.monotonic())
+                    invalid[place] = (in_a_row + 1, since)
+        self._sweep += count
+        self.recorder.store(b"".join(packed), count)
+
+    def _give_up_if_dead(self) -> None:
+        """A dead channel holds no other up, but the run cannot wait for it for ever."""
+        count = self.recorder.recording.count or math.inf
+        waited_for = [place for place, valid in enumerate(self.valid) if valid < count]
+        streaks = [self._invalid.get(place, (0, 0.0)) for place in waited_for]
+        if not streaks or min(in_a_row for in_a_row, _ in streaks) < _DEAD_AFTER:
+            return
+        if time.monotonic() - max(since for _, since in streaks) > self._settings.recovery_time:
+            raise InstrumentError(
+                msg(
+                    "No valid reading of {names} for {time}: only overloads or an open sensor. "
+                    "Check the wiring and the range.",
+                    names=[self._channels[place].name for place in waited_for],
+                    time=Quantity(self._settings.recovery_time, "s"),
+                )
+            )
+        self.control.stopping.wait(_DEAD_POLL)
+
+    def _next_due(self, due: float, *, excused: bool) -> float:
+        """The next time on the grid. Missed ones are skipped, not made up in a rush."""
+        interval = self._settings.interval
+        missed = max(math.floor((self.clock.now() - due) / interval - 0.5), 0)
+        self._late_in_a_row = self._late_in_a_row + 1 if missed and not excused else 0
+        if self._late_in_a_row == _SLOW_AFTER:
+            late = msg(
+                "A sweep takes longer than the interval of {interval}, so some times are skipped.",
+                interval=Quantity(interval, "s"),
+            )
+            self.recorder.note("warning", late)
+        return due + (missed + 1) * interval

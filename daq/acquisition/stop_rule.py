@@ -1,0 +1,53 @@
+"""When a run ends: at its count, its duration or its target bound, whichever comes first."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from daq.recording import Recording
+from daq.results.process import advice_on, aimed_at, process
+from processing.messages import Message, msg
+from processing.repeated.advice import FEWEST_TO_STOP, target_reached
+
+# The target is tested by the full procedure, each time the run has grown by this factor. So the
+# cost for each reading stays level, and the same readings always stop at the same place.
+_GROWTH = 1.05
+_PLENTY = 10**9
+
+
+class StopRule:
+    def __init__(self, recording: Recording, commit: Callable[[], None] = lambda: None) -> None:
+        self._recording = recording
+        self._commit = commit
+        self._rule = recording.setup.plan.acquisition
+        self._count = recording.count
+        self._next_test = FEWEST_TO_STOP
+        self.reason = msg("The run is complete.")
+
+    def wanted(self, valid: Sequence[int], measuring_time: float) -> int:
+        """How many more sweeps to take before asking again; 0 ends the run."""
+        rule = self._rule
+        more = max(self._count - min(valid), 0) if self._count else _PLENTY
+        if not more or (rule.duration and measuring_time >= rule.duration):
+            return 0
+        if not rule.target_bound:
+            return more
+        if max(valid) >= self._next_test:
+            if reason := self._test_target(rule.target_bound):
+                self.reason = reason
+                return 0
+            self._next_test = math.ceil(max(valid) * _GROWTH)
+        return min(more, self._next_test - max(valid))
+
+    def _test_target(self, target: float) -> Message | None:
+        self._commit()
+        moment = self._recording.moment()
+        results = process(moment).analysis.results
+        aimed = aimed_at(moment, results)
+        if aimed and all(target_reached(r.n or 0, r.bound, target) for r in aimed):
+            return msg("The target bound is reached.")
+        if self._count or self._rule.duration:
+            return None
+        # With no other rule, a target that is out of reach must not keep the run going for ever.
+        if advice := advice_on(moment, results):
+            return advice.message if advice.unreachable else None
+        return None

@@ -1,0 +1,45 @@
+"""The bundled plans."""
+
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+from configs import bundled
+from drivers.documents import read_text
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, msg
+
+
+class Example(NamedTuple):
+    name: str
+    title: Message
+    description: Message
+    calibration: bool
+
+
+def bundled_plans() -> list[Example]:
+    """`emf` comes first, as the one to begin with."""
+    plans = {name: tomllib.loads(example_text(name)) for name in bundled("plans")}
+    return [
+        Example(name, Message(plan["title"]), Message(plan["description"]), "calibration" in plan)
+        for name, plan in sorted(plans.items(), key=lambda item: item[0] != "emf")
+    ]
+
+
+def example_text(name: str) -> str:
+    known = bundled("plans")
+    if name not in known:
+        hint = choices_hint(name, known)
+        raise InputError(msg("“{given}” is not known. {hint}", given=name, hint=hint))
+    return read_text(known[name])
+
+
+def copy_example(name: str, target: Path) -> None:
+    text = example_text(name)
+    try:
+        with target.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(
+            msg("Cannot write to {path}: {reason}.", path=str(target), reason=error.strerror)
+        ) from error

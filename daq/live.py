@@ -1,0 +1,117 @@
+"""The result while a run goes on. An update costs the same however long the run has been."""
+
+import threading
+import time
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+
+from daq.provenance import Processed
+from daq.recording import Moment, Recording
+from daq.results.process import advice_on, process
+from processing.repeated.advice import Advice
+from processing.repeated.running import RunningSums
+from processing.repeated.settling import topped_up
+from processing.results import Result
+
+_PERIOD = 0.1
+# The full procedure rests this many times as long as it worked, so it never crowds the loop.
+_REST = 15
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`results` include the latest readings; `processed` is the last full procedure."""
+
+    results: tuple[Result, ...] = ()
+    advice: Advice | None = None
+    processed: Processed | None = None
+
+
+@dataclass
+class _Base:
+    """The last full result, and running sums of each channel's readings since."""
+
+    moment: Moment
+    processed: Processed
+    later: Mapping[str, RunningSums] = field(default_factory=dict)
+
+
+class LiveResult:
+    """With `charts`, those of each full result are drawn here, off the window's thread."""
+
+    def __init__(self, recording: Recording, *, charts: bool = False) -> None:
+        self.standing = Standing()
+        self.failure: Exception | None = None
+        """An unexpected error here leaves the run recording; a view shows it."""
+        self._recording = recording
+        self._charts = charts
+        self._base: _Base | None = None
+        self._pending: Future[_Base] | None = None
+        self._revision = -1
+        self._rested_at = 0.0
+        self._worker = ThreadPoolExecutor(1, "full result")
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._follow, name="live result", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._thread.is_alive():
+            self._thread.join()
+        self._worker.shutdown()
+
+    def update(self) -> None:
+        """Start the full procedure if it is due, and add the newest readings to its last result."""
+        revision = self._recording.revision
+        if not self._pending and revision != self._revision and time.monotonic() >= self._rested_at:
+            self._revision, self._pending = revision, self._worker.submit(self._in_full)
+            wait([self._pending], _PERIOD)
+        if self._pending and self._pending.done():
+            finished, self._pending = self._pending, None
+            self._base = finished.result()
+        if self._base:
+            self.standing = self._top_up(self._base)
+
+    def _follow(self) -> None:
+        while not self._closing.wait(_PERIOD):
+            try:
+                self.update()
+            except Exception as error:
+                self.failure = error
+
+    def _in_full(self) -> _Base:
+        began, moment = time.thread_time(), self._recording.moment()
+        try:
+            processed = process(moment)
+            if self._charts:
+                _ = processed.analysis.charts
+        finally:
+            self._rested_at = time.monotonic() + _REST * (time.thread_time() - began)
+        return _Base(moment, processed, {name: RunningSums() for name in _summable(moment)})
+
+    def _top_up(self, base: _Base) -> Standing:
+        for name, sums in base.later.items():
+            seen = len(base.moment.readings[name]) + sums.count
+            sums.extend(self._recording.logs[name].readings.values[seen:])
+        method = base.moment.settings.composition
+        results = tuple(
+            topped_up(result, base.later[result.name], method)
+            if result.name in base.later
+            else result
+            for result in base.processed.analysis.results
+        )
+        return Standing(results, advice_on(base.moment, results), base.processed)
+
+
+def _summable(moment: Moment) -> list[str]:
+    """The channels whose result is the plain mean of their readings."""
+    if moment.setup.plan.experiment or moment.settings.remove_drift:
+        return []
+    return [
+        name
+        for name, channel in moment.setup.channels.items()
+        if channel.unit == channel.reading_unit and not channel.correction
+    ]

@@ -1,0 +1,234 @@
+"""The keys of a plan. docs/plans.md explains each; none may be renamed."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+import pydantic
+from pydantic import Field
+
+from daq.plan.accuracy import Bound, Label, StatedAccuracy
+from daq.plan.experiments import CombinedSection, FactorialSection, JointSection
+from drivers.documents import NonNegative, Number, Positive, Section, validate
+from drivers.interface import Connection, Function
+from processing import bounds
+from processing.accuracy import Span
+from processing.errors import InputError
+from processing.messages import msg
+from processing.models.arguments import IndirectOptions
+from processing.numerals import plain_numeral
+from processing.record import MAX_DIGITS, Rounding
+from processing.repeated.corrections import Correction
+from processing.repeated.direct import DirectOptions, Method
+from processing.repeated.normality import Test
+from processing.repeated.outliers import Criterion
+
+FORMAT = 1
+MOST_READINGS = 10**9
+MOST_CHANNELS = 1000
+Count = Annotated[int, Field(ge=1, le=MOST_READINGS, strict=True)]
+Rate = Annotated[Number, Field(ge=0, le=0.5)]
+
+
+def _number_or_text(value: object) -> float | str:
+    if isinstance(value, str):
+        numeral = plain_numeral(value)
+        return value if numeral is None else float(numeral)
+    if isinstance(value, bool) or not isinstance(value, int | float) or value - value:
+        raise InputError(msg("A number is needed here."))
+    return float(value)
+
+
+NumberOrText = Annotated[float | str, pydantic.PlainValidator(_number_or_text)]
+
+
+class InstrumentSection(Section):
+    model: str
+    address: str = ""
+    timeout: Annotated[Positive, Field(le=3600)] | None = None
+    baud_rate: Count | None = None
+    framing: str | None = None
+    flow_control: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] | None = None
+    modbus_address: Annotated[int, Field(ge=1, le=247)] | None = None
+    update_period: Positive | None = None
+    serial_number: Label = ""
+    calibration_due: datetime.date | None = None
+    rated_temperature: tuple[Number, Number] | None = None
+    accuracy_confirmed: bool = False
+
+    def connection(self, address: str | None = None) -> Connection:
+        return Connection(
+            address or self.address,
+            self.timeout,
+            self.baud_rate,
+            self.framing,
+            self.flow_control,
+            self.modbus_address,
+            self.update_period,
+        )
+
+
+class Loading(Section):
+    source: NonNegative
+    meter: Positive
+
+
+class CorrectionSection(Section):
+    constant: Number = 0
+    factor: Positive = 1
+    table: tuple[tuple[Number, Number], ...] = ()
+
+
+class ChannelSection(Section):
+    instrument: str
+    function: Function | None = None
+    range: NumberOrText = "auto"
+    input: Label | None = None
+    nplc: Positive | None = None
+    autozero: bool | None = None
+    transducer: str | None = None
+    nulled: bool = False
+    unit: str = ""
+    resolution: Positive | None = None
+    accuracy: StatedAccuracy | None = None
+    temperature_coefficient: StatedAccuracy | None = None
+    loading: Loading | None = None
+    bounds: tuple[Bound, ...] = ()
+    correction: CorrectionSection = CorrectionSection()
+    sensor: str | None = None
+    tolerance_class: Label | None = None
+    tolerance_standard: str | None = None
+    element: str | None = None
+    cold_junction: NumberOrText = 0.0
+    cold_junction_limit: NonNegative | None = None
+
+    @pydantic.field_validator("range")
+    @classmethod
+    def _range(cls, given: float | str) -> float | str:
+        if isinstance(given, str) and given.lower() == "auto":
+            return "auto"
+        if isinstance(given, str) and not any(map(str.isdigit, given)):
+            raise InputError(msg("Write a number, or “auto”."))
+        if isinstance(given, str):
+            Span.parse(given)
+        elif given <= 0:
+            raise InputError(msg("It must be above {limit}.", limit=0))
+        return given
+
+
+class AcquisitionSection(Section):
+    count: Count | None = None
+    duration: Positive | None = None
+    target_bound: Positive | None = None
+    target_of: str | None = None
+    interval: Annotated[NonNegative, Field(le=1e6)] = 0
+    burst: Annotated[Count, Field(le=100_000)] = 1
+    recovery_time: NonNegative = 30
+
+
+class ProcessingSection(Section):
+    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+    significance: Annotated[Number, Field(ge=1e-12, lt=0.5)] | None = None
+    outliers: Criterion = "grubbs"
+    normality: Test = "auto"
+    method: Method = "gost-8.736"
+    remove_drift: bool = False
+    independent: bool = False
+    digits: Annotated[int, Field(ge=1, le=MAX_DIGITS)] | None = None
+    half_even: bool = False
+
+    def changed(self, changes: Mapping[str, object]) -> "ProcessingSection":
+        """With other values for some keys. None leaves a key as it is."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        return validate(ProcessingSection, dict(self) | given, "processing") if given else self
+
+    def for_direct(self, correction: Correction) -> DirectOptions:
+        return DirectOptions(
+            confidence=self.confidence,
+            significance=self.significance,
+            outliers=self.outliers,
+            normality=(self.normality,),
+            method=self.method,
+            correction=correction,
+            remove_drift=self.remove_drift,
+            rounding=self.rounding,
+        )
+
+    def for_models(self) -> IndirectOptions:
+        return IndirectOptions(
+            confidence=self.confidence,
+            significance=self.significance,
+            outliers=self.outliers,
+            independent=self.independent,
+            method=self.composition,
+            rounding=self.rounding,
+        )
+
+    @property
+    def rounding(self) -> Rounding:
+        return Rounding(self.digits, self.half_even)
+
+    @property
+    def composition(self) -> bounds.Method:
+        """How errors are summed. The largest deviation has a meaning for direct results only."""
+        return "gost-8.736" if self.method == "max-deviation" else self.method
+
+
+class ConditionsSection(Section):
+    temperature: Number | None = None
+    humidity: Annotated[NonNegative, Field(le=100)] | None = None
+    pressure: Positive | None = None
+    remarks: str = ""
+
+
+class TrueValue(Section):
+    """`1.018`, `"E*R/(R + r)"`, or a table with `value` and how it wanders."""
+
+    value: NumberOrText
+    noise: NonNegative = 0
+    drift: Number = 0
+    blunders: Rate = 0
+
+    @pydantic.model_validator(mode="before")
+    @classmethod
+    def _from_value(cls, given: object) -> object:
+        return given if isinstance(given, dict) else {"value": given}
+
+
+class SimulationSection(Section):
+    values: dict[str, TrueValue] = Field(default_factory=dict)
+    speed: Annotated[Positive, Field(le=1e6)] = 1
+    integration_delay: bool = False
+    faults: Rate = 0
+
+
+class Plan(Section):
+    format: Literal[1] = 1
+    title: str = ""
+    description: str = ""
+    operator: str = ""
+    conditions: ConditionsSection = ConditionsSection()
+    instruments: Annotated[dict[str, InstrumentSection], Field(min_length=1)]
+    channels: Annotated[dict[str, ChannelSection], Field(min_length=1, max_length=MOST_CHANNELS)]
+    derived: dict[str, str] = Field(default_factory=dict)
+    joint: JointSection | None = None
+    combined: CombinedSection | None = None
+    factorial: FactorialSection | None = None
+    acquisition: AcquisitionSection = AcquisitionSection()
+    processing: ProcessingSection = ProcessingSection()
+    simulation: SimulationSection = SimulationSection()
+
+    @property
+    def experiment(self) -> JointSection | CombinedSection | FactorialSection | None:
+        return self.joint or self.combined or self.factorial
+
+    @pydantic.model_validator(mode="after")
+    def _one_experiment(self) -> Self:
+        if sum(map(bool, (self.joint, self.combined, self.factorial))) > 1:
+            raise InputError(msg("A plan holds one experiment. Give each its own plan."))
+        rule, staged = self.acquisition, self.experiment and self.experiment.points(0)
+        if staged and (rule.duration or rule.target_bound):
+            raise InputError(
+                msg("This plan goes through points: give count, the readings at each point.")
+            )
+        return self

@@ -1,0 +1,1 @@
+"""From a recording to its result. A live run and a stored one take the same path."""

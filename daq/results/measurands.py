@@ -1,0 +1,128 @@
+"""Each channel's readings as a series in its own unit, with every limit of error that applies."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from daq.plan.channel import Channel
+from daq.readings import Readings
+from daq.recording import Moment
+from daq.storage.records import NO_REPLY
+from drivers.interface import Status
+from processing.errors import InputError
+from processing.messages import Message, msg
+from processing.repeated.corrections import correct
+from processing.repeated.outliers import excluded_indices
+from processing.series import Series
+from processing.thermometry.channel import FixedJunction, in_celsius, in_unit, sensor_errors
+
+_ENOUGH_FOR_A_LEVEL = 10_000
+_WHY_INVALID = {
+    Status.OVERLOAD: msg("overload"),
+    Status.OPEN_SENSOR: msg("open sensor"),
+    Status.INVALID: msg("marked invalid by the instrument"),
+    NO_REPLY: msg("no usable reply"),
+}
+
+
+class Measurand(NamedTuple):
+    """`series` is None for a channel with no valid reading; a warning then says why."""
+
+    channel: Channel
+    series: Series | None
+    warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
+
+    def corrected(self) -> Series | None:
+        """For a formula or a fit, which unlike a direct measurement corrects nothing itself."""
+        if self.series is None or not self.channel.correction:
+            return self.series
+        return correct(self.series, self.channel.correction, excluded_indices(self.series))
+
+
+def level(readings: Readings) -> float:
+    """A typical reading, which no outlier moves."""
+    stride = len(readings) // _ENOUGH_FOR_A_LEVEL + 1
+    return float(np.median(readings.values[::stride])) if len(readings) else 0.0
+
+
+def signal(channel: Channel, readings: Readings, excluded: Mapping[int, str]) -> Series:
+    """The readings as the instrument gave them, with the instrument's errors."""
+    components = channel.components(readings.ranges, level(readings))
+    series = Series.of(readings.values, channel.name, channel.reading_unit, components)
+    sweeps = readings.sweeps
+    return replace(
+        series,
+        resolution=channel.resolution(readings.ranges) or series.resolution,
+        numbers=sweeps,
+        excluded={sweep: why for sweep, why in excluded.items() if readings.has(sweep)},
+    )
+
+
+def measurands(moment: Moment, take: int | None = None) -> dict[str, Measurand]:
+    """Of the whole run, or of one take of a point."""
+    found: dict[str, Measurand] = {}
+    channels = moment.setup.channels
+    # A cold junction's channel comes before the thermocouples that refer to it.
+    for channel in sorted(
+        channels.values(), key=lambda c: isinstance(c.section.cold_junction, str)
+    ):
+        readings = moment.readings[channel.name]
+        readings = readings if take is None else readings.of_take(take)
+        try:
+            found[channel.name] = _measurand(channel, readings, moment, found)
+        except InputError as error:
+            found[channel.name] = Measurand(channel, None, (error.message,))
+    return {name: found[name] for name in channels}
+
+
+def left_out(name: str, readings: Readings) -> Iterator[Message]:
+    for status, count in sorted(readings.invalid.items()):
+        yield msg(
+            "{name}: readings left out as invalid ({reason}): {count}.",
+            name=name,
+            reason=_WHY_INVALID[status],
+            count=count,
+        )
+
+
+def _measurand(
+    channel: Channel, readings: Readings, moment: Moment, others: Mapping[str, Measurand]
+) -> Measurand:
+    if not len(readings):
+        raise InputError(msg("{name} has no valid reading.", name=channel.name))
+    series = signal(channel, readings, moment.excluded[channel.name])
+    peak = max(float(readings.values.max()), -float(readings.values.min()))
+    warnings = list(channel.warnings(readings.ranges, level(readings), peak))
+    notes: tuple[Message, ...] = ()
+    if channel.sensor:
+        junction = _junction(channel, others)
+        series, doubts, notes = in_celsius(series, channel.sensor, junction, channel.tolerance)
+        warnings += doubts
+    else:
+        if channel.transducer:
+            errors = list(
+                sensor_errors(channel.name, channel.transducer, channel.tolerance, level(readings))
+            )
+            warnings += [error for error in errors if isinstance(error, Message)]
+            limits = (error for error in errors if not isinstance(error, Message))
+            series = replace(series, components=(*series.components, *limits))
+        series = in_unit(series, channel.unit) if channel.unit != series.unit else series
+    series = replace(series, components=(*series.components, *channel.bounds()))
+    return Measurand(channel, series, tuple(warnings), notes)
+
+
+def _junction(channel: Channel, others: Mapping[str, Measurand]) -> FixedJunction | Series:
+    given = channel.section.cold_junction
+    if not isinstance(given, str):
+        return FixedJunction(given, channel.section.cold_junction_limit)
+    if (series := others[given].corrected()) is None:
+        raise InputError(
+            msg(
+                "{name} has no result, for want of its cold junction's temperature.",
+                name=channel.name,
+            )
+        )
+    return series

@@ -1,0 +1,171 @@
+"""The result of a run, with where it came from."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from daq.provenance import InstrumentUsed, Processed, Provenance
+from daq.recording import Moment, Recording
+from daq.results.experiments import experiment_result
+from daq.results.measurands import Measurand, left_out, level, measurands
+from daq.results.quantities import quantities
+from processing.errors import InputError
+from processing.messages import Message, Quantity, Text, msg
+from processing.models.common import once
+from processing.repeated.advice import Advice, advise
+from processing.repeated.settling import limits_of
+from processing.results import Analysis, Result
+
+_TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
+                       "warning", "stopped", "failed")  # fmt: skip
+
+
+def process(moment: Moment) -> Processed:
+    """The result so far. It has no `results` where the readings give none; warnings say why."""
+    plan, settings = moment.setup.plan, moment.settings
+    found = measurands(moment)
+    if plan.experiment:
+        analysis = experiment_result(plan.experiment, moment, found, settings)
+    else:
+        analysis = quantities(plan, found, settings)
+    advice = advice_on(moment, analysis.results)
+    analysis = replace(
+        analysis,
+        warnings=once((*run_warnings(moment), *analysis.warnings)),
+        notes=once((*analysis.notes, *([advice.message] if advice else []))),
+        details={**analysis.details, **run_details(moment)},
+    )
+    return Processed(analysis, provenance_of(moment, found))
+
+
+def conclude(moment: Moment) -> Processed:
+    """The result to hand over: it says so if the run did not reach its end or its target."""
+    analysis, provenance = process(moment)
+    if not analysis.results:
+        reasons = Message("")
+        for warning in analysis.warnings:
+            reasons = msg("{problem} {hint}", problem=reasons, hint=warning)
+        raise InputError(
+            msg("{source} has no result.{reasons}", source=str(moment.path), reasons=reasons)
+        )
+    return Processed(analysis.with_warnings(*_shortfalls(moment, analysis)), provenance)
+
+
+def show_run(path: str | Path, **changes: object) -> Processed:
+    """Process a stored run again, with other values for keys of [processing] if any are given."""
+    moment = Recording.load(Path(path)).moment()
+    return conclude(replace(moment, settings=moment.settings.changed(changes)))
+
+
+def aimed_at(moment: Moment, results: tuple[Result, ...]) -> list[Result]:
+    """The results that `target_bound` is for: the one named, else derived ones, else all."""
+    plan = moment.setup.plan
+    named = plan.acquisition.target_of
+    if named:
+        return [result for result in results if result.name == named]
+    return [r for r in results if not plan.derived or r.name not in plan.channels]
+
+
+def advice_on(moment: Moment, results: tuple[Result, ...]) -> Advice | None:
+    """Whether to go on, judged by the result that has most need of further readings."""
+    plan, settings = moment.setup.plan, moment.settings
+    if plan.experiment or settings.method == "max-deviation":
+        return None
+    advices = [
+        advise(
+            result.n,
+            (result.std_error or 0) * result.n**0.5,
+            limits_of(result),
+            target=plan.acquisition.target_bound,
+            confidence=settings.confidence,
+            method=settings.composition,
+            unit=result.unit,
+        )
+        for result in aimed_at(moment, results)
+        if result.n
+    ]
+    return max(advices, key=lambda a: (a.unreachable, a.needed or 0, a.more_help), default=None)
+
+
+def run_details(moment: Moment) -> dict[str, object]:
+    seed = {"seed": moment.header.seed} if moment.header.simulated else {}
+    return {"run": str(moment.path), **seed}
+
+
+def run_warnings(moment: Moment) -> Iterator[Message]:
+    setup = moment.setup
+    for name, readings in moment.readings.items():
+        yield from left_out(name, readings)
+    if faults := sum(event.kind == "fault" for event in moment.events):
+        yield msg("Faults of a link during the run: {count}. None gave a reading.", count=faults)
+    yield from (event.message for event in moment.events if event.kind == "warning")
+    for channel in setup.channels.values():
+        if channel.setup:
+            yield from channel.profile.caveats(channel.setup)
+    today = moment.time_at(moment.last_reading_time).date()
+    for name, instrument in setup.plan.instruments.items():
+        if (due := instrument.calibration_due) and due < today:
+            yield msg(
+                "The calibration of {name} ran out on {date}.", name=name, date=due.isoformat()
+            )
+
+
+def _shortfalls(moment: Moment, analysis: Analysis) -> Iterator[Message]:
+    if moment.ending is None or moment.ending.kind != "finished":
+        yield msg("The run has not reached its end. This is the result of the readings so far.")
+    if target := moment.setup.plan.acquisition.target_bound:
+        for result in aimed_at(moment, analysis.results):
+            if not result.bound or result.bound > target:
+                yield msg(
+                    "{name}: the target bound of {target} was not reached.",
+                    name=result.name,
+                    target=Quantity(target, result.unit),
+                )
+
+
+def provenance_of(moment: Moment, found: Mapping[str, Measurand]) -> Provenance:
+    plan = moment.setup.plan
+    room = plan.conditions
+    conditions: tuple[tuple[Text, Text], ...] = (
+        (msg("Temperature"), _quantity(room.temperature, "°C")),
+        (msg("Relative humidity"), _quantity(room.humidity, "%")),
+        (msg("Pressure"), _quantity(room.pressure, "kPa")),
+        (msg("Remarks"), room.remarks or None),
+    )
+    return Provenance(
+        title=moment.setup.title if plan.title else None,
+        source=moment.path.name,
+        series=tuple(m.series for m in found.values() if m.series is not None),
+        started=moment.time_at(0),
+        finished=moment.time_at(moment.last_reading_time),
+        operator=plan.operator,
+        conditions=tuple(pair for pair in conditions if pair[1] is not None),
+        instruments=tuple(_instrument(name, moment) for name in plan.instruments),
+        events=tuple(
+            (moment.time_at(event.time), event.message)
+            for event in moment.events
+            if event.kind in _TOLD_IN_A_PROTOCOL
+        ),
+        simulated=moment.simulated,
+    )
+
+
+def _quantity(value: float | None, unit: str) -> Quantity | None:
+    return None if value is None else Quantity(value, unit)
+
+
+def _instrument(name: str, moment: Moment) -> InstrumentUsed:
+    section, profile = moment.setup.plan.instruments[name], moment.setup.profiles[name]
+    identity = "; ".join(dict.fromkeys(moment.identities(name)))
+    channels = [(c, moment.readings[c.name]) for c in moment.setup.channels_of(name)]
+    own_figures = all(channel.section.accuracy for channel, _ in channels)
+    return InstrumentUsed(
+        name,
+        profile.title,
+        "; ".join(filter(None, (identity, section.serial_number))),
+        "" if moment.header.simulated else section.address,
+        tuple(line for c, got in channels for line in c.accuracy_lines(got.ranges, level(got))),
+        msg("the plan") if own_figures else profile.source,
+        all(p.confirmed for c, got in channels for p in c.components(got.ranges, level(got))),
+        section.calibration_due.isoformat() if section.calibration_due else "",
+    )

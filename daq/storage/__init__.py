@@ -1,0 +1,1 @@
+"""The run file: one SQLite database that is only ever appended to."""

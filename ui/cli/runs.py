@@ -1,0 +1,186 @@
+"""The commands that record a run and go back to it: run, resume, show, export, examples."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from daq.examples import bundled_plans, copy_example, example_text
+from daq.plan.schema import MOST_READINGS
+from daq.plan.setup import load_plan
+from daq.results.process import conclude, show_run
+from daq.run import Run, RunOptions
+from daq.run_table import export_run
+from processing.errors import InputError
+from processing.messages import msg
+from processing.repeated.direct import METHODS
+from processing.repeated.outliers import CRITERIA
+from processing.steps import Table
+from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number
+from ui.cli.output import Output, result_options, say
+from ui.cli.terminal import table_lines
+from ui.cli.watch import watch
+from ui.locales import current
+
+_PATH = Parsed("file", Path)
+
+
+def _address(text: str) -> tuple[str, str]:
+    name, _, address = text.partition("=")
+    if not address:
+        raise InputError(msg("Write the instrument's name and its address, like dmm=COM4."))
+    return name.strip(), address.strip()
+
+
+def _recording_options(callback: Callable[..., Any]) -> Callable[..., Any]:
+    for decorator in (
+        option("--traffic", type=_PATH, help=msg("Log the wire traffic, for a bug report.")),
+        option(
+            "--address",
+            "addresses",
+            type=Parsed("name=address", _address),
+            multiple=True,
+            help=msg("Another address for an instrument of the plan, like dmm=COM4."),
+        ),
+        option(
+            "--count",
+            type=whole_number(1, MOST_READINGS),
+            help=msg("Valid readings a channel, in place of the plan's count."),
+        ),
+    ):
+        callback = decorator(callback)
+    return callback
+
+
+def _changes(output: Output) -> dict[str, object]:
+    return {
+        "confidence": output.confidence,
+        "digits": output.rounding.digits,
+        "half_even": output.rounding.half_even or None,
+    }
+
+
+def _see_through(started: Run, output: Output) -> None:
+    """A run that failed still prints the result of what it stored."""
+    watch(started)
+    path, stored = str(started.path), bool(started.recording.events)
+    if stored:
+        say(msg("The readings are in {path}", path=path))
+    if started.phase == "finished":
+        output.deliver(*started.result())
+        return
+    if stored:
+        try:
+            output.deliver(*conclude(started.recording.moment()))
+        except InputError as error:
+            say(error.message)
+        say(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
+    if started.failure:
+        raise started.failure
+    say(msg("Stopped by the operator."))
+
+
+def _quoted(path: str) -> str:
+    return f'"{path}"' if " " in path else path
+
+
+@command(
+    "run",
+    msg("Take readings by a plan, and state the result. PLAN is a file or a bundled name."),
+    "run emf --simulate",
+)
+@click.argument("plan")
+@option("--simulate", is_flag=True, help=msg("Use simulated instruments; no address is touched."))
+@option(
+    "--seed",
+    type=whole_number(0),
+    help=msg("Repeats a simulation, and the order of a factorial experiment."),
+)
+@option("--out", type=_PATH, help=msg("The run file; by default named after the plan and time."))
+@_recording_options
+@result_options
+def run(
+    plan: str,
+    simulate: bool,
+    seed: int | None,
+    out: Path | None,
+    count: int | None,
+    addresses: tuple[tuple[str, str], ...],
+    traffic: Path | None,
+    output: Output,
+) -> None:
+    options = RunOptions(
+        count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
+    )
+    _see_through(Run.start(load_plan(plan), out, options, simulate=simulate, seed=seed), output)
+
+
+@command("resume", msg("Go on with a run that was stopped or killed."), "resume cell.run")
+@click.argument("path", metavar="RUN", type=_PATH)
+@_recording_options
+@result_options
+def resume(
+    path: Path,
+    count: int | None,
+    addresses: tuple[tuple[str, str], ...],
+    traffic: Path | None,
+    output: Output,
+) -> None:
+    options = RunOptions(
+        count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
+    )
+    _see_through(Run.resume(path, options), output)
+
+
+@command(
+    "show", msg("Process a stored run again. The file is not changed."), "show cell.run --steps"
+)
+@click.argument("path", metavar="RUN", type=_PATH)
+@option(
+    "--outliers",
+    type=one_of(*CRITERIA),
+    help=msg("Outlier criterion: {choices}.", choices=CRITERIA),
+)
+@option("--method", type=one_of(*METHODS), help=msg("Method: {choices}.", choices=METHODS))
+@option("--significance", type=PROBABILITY, help=msg("Significance level q of the tests."))
+@result_options
+def show(
+    path: Path, outliers: str | None, method: str | None, significance: float | None, output: Output
+) -> None:
+    changes = {"outliers": outliers, "method": method, "significance": significance}
+    output.deliver(*show_run(path, **_changes(output), **changes))
+
+
+@command("export", msg("Write a run's readings as CSV or xlsx."), "export cell.run --out cell.xlsx")
+@click.argument("path", metavar="RUN", type=_PATH)
+@option(
+    "--out",
+    type=_PATH,
+    help=msg("A .csv or .xlsx file for a spreadsheet in your language; else plain CSV to stdout."),
+)
+def export(path: Path, out: Path | None) -> None:
+    export_run(path, out or sys.stdout, spreadsheet=current() if out else None)
+    if out:
+        say(msg("Saved as {path}", path=str(out)))
+
+
+@command(
+    "examples",
+    msg("List the bundled plans. With a NAME, print that plan, to start your own from."),
+    "examples emf --out cell.toml",
+)
+@click.argument("name", required=False)
+@option("--out", type=_PATH, help=msg("Save the plan as this file."))
+def examples(name: str | None, out: Path | None) -> None:
+    if name is None:
+        rows = tuple((example.name, example.title) for example in bundled_plans())
+        table = Table(msg("Bundled plans"), (msg("Name"), msg("What it measures")), rows)
+        click.echo("\n".join(table_lines(table, current())))
+        say(msg("Try one: metrobench run emf --simulate"))
+    elif out:
+        copy_example(name, out)
+        say(msg("Saved as {path}", path=str(out)))
+    else:
+        click.echo(example_text(name), nl=False)
