@@ -99,7 +99,7 @@ class _Certificate:
             *listed(msg("Warnings"), self.analysis.warnings),
             *listed(msg("Opinions and interpretations"), list(filter(None, [details.opinion]))),
             Paragraph(msg("The results relate only to the item calibrated.")),
-            *parts.origin_blocks(self.checksum),
+            parts.origin(self.checksum),
             Signatures(signers),
             Paragraph(None, "Centred", msg("End of certificate {number}", number=reference)),
         ]

@@ -22,7 +22,7 @@ class Paragraph:
     """`lead`, if given, opens the paragraph in bold."""
 
     text: Text
-    style: Literal["Plain", "Small", "Result", "Centred"] = "Plain"
+    style: Literal["Plain", "Small", "Result", "Centred", "Origin"] = "Plain"
     lead: Text = None
 
 

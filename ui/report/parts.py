@@ -15,7 +15,7 @@ from ui.laboratory import Laboratory
 from ui.report.document import Block, Bullets, Fields, Heading, Paragraph, Plots
 from ui.report.readings import CHECKSUM_RULE
 
-MOST_FRAMED = 6
+_MOST_FRAMED = 6
 _MOST_EVENTS = 100
 UNTITLED = Message("")
 
@@ -141,7 +141,7 @@ def budget_blocks(results: Sequence[Result]) -> Iterator[Block]:
 
 def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Block]:
     """Each record in a frame with the figures behind it; many records as one table."""
-    if len(results) > MOST_FRAMED:
+    if len(results) > _MOST_FRAMED:
         yield results_table(results, language)
         return
     for result in results:
@@ -156,15 +156,14 @@ def results_table(results: Sequence[Result], language: Language) -> Table:
     return Table(UNTITLED, (msg("Quantity"), msg("Result")), rows)
 
 
-def origin_blocks(checksum: str | None, *, with_rule: bool = True) -> Iterator[Block]:
-    """The software, the time of writing, and the checksum if there are readings."""
+def origin(checksum: str | None, remark: Text = None) -> Paragraph:
+    """The software, the time of writing, and any checksum with its rule or another `remark`."""
     written = msg(
         "Written by Metrobench {version} on {time}.",
         version=metadata.version("metrobench"),
         time=moment_text(datetime.now().astimezone()),
     )
     if checksum is None:
-        yield Paragraph(written, "Small")
-        return
+        return Paragraph(lines(written, remark), "Origin")
     summed = msg("SHA-256 of the readings: {checksum}", checksum=checksum)
-    yield Paragraph(lines(written, summed, CHECKSUM_RULE if with_rule else None), "Small")
+    return Paragraph(lines(written, summed, remark or CHECKSUM_RULE), "Origin")

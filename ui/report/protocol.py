@@ -11,6 +11,8 @@ from ui.report.document import Block, Document, Fields, Signatures
 from ui.report.parts import listed, section
 from ui.report.readings import checksum, readings_blocks
 
+_MOST_NAMED = 4
+
 
 def protocol(
     analysis: Analysis, provenance: Provenance, laboratory: Laboratory, language: Language
@@ -33,8 +35,8 @@ def protocol(
         *listed(msg("Warnings"), analysis.warnings),
         *section(msg("Tables of results"), analysis.tables),
         *section(msg("Result"), parts.results_blocks(results, language)),
-        *parts.origin_blocks(summed),
-        signatures(provenance),
+        parts.origin(summed),
+        signatures(provenance.operator),
     ]
     return titled(msg("Measurement protocol"), blocks, analysis, provenance, laboratory)
 
@@ -47,8 +49,8 @@ def circumstances(
         yield msg("Laboratory"), None
     read = parts.some(language, [series.name for series in provenance.series])
     found = parts.some(language, [result.name for result in analysis.results])
-    measured: Text = found or read
-    if read and found and read != found:
+    measured: Text = read or found
+    if read and read != found and 0 < len(analysis.results) <= _MOST_NAMED:
         measured = msg("{results} — from readings of {series}", results=found, series=read)
     yield msg("What was measured"), parts.lines(provenance.title, measured)
     yield msg("Data file"), provenance.source
@@ -60,8 +62,8 @@ def circumstances(
         yield msg("Conditions"), None
 
 
-def signatures(provenance: Provenance) -> Signatures:
-    return Signatures([(msg("Measured by"), provenance.operator), (msg("Checked by"), None)])
+def signatures(operator: str) -> Signatures:
+    return Signatures([(msg("Measured by"), operator), (msg("Checked by"), None)])
 
 
 def titled(

@@ -9,6 +9,7 @@ from daq.provenance import Provenance
 from processing.messages import Language, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Table
+from ui import summaries
 from ui.laboratory import Laboratory
 from ui.report import figures, parts, tables
 from ui.report.document import Block, Bullets, Document, Fields, Heading, Paragraph, Plots
@@ -17,10 +18,12 @@ from ui.report.protocol import circumstances, signatures, titled
 from ui.report.readings import checksum
 
 # Heights are in millimetres, for the widest font that a word processor is likely to put in.
-_ROOM = 205  # between the title and the signatures
+_ROOM = 210  # between the title and the signatures
 _LETTERS_ACROSS = 84
 _LINE, _TABLE_LINE, _ROW_PADDING = 4.5, 3.7, 1.4
 _LONGEST_FIELD = 180
+_LONGEST_NAME = 50
+_MOST_FRAMED = 2
 _MOST_ITEMS = 40
 
 
@@ -29,27 +32,25 @@ def short_form(
 ) -> Document:
     """The results have the first claim on the page, then the warnings, then all else."""
     page = _Page(language)
-    results, warnings, tables_ = analysis.results, analysis.warnings, analysis.tables
+    results, warnings = analysis.results, [*_failures(analysis), *analysis.warnings]
     summed = checksum(provenance.series) if provenance.series else None
     page.take([Paragraph(line, "Small") for line in parts.letterhead(laboratory)])
     opening = page.take([_facts(analysis, provenance, laboratory, language)])
-    closing = page.take([
-        Paragraph(msg("Short form. The full protocol has the readings and the working."), "Small"),
-        *parts.origin_blocks(summed, with_rule=False),
-    ])  # fmt: skip
+    remark = msg("Short form. The full protocol has the readings and the working.")
+    closing = page.take([parts.origin(summed, remark)])
     heading = page.take([Heading(msg("Result"))])
-    warn = partial(_first_texts, msg("Warnings"), warnings)
+    warn = partial(_first_warnings, warnings)
     kept_back = min(page.height(warn(len(warnings))), page.room / 2)
     stated = page.take_most(partial(_first_results, results, language), len(results), kept_back)
     warned = page.take_most(warn, len(warnings))
-    rows = sum(len(table.rows) for table in tables_)
-    tabled = page.take_most(partial(_first_rows, tables_), rows)
+    rows = sum(len(table.rows) for table in analysis.tables)
+    tabled = page.take_most(partial(_first_rows, analysis.tables), rows)
     noted = page.take_if_room(parts.listed(msg("Notes"), analysis.notes))
     checked = page.take_if_room(parts.checks_blocks(analysis.checks))
     budgets = page.take_if_room(parts.budget_blocks(results))
     drawn = page.take_if_room(parts.charts_blocks(analysis.charts[:1]))
     blocks = [*opening, *drawn, *budgets, *checked, *noted, *warned, *heading, *tabled, *stated]
-    blocks += [*closing, signatures(provenance)]
+    blocks += [*closing, signatures(_clipped(provenance.operator, _LONGEST_NAME))]
     return titled(msg("Measurement protocol"), blocks, analysis, provenance, laboratory)
 
 
@@ -82,25 +83,33 @@ def _facts(
     return Fields([(label, _clipped(language.text(value))) for label, value in rows])
 
 
-def _clipped(text: str) -> str:
+def _failures(analysis: Analysis) -> Iterator[Text]:
+    """There may be no room for the table of checks, and a failed one must be seen."""
+    for check in analysis.checks:
+        if check.passed is False:
+            yield parts.labelled(summaries.check_title(check, several=True), check.verdict)
+
+
+def _clipped(text: str, most: int = _LONGEST_FIELD) -> str:
     text = " · ".join(text.splitlines())
-    return text if len(text) <= _LONGEST_FIELD else text[:_LONGEST_FIELD] + "…"
+    return text if len(text) <= most else text[:most] + "…"
 
 
-def _left_out(count: int) -> list[Block]:
-    more = msg("Not shown here: {count}. See the full protocol.", count=count)
+def _left_out(what: Text, count: int) -> list[Block]:
+    more = msg("{what}: {count} more in the full protocol.", what=what, count=count)
     return [Paragraph(None, lead=more)] if count else []
 
 
-def _first_texts(title: Text, texts: Sequence[Text], count: int) -> list[Block]:
-    shown: list[Block] = [Bullets(texts[:count])] if count else []
-    return parts.section(title, shown + _left_out(len(texts) - count))
+def _first_warnings(warnings: Sequence[Text], count: int) -> list[Block]:
+    shown: list[Block] = [Bullets(warnings[:count])] if count else []
+    return parts.section(msg("Warnings"), shown + _left_out(msg("Warnings"), len(warnings) - count))
 
 
 def _first_results(results: Sequence[Result], language: Language, count: int) -> list[Block]:
-    if len(results) <= 2 and count == len(results):
+    if len(results) <= _MOST_FRAMED and count == len(results):
         return list(parts.results_blocks(results, language))
-    return [parts.results_table(results[:count], language), *_left_out(len(results) - count)]
+    table = parts.results_table(results[:count], language)
+    return [table, *_left_out(msg("Results"), len(results) - count)]
 
 
 def _first_rows(all_tables: Sequence[Table], count: int) -> list[Block]:
@@ -110,7 +119,7 @@ def _first_rows(all_tables: Sequence[Table], count: int) -> list[Block]:
         if count > 0:
             shown.append(replace(table, rows=table.rows[:count]))
         count -= len(table.rows)
-    return shown + _left_out(left_out)
+    return shown + _left_out(msg("Rows of tables"), left_out)
 
 
 class _Page:
@@ -146,8 +155,9 @@ class _Page:
                 yield 10
             case Paragraph(text, "Result"):
                 yield 6 + 5 * self._lines(text, 0.75 * _LETTERS_ACROSS)
-            case Paragraph(text, "Small"):
-                yield 1.5 + _TABLE_LINE * self._lines(text, 1.2 * _LETTERS_ACROSS)
+            case Paragraph(text, "Small" | "Origin" as style):
+                yield (4 if style == "Origin" else 1.5)
+                yield _TABLE_LINE * self._lines(text, 1.2 * _LETTERS_ACROSS)
             case Paragraph(text, _, lead):
                 yield 1.5 + _LINE * self._lines([lead, text], _LETTERS_ACROSS)
             case Bullets(items):
@@ -157,8 +167,8 @@ class _Page:
                 yield 2 + sum(self._row(row, widths) for row in rows)
             case Table():
                 for grid in tables.grids(block, self._language):
-                    rows_ = [[column.heading for column in grid.columns], *grid.rows]
-                    yield 3 + 6 * bool(grid.title) + sum(self._row(r, grid.widths) for r in rows_)
+                    lines = [[column.heading for column in grid.columns], *grid.rows]
+                    yield 3 + 6 * bool(grid.title) + sum(self._row(r, grid.widths) for r in lines)
             case Plots():
                 yield figures.HEIGHT_MM + 3
 

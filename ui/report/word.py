@@ -14,12 +14,6 @@ _NAMESPACES = (
     f'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main" xmlns:r="{_OFFICE}"'
 )
 _FIELDS = {"{page}": "PAGE", "{pages}": "NUMPAGES"}
-_RETOUCHES = {
-    # A worked solution reads better down the left margin.
-    '<m:jc m:val="center"': '<m:jc m:val="left"',
-    # The bar of a mean as Word itself writes it; LibreOffice draws pandoc's as an acute accent.
-    '<m:chr m:val="\u203e"': '<m:chr m:val="\u0305"',
-}
 # A4 and its margins, in twentieths of a point.
 _SECTION = (
     '<w:sectPr><w:headerReference w:type="default" r:id="header"/>'
@@ -60,9 +54,8 @@ class DocxWriter(Writer):
         draft = self.convert("--reference-doc=page.docx", files={"page.docx": self._page()})
         with zipfile.ZipFile(io.BytesIO(draft)) as file:
             parts = {name: file.read(name) for name in file.namelist()}
-        body = parts["word/document.xml"].decode()
-        for written, wanted in _RETOUCHES.items():
-            body = body.replace(written, wanted)
+        # Pandoc centres every equation; a worked solution reads better down the left margin.
+        body = parts["word/document.xml"].replace(b'<m:jc m:val="center"', b'<m:jc m:val="left"')
         return _zipped(parts | {"word/document.xml": body})
 
     def meta(self) -> dict[str, Node]:

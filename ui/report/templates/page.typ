@@ -40,6 +40,9 @@
   it.text.clusters().map(box).join(h(0pt, weak: true))
 }
 
+// As one glyph with its bar, a letter would be copied from the PDF with a bar everywhere.
+#show regex("[A-Za-z]\u{304}"): it => $overline(#it.text.codepoints().first())$
+
 #show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif", "DejaVu Serif"))
 #show math.equation.where(block: true): set align(left)
 // Pandoc writes text in a formula, such as a unit or 0,5, as upright("…"); it needs no spaces.
@@ -50,6 +53,7 @@
 #let Subtitle-style(it) = block(width: 100%, below: 1.2em, align(center, text(12pt, it)))
 #let Plain-style(it) = block(it)
 #let Small-style(it) = block(sticky: true, text(9pt, it))
+#let Origin-style(it) = block(above: 1.5em, sticky: true, text(8.5pt, faint, it))
 #let Centred-style(it) = block(width: 100%, above: 1.2em, align(center, it))
 #let Result-style(it) = block(
   width: 100%, stroke: 0.7pt, inset: 7pt, spacing: 0.6em, breakable: false, sticky: true,

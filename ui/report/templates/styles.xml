@@ -53,6 +53,11 @@
     <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="40" w:after="40"/></w:pPr>
     <w:rPr><w:sz w:val="16"/></w:rPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="Origin">
+    <w:name w:val="Origin"/><w:basedOn w:val="Small"/><w:qFormat/>
+    <w:pPr><w:spacing w:before="200"/></w:pPr>
+    <w:rPr><w:color w:val="444444"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Centred">
     <w:name w:val="Centred"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="120" w:after="60"/><w:jc w:val="center"/></w:pPr>
