@@ -86,6 +86,10 @@ def _function_mistakes(profile: Profile) -> Mistakes:
                 basic_component(figure, full_scale, profile.step(figure, full_scale), "")
             except InputError as error:
                 yield key, error.message
+        pattern = re.compile(profile.reading_pattern(function))
         example = table.example or profile.file.replies.example
-        if example and not re.fullmatch(profile.reading_pattern(function), example.strip()):
+        if example and not pattern.fullmatch(example.strip()):
             yield key, msg("The example “{example}” does not fit the pattern.", example=example)
+        prints_several = profile.file.protocol == "lines" and len(profile.inputs_of(function)) > 1
+        if prints_several and "input" not in pattern.groupindex:
+            yield key, msg("Mark the input's name in the pattern as (?P<input>…).")

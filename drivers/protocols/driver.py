@@ -39,9 +39,13 @@ class Driver(abc.ABC):
         self.profile = profile
         self.connection = connection
         self.clock = clock
-        self.link = Link(address, settings, connection.timeout or DEFAULT_TIMEOUT, traffic)
+        timeout = connection.timeout or DEFAULT_TIMEOUT
+        self.link = self._choose_link(Link(address, settings, timeout, traffic))
         self.identity = ""
         self.in_step = False
+
+    def _choose_link(self, own: Link) -> Link:
+        return own
 
     @abc.abstractmethod
     def _synchronise(self) -> str:

@@ -3,6 +3,7 @@
 import math
 import struct
 import time
+import weakref
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,8 +12,10 @@ from pymodbus.framer import FramerRTU
 from pymodbus.pdu import DecodePDU
 from pymodbus.pdu.register_message import ReadHoldingRegistersRequest
 
+from drivers.clock import Clock
 from drivers.interface import LinkFault, Reading, Status
-from drivers.links.link import garbled
+from drivers.links.address import Address
+from drivers.links.link import Link, garbled
 from drivers.protocols.driver import MeterDriver
 from processing.messages import msg
 
@@ -27,6 +30,7 @@ _STATUSES = {
     0xF00B: Status.OVERLOAD,
     0xF00D: Status.OPEN_SENSOR,
 }
+_BUSES: weakref.WeakValueDictionary[tuple[Clock, Address], Link] = weakref.WeakValueDictionary()
 
 
 class _Input(NamedTuple):
@@ -69,6 +73,10 @@ class Mv110(MeterDriver):
     @property
     def _unit(self) -> int:
         return self.connection.modbus_address or self.profile.file.link.modbus_address
+
+    def _choose_link(self, own: Link) -> Link:
+        """Modules on one RS-485 line share its port, within the run that owns their clock."""
+        return _BUSES.setdefault((self.clock, own.address), own)
 
     def _synchronise(self) -> str:
         """Frames carry no number, so a late one is known only by the second that follows it."""

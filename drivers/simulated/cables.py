@@ -36,7 +36,7 @@ def listen(port: int) -> socket.socket:
             msg(
                 "Cannot serve on port {port}: {reason}. Choose another port.",
                 port=port,
-                reason=os.strerror(error.errno or 0),
+                reason=(error.strerror or "").partition(" (while")[0],
             )
         ) from error
 

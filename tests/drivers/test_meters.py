@@ -16,7 +16,6 @@ from drivers.interface import ChannelSetup, Connection, InstrumentError, LinkFau
 from drivers.links.address import parse_address
 from drivers.protocols.replies import ReadingFormat
 from drivers.simulated import Fault
-from drivers.traffic import TrafficFile
 from processing.errors import InputError
 from tests.drivers.bench import EXACT, PROFILES, connected, needs_pty, ramp, steady
 from tests.drivers.scripted import scripted
@@ -244,17 +243,16 @@ def test_absolute_zero_is_no_temperature():
     assert lake_shore.readings(["-273.150"], 0)[0].status is Status.INVALID
 
 
-def test_traffic_is_recorded_byte_for_byte(tmp_path):
+def test_traffic_is_reported_byte_for_byte():
+    wire = []
     with (
-        TrafficFile(tmp_path / "wire.log") as log,
         scripted(REPLIES | {"READ?": b"\xb0+1\r\n"}) as (address, _),
-        meter_at(address, traffic=log.recorder("dmm")) as meter,
+        meter_at(address, traffic=lambda *passage: wire.append(passage)) as meter,
     ):
         meter.open()
         with pytest.raises(LinkFault):
             meter.read()
-    lines = [line.split(None, 1)[1] for line in (tmp_path / "wire.log").read_text().splitlines()]
-    assert lines[-3:] == [r"dmm > READ?\n", r"dmm < \xb0+1\r\n", r"dmm > SYST:LOC\n"]
+    assert wire[-3:] == [(">", b"READ?\n"), ("<", b"\xb0+1\r\n"), (">", b"SYST:LOC\n")]
 
 
 def test_recovering_leaves_no_threads_or_visa_sessions_behind():

@@ -203,6 +203,7 @@ VOLTS = HEAD + "[functions.dc-voltage]\n"
         (VOLTS + '[link]\nframing = "8X1"', "like 8N1"),
         (VOLTS + "[timing]\nnplc = [1]", "default_nplc"),
         ('protocol = "lines"\n' + VOLTS, "timing.update_period"),
+        ('protocol = "lines"\ninputs = ["1-2"]\n' + VOLTS, "(?P<input>…)"),
         ('protocol = "heat-source"\nlimits = [9, 1]\n' + HEAD, "lower limit first"),
     ],
 )

@@ -4,10 +4,12 @@ import contextlib
 import struct
 
 import pytest
+from pymodbus.framer import FramerRTU
 
 from drivers.clock import Clock
 from drivers.connect import make_heat_source, make_meter
 from drivers.interface import ChannelSetup, Connection, Reading, Status
+from drivers.links.port import SocketPort
 from tests.drivers.bench import PROFILES
 from tests.drivers.scripted import scripted
 
@@ -210,12 +212,31 @@ def test_heat_source(model):
             source.make_safe()
 
 
-def modbus_reply(*inputs):
-    from pymodbus.framer import FramerRTU
-
-    registers = b"".join(struct.pack(">HhHHf", *fields) for fields in inputs).ljust(96, b"\0")
-    frame = bytes([16, 3, 96]) + registers
+def with_crc(frame):
     return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
+
+
+def modbus_reply(*inputs, unit=16):
+    registers = b"".join(struct.pack(">HhHHf", *fields) for fields in inputs)
+    return with_crc(bytes([unit, 3, 96]) + registers.ljust(96, b"\0"))
+
+
+def test_two_modules_share_one_line():
+    replies = {
+        with_crc(bytes([unit, 3, 0, 0, 0, 48])): [
+            modbus_reply((0, unit, 0, cycle_time, unit), unit=unit) for cycle_time in (1, 2)
+        ]
+        for unit in (16, 17)
+    }
+    profile, clock = PROFILES["owen-mv110-8a"], Clock(100)
+    channels = [ChannelSetup("temperature", input="1")]
+    with scripted(replies, serial=True) as (address, _), contextlib.ExitStack() as stack:
+        connections = [Connection(address, modbus_address=unit) for unit in (16, 17)]
+        modules = [make_meter(profile, each, channels, clock=clock) for each in connections]
+        for module in modules:
+            stack.callback(module.close)
+            module.open()
+        assert [module.read() for module in modules] == [[[Reading(16)]], [[Reading(17)]]]
 
 
 def test_mv110_waits_for_a_new_cycle_time_and_trusts_only_the_status():
@@ -231,8 +252,6 @@ def test_mv110_waits_for_a_new_cycle_time_and_trusts_only_the_status():
 
 
 def test_generic_lines_never_takes_the_line_that_it_joined_midway(monkeypatch):
-    from drivers.links.port import SocketPort
-
     arrivals = iter([b"", b"456\r\n1,5\r\n", b"-2.", b"5E-3\r\n"])
     monkeypatch.setattr(SocketPort, "receive", lambda _self, _patience: next(arrivals, b""))
     monkeypatch.setattr("drivers.protocols.printer._LONGEST_ABSENCE", 60)

@@ -121,17 +121,7 @@ def test_simulate_serves_clients_in_turn_and_stops_on_ctrl_c():
         "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
         "from ui.cli.main import main; sys.exit(main())"
     )
-    arguments = [
-        "simulate",
-        "keysight-34461a",
-        "--port",
-        "0",
-        "--value",
-        "1,018",
-        "--noise",
-        "0",
-        "--exact",
-    ]
+    arguments = ["simulate", "keysight-34461a", "--value", "1,018", "--noise", "0", "--exact"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", code, *arguments], **pipes) as process:
         try:

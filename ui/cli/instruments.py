@@ -155,18 +155,20 @@ def _profile_json(profile: Profile) -> dict[str, object]:
 @option("--traffic", metavar="FILE", help=msg("Record every byte sent and received in this file."))
 @_JSON
 def probe(address: str | None, timeout: float | None, traffic: str | None, as_json: bool) -> None:
+    from daq.acquisition.traffic import TrafficLog
     from drivers.probe import probe as probe_address
-    from drivers.traffic import TrafficFile
 
     if address is None:
         _list_ports(as_json)
         return
     with contextlib.ExitStack() as stack:
-        log = stack.enter_context(TrafficFile(Path(traffic))) if traffic else None
+        log = (
+            stack.enter_context(contextlib.closing(TrafficLog(Path(traffic)))) if traffic else None
+        )
         found = probe_address(
             address,
             timeout=timeout,
-            traffic=log.recorder("probe") if log else None,
+            traffic=log.tap("probe") if log else None,
             trying=lambda settings: say(msg("Trying {settings}…", settings=str(settings))),
         )
     if found.is_known:
