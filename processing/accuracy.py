@@ -6,7 +6,6 @@ further components.
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -194,8 +193,3 @@ def loading(source: float, meter: float, *, instrument: str = "") -> Component:
     if source < 0 or meter <= 0:
         raise InputError(msg("The resistances of the source and the meter must be positive."))
     return Component(msg("Loading of the source"), 0.0, source / meter, instrument)
-
-
-def largest(candidates: Iterable[Component], x: float) -> Component:
-    """Where the range changed during a series, the limit that is largest at x."""
-    return max(candidates, key=lambda component: component.limit(x))

@@ -9,7 +9,7 @@ from daq.tables import DataTable
 from processing import units
 from processing.accuracy import PERCENT, PPM
 from processing.errors import InputError
-from processing.messages import Quantity, msg, unit_text
+from processing.messages import Message, Quantity, msg, unit_text
 from processing.numerals import parse_number
 from processing.series import Component, Series
 
@@ -32,14 +32,16 @@ class Amount(NamedTuple):
     def to(self, unit: str) -> float:
         """As a difference in `unit`. A bare number is in that unit already."""
         if self.unit and not unit:
-            raise InputError(
-                msg(
-                    "The readings have no unit, so {amount} cannot be applied to them. "
-                    "Name their unit, or give a bare number.",
-                    amount=Quantity(self.value, self.unit),
-                )
-            )
+            raise InputError(no_unit(Quantity(self.value, self.unit)))
         return units.convert(self.value, self.unit or unit, unit, difference=True)
+
+
+def no_unit(amount: Quantity) -> Message:
+    return msg(
+        "The readings have no unit, so {amount} cannot be applied to them. "
+        "Name their unit, or give a bare number.",
+        amount=amount,
+    )
 
 
 @dataclass(frozen=True)

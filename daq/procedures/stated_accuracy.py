@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from daq.procedures.limits import SHARES, Amount
+from daq.procedures.limits import SHARES, Amount, no_unit
 from daq.provenance import InstrumentUsed
 from drivers.interface import UNITS, ChannelSetup, Function
 from processing import accuracy, units
@@ -113,7 +113,8 @@ def _span(text: str, unit: str) -> Span:
     if not match or not (own := units.canonical_unit(match[2])):
         return Span.parse(text)
     span = Span.parse(match[1])
-    Amount(span.end, own).to(unit)
+    if not unit:
+        raise InputError(no_unit(Quantity(span.end, own)))
     return Span(units.convert(span.low, own, unit), units.convert(span.high, own, unit))
 
 

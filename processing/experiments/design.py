@@ -112,4 +112,6 @@ def natural_terms(factors: Sequence[Factor], coded: Mapping[Term, float]) -> dic
         scaled = Fraction(f"{coefficient:.14e}") / math.prod(intervals[place] for place in term)
         for part in subsets(term):
             natural[part] += scaled * math.prod(-centres[i] for i in term if i not in part)
+    if any(value and not 1e-300 < abs(value) < 1e300 for value in natural.values()):
+        raise InputError(msg("The levels are too large or too small. Write them in another unit."))
     return {term: float(value) for term, value in natural.items() if value}

@@ -127,20 +127,7 @@ def factorial(
     coded = {term: float(b) for term, b in zip(model.terms, model.kept, strict=True) if b}
     natural = design.natural_terms(data.factors, coded)
     fitted = model.signs @ model.kept
-    scatter = (
-        [cochran(data.variances.tolist(), data.replicates - 1, options.significance)]
-        if model.variance
-        else []
-    )
-    adequacy = _adequacy(model)
-    steps = (
-        polynomial.plan_step(data),
-        *scatter,
-        _coefficients_step(model),
-        *([_significance_step(model, results)] if model.variance else []),
-        adequacy,
-        *(_bound_steps(stated[0]) if response.components else ()),
-    )
+    steps = tuple(_steps(model, results, stated[0]))
     checks = tuple(check for step in steps for check in step.checks)
     points = [_point(data, settings) for settings in options.predict]
     predictions = [_predict(model, number, point) for number, point in enumerate(points, 1)]
@@ -172,9 +159,18 @@ def factorial(
     )
 
 
-def _bound_steps(stated: Stated) -> Iterator[Step]:
-    """Every coefficient has the same Θ and scatter, so b0 stands for all."""
-    return (step for step in stated.steps if step.name != "random_bound")
+def _steps(model: _Model, results: Sequence[Result], b0: Stated) -> Iterator[Step]:
+    data = model.data
+    yield polynomial.plan_step(data)
+    if model.variance:
+        yield cochran(data.variances.tolist(), data.replicates - 1, model.options.significance)
+    yield _coefficients_step(model)
+    if model.variance:
+        yield _significance_step(model, results)
+    yield _adequacy(model)
+    if data.response.components:
+        # Every coefficient has the same Θ and scatter, so b0 stands for all.
+        yield from (step for step in b0.steps if step.name != "random_bound")
 
 
 def _coefficients_step(model: _Model) -> Step:

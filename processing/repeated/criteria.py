@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 from processing import critical
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
-from processing.repeated.sample import Sample, as_written
+from processing.repeated.sample import Sample
 from processing.steps import Check, Equation, Step, Table
 
 Criterion: TypeAlias = Literal[
@@ -165,7 +165,7 @@ def _equations(sample: Sample, trial: Trial, criterion: Criterion, q: float) -> 
 
 
 def _verdict(sample: Sample, trial: Trial) -> Message:
-    suspect = Quantity(as_written(sample.series, trial.suspect), sample.series.unit, digits=12)
+    suspect = sample.written(trial.suspect, sample.series.unit)
     if trial.rejects:
         return msg("{reading} is an outlier and is left out.", reading=suspect)
     if trial.statistic > trial.limit:
@@ -178,7 +178,7 @@ def _verdict(sample: Sample, trial: Trial) -> Message:
 
 def _rounds(sample: Sample, trials: list[Trial]) -> Table:
     def row(trial: Trial) -> tuple[Text, ...]:
-        suspect = Quantity(as_written(sample.series, trial.suspect), digits=12)
+        suspect = sample.written(trial.suspect)
         centre = _plain(sample, trial.centre, trial)
         figures = (Quantity(x) for x in (trial.scale, trial.statistic, trial.limit))
         return (

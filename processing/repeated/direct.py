@@ -11,11 +11,12 @@ from processing.montecarlo import MonteCarlo, with_monte_carlo
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.repeated import corrections, plots
 from processing.repeated.corrections import Correction
-from processing.repeated.dependence import dependence
+from processing.repeated.dependence import Dependence, dependence
 from processing.repeated.histogram import (
     BIN_RULES,
     MOST_BINS,
     BinRule,
+    Histogram,
     histogram,
     histogram_details,
     histogram_step,
@@ -30,7 +31,7 @@ from processing.repeated.outliers import (
     without,
 )
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
-from processing.results import Analysis
+from processing.results import Analysis, Result
 from processing.series import Series
 from processing.steps import Equation, Step
 
@@ -102,20 +103,7 @@ def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis
     levels = Levels(options.significance or 0.05, options.q1, options.q2)
     laws = [normality(sample, grouped, test, levels) for test in dict.fromkeys(options.normality)]
     stated = _state(sample, options)
-    details = {
-        **stated.result.details,
-        **shape(sample),
-        "autocorrelation": order.autocorrelation,
-        "effective_n": order.effective_n,
-        "histogram": grouped and histogram_details(sample, grouped),
-    }
-    result = replace(
-        stated.result,
-        n=sample.n,
-        std=sample.std if sample.dof else None,
-        rejected=screening.rejected,
-        details={key: value for key, value in details.items() if value is not None},
-    )
+    result = _with_estimates(stated.result, screening, order, grouped)
     steps = [*preparation, screening.step, estimates_step(sample), order.step]
     charts = [plots.trace(corrected, sample, screening.dropped, result)]
     if grouped and len(grouped.counts) > 1:
@@ -141,6 +129,26 @@ def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis
         draw=lambda: tuple(charts),
     )
     return with_monte_carlo(analysis, options.monte_carlo) if options.monte_carlo else analysis
+
+
+def _with_estimates(
+    result: Result, screening: Screening, order: Dependence, grouped: Histogram | None
+) -> Result:
+    sample = screening.sample
+    details = {
+        **result.details,
+        **shape(sample),
+        "autocorrelation": order.autocorrelation,
+        "effective_n": order.effective_n,
+        "histogram": grouped and histogram_details(sample, grouped),
+    }
+    return replace(
+        result,
+        n=sample.n,
+        std=sample.std if sample.dof else None,
+        rejected=screening.rejected,
+        details={key: value for key, value in details.items() if value is not None},
+    )
 
 
 def _prepare(

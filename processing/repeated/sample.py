@@ -146,6 +146,11 @@ class Sample:
         value = self.series.origin + float(offset)
         return Quantity(value, self.series.unit, 6, (self.std_error / 10) or self.series.resolution)
 
+    def written(self, offset: float, unit: str = "") -> Quantity:
+        """One reading, down to its last written digit."""
+        last_digit = self.series.resolution or self.std_error / 1000
+        return Quantity(as_written(self.series, offset), unit, 7, 100 * last_digit)
+
     def difference(self, value: float) -> Quantity:
         return Quantity(value, self.series.unit)
 
@@ -175,7 +180,7 @@ def estimates_step(sample: Sample) -> Step:
     if n == 1:
         return Step("estimates", msg("Estimates"), tuple(equations))
     figures = shape(sample)
-    ends = [Quantity(as_written(sample.series, sample.ordered[end]), digits=12) for end in (-1, 0)]
+    ends = [sample.written(sample.ordered[end]) for end in (-1, 0)]
     equations += [
         Equation(
             "S",
