@@ -1,32 +1,25 @@
 """A combined measurement from a table whose rows hold an equation and its value."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from daq.procedures.limits import Limit, with_limits
-from daq.procedures.weights import Weighting
+from daq.procedures.fits import FitChoices, Weighting
 from daq.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from processing.errors import InputError
 from processing.messages import msg
 from processing.models.combined import combined
-from processing.models.common import ModelOptions, once, row_numbers, some_rows, with_exclusions
+from processing.models.common import once, row_numbers, some_rows
 
 _WEIGHT_HEADINGS = ("weight", "weights", "вес", "веса")
 _EQUATION_HEADINGS = ("equation", "уравнение")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CombinedChoices:
+class CombinedChoices(FitChoices):
     """`equations` and `column` name the two columns where the table leaves a choice."""
 
     equations: str | None = None
     column: str | None = None
-    limits: tuple[Limit, ...] = ()
-    weighting: Weighting = field(default_factory=Weighting)
-    start: Mapping[str, float] = field(default_factory=dict)
-    excluded: Mapping[int, str] = field(default_factory=dict)
-    options: ModelOptions = field(default_factory=ModelOptions)
 
 
 def process_combined(table: DataTable, choices: CombinedChoices) -> Processed:
@@ -40,7 +33,7 @@ def process_combined(table: DataTable, choices: CombinedChoices) -> Processed:
     spare = [column for column in table.data_columns if column not in taken]
     values, left_out = table.series(choices.column or (spare[0] if len(spare) == 1 else None))
     weights, weights_left_out = weighting.read(table)
-    (values,) = with_exclusions(with_limits(table, [values], choices.limits), choices.excluded)
+    (values,) = choices.applied(table, [values])
     texts, rows = table.texts(equations), row_numbers(values).tolist()
     warnings = [*left_out, *weights_left_out]
     if unmeasured := sorted({row for row, text in texts.items() if text.strip()} - set(rows)):

@@ -3,28 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from daq.procedures.limits import Limit, with_limits
-from daq.procedures.weights import Weighting
+from daq.procedures.fits import FitChoices
 from daq.provenance import Processed
 from daq.tables import ColumnKind, DataTable
 from processing.messages import Quantity
-from processing.models.common import ModelOptions, once, with_exclusions
+from processing.models.common import once
 from processing.models.curve import Given
 from processing.models.joint import columns_named, joint
 
 
 @dataclass(frozen=True, kw_only=True)
-class JointChoices:
-    """`excluded` maps a row to the reason for leaving it out."""
-
+class JointChoices(FitChoices):
     formula: str
     constants: Mapping[str, Quantity] = field(default_factory=dict)
-    start: Mapping[str, float] = field(default_factory=dict)
-    limits: tuple[Limit, ...] = ()
-    weighting: Weighting = field(default_factory=Weighting)
     predict: tuple[Given, ...] = ()
-    excluded: Mapping[int, str] = field(default_factory=dict)
-    options: ModelOptions = field(default_factory=ModelOptions)
 
 
 def process_joint(table: DataTable, choices: JointChoices) -> Processed:
@@ -38,7 +30,7 @@ def process_joint(table: DataTable, choices: JointChoices) -> Processed:
     needed = columns_named(choices.formula, offered, reserved, exact_only)
     series, left_out = table.each(needed.values() or None)
     weights, weights_left_out = choices.weighting.read(table)
-    series = with_exclusions(with_limits(table, series, choices.limits), choices.excluded)
+    series = choices.applied(table, series)
     analysis = joint(
         choices.formula,
         series,

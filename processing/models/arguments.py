@@ -83,7 +83,7 @@ class Batch:
     @cached_property
     def root(self) -> Floats:
         """The covariance of the means is root·rootᵀ."""
-        triangle = np.asarray(np.linalg.qr(self.deviations.T, mode="r"))
+        triangle: Floats = np.asarray(np.linalg.qr(self.deviations.T, mode="r"))
         return triangle.T / math.sqrt(self.n * (self.n - 1) or 1)
 
 

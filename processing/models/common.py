@@ -15,6 +15,7 @@ from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
 from processing.montecarlo import MonteCarlo
 from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.repeated.direct import require_significance
 from processing.series import Component, Series
 from processing.steps import Step, Table
 
@@ -34,7 +35,9 @@ class ModelOptions:
     monte_carlo: MonteCarlo | None = None
 
     def __post_init__(self) -> None:
-        if not all(p is None or 0 < p < 1 for p in (self.confidence, self.significance)):
+        if self.significance is not None:
+            require_significance(self.significance)
+        if not 0 < self.confidence < 1:
             raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
 
 

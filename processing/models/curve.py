@@ -42,7 +42,7 @@ class Curve:
         misfit = conditions.equations[0].misfit
         slopes = map(misfit.derivative, (wanted, *conditions.unknowns))
         own, *others = evaluate_all(slopes, self._values(point))
-        if not own or not np.isfinite([own, *others]).all():
+        if not own or not (np.abs([point[wanted], own, *others]) < 1e100).all():
             raise _unreachable(name)
         gradient = -np.array(others, dtype=float) / own
         stated = adjustment.state(name, units.get(wanted, ""), point[wanted], gradient)

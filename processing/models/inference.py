@@ -1,7 +1,7 @@
 """Finds the units that a formula needs for its unknowns and its bare numbers."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -86,6 +86,7 @@ class Inference:
         self.given = given
         self.ranks = dict.fromkeys(constants, _CONSTANT) | dict.fromkeys(unknowns, _UNKNOWN)
         self.leaves: dict[str | Node, _Leaf] = {}
+        self.by_symbol: dict[str, _Leaf] = {}
         self.terms: set[str | Node] = set()
         self.solved: dict[str, Unit] = {}
         self.conversions: dict[str | Node, Unit] = {}
@@ -124,36 +125,33 @@ class Inference:
         else:
             whole = node.value.is_integer()
             rank = _TERM if node in self.terms else _WHOLE_FACTOR if whole else _FACTOR
-        placeholder = Unit(((f"\0{len(self.leaves)}", Fraction(1)),))
-        return self.leaves.setdefault(leaf_key(node), _Leaf(node, rank, placeholder)).placeholder
+        if leaf_key(node) not in self.leaves:
+            symbol = f"\0{len(self.leaves):06}"
+            leaf = _Leaf(node, rank, Unit(((symbol, Fraction(1)),)))
+            self.leaves[leaf_key(node)] = self.by_symbol[symbol] = leaf
+        return self.leaves[leaf_key(node)].placeholder
 
     def _resolved(self, unit: Unit) -> Unit:
-        for symbol, exponent in unit.powers:
-            if symbol in self.solved:
-                unit *= self.solved[symbol] ** exponent
+        while pending := [item for item in unit.powers if item[0] in self.solved]:
+            symbol, exponent = pending[0]
+            unit *= self.solved[symbol] ** exponent
         return unit
 
-    def _open(self, unit: Unit) -> Iterator[tuple[_Leaf, Fraction]]:
-        powers = dict(unit.powers)
-        for leaf in self.leaves.values():
-            if exponent := powers.get(leaf.placeholder.powers[0][0]):
-                yield leaf, exponent
+    def _open(self, unit: Unit) -> list[tuple[_Leaf, Fraction]]:
+        """The leaves that are still to be found in `unit`, in the order of writing."""
+        powers = sorted(item for item in unit.powers if item[0] in self.by_symbol)
+        return [(self.by_symbol[symbol], exponent) for symbol, exponent in powers]
 
     def _settle(self, leaf: _Leaf, unit: Unit) -> None:
         # What is kept is the factor that replaces the placeholder with the unit.
-        self.solved[leaf.placeholder.powers[0][0]] = unit / leaf.placeholder
-        for other in self.leaves.values():
-            symbol = other.placeholder.powers[0][0]
-            if other is not leaf and symbol in self.solved:
-                whole = self.solved[symbol] * other.placeholder
-                self.solved[symbol] = self._resolved(whole) / other.placeholder
+        self.solved[str(leaf.placeholder)] = unit / leaf.placeholder
 
     def equate(self, left: Unit, right: Unit) -> None:
         ratio = left / right
         self.find_conversions(ratio)
         self._take_conversion(self._resolved(ratio), _without_placeholders(self._resolved(ratio)))
         ratio = self._resolved(ratio)
-        if candidates := list(self._open(ratio)):
+        if candidates := self._open(ratio):
             leaf, exponent = max(reversed(candidates), key=lambda item: item[0].rank)
             self._settle(leaf, raised(ratio / leaf.placeholder**exponent, -1 / exponent))
 

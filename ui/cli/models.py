@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import click
 
 from daq.procedures.combined import CombinedChoices, process_combined
+from daq.procedures.fits import FitChoices, Weighting
 from daq.procedures.indirect import IndirectChoices, process_indirect
 from daq.procedures.joint import JointChoices, process_joint
 from daq.procedures.limits import Limit
-from daq.procedures.weights import Weighting
 from daq.tables import TableOptions, read_table
 from processing import bounds
 from processing.errors import InputError
@@ -144,6 +144,32 @@ def _model_options(callback: Callable[..., Any]) -> Any:
     return _adding(_SHARED, table_options(result_options(collect)))
 
 
+def _fit_options(callback: Callable[..., Any]) -> Any:
+    """Adds all that combined and joint share, and passes it as one `fit` argument."""
+
+    @functools.wraps(callback)
+    def collect(
+        *,
+        start: tuple[tuple[str, float], ...],
+        weights: str | None,
+        deviations: str | None,
+        limits: tuple[Limit, ...],
+        exclude: tuple[tuple[int, str], ...],
+        options: ModelOptions,
+        **others: Any,
+    ) -> Any:
+        fit = FitChoices(
+            limits=limits,
+            weighting=Weighting(weights, deviations),
+            start=_once_each(start),
+            excluded=dict(exclude),
+            options=options,
+        )
+        return callback(fit=fit, **others)
+
+    return _adding(_FITTING, _model_options(collect))
+
+
 @command(
     "indirect",
     msg(
@@ -243,31 +269,17 @@ def _is_file(text: str) -> bool:
 @click.argument("file")
 @option("--equations", metavar="COLUMN", help=msg("The column of equations, by name or position."))
 @option("--column", metavar="COLUMN", help=msg("The column of readings, by name or position."))
-@functools.partial(_adding, _FITTING)
-@_model_options
+@_fit_options
 def combined(
     *,
     file: str,
     equations: str | None,
     column: str | None,
-    start: tuple[tuple[str, float], ...],
-    weights: str | None,
-    deviations: str | None,
-    limits: tuple[Limit, ...],
-    exclude: tuple[tuple[int, str], ...],
-    options: ModelOptions,
+    fit: FitChoices,
     reading: TableOptions,
     output: Output,
 ) -> None:
-    choices = CombinedChoices(
-        equations=equations,
-        column=column,
-        limits=limits,
-        weighting=Weighting(weights, deviations),
-        start=_once_each(start),
-        excluded=dict(exclude),
-        options=options,
-    )
+    choices = CombinedChoices(equations=equations, column=column, **vars(fit))
     output.deliver(*process_combined(read_table(file, reading), choices))
 
 
@@ -294,31 +306,18 @@ def combined(
     multiple=True,
     help=msg("Find the remaining quantity from the curve, with a bound: t=30, E=2.5, “x=1; y=2”."),
 )
-@functools.partial(_adding, _FITTING)
-@_model_options
+@_fit_options
 def joint(
     *,
     formula: str,
     file: str,
     constants: tuple[tuple[str, Quantity], ...],
     predict: tuple[dict[str, Quantity], ...],
-    start: tuple[tuple[str, float], ...],
-    weights: str | None,
-    deviations: str | None,
-    limits: tuple[Limit, ...],
-    exclude: tuple[tuple[int, str], ...],
-    options: ModelOptions,
+    fit: FitChoices,
     reading: TableOptions,
     output: Output,
 ) -> None:
     choices = JointChoices(
-        formula=formula,
-        constants=_once_each(constants),
-        start=_once_each(start),
-        limits=limits,
-        weighting=Weighting(weights, deviations),
-        predict=predict,
-        excluded=dict(exclude),
-        options=options,
+        formula=formula, constants=_once_each(constants), predict=predict, **vars(fit)
     )
     output.deliver(*process_joint(read_table(file, reading), choices))

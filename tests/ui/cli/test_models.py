@@ -220,6 +220,7 @@ def test_steps_are_printed(cli, file, arguments, text, line, language):
         (("indirect", "P = U*I", "--exclude=70=why"), READINGS, "Row 70"),
         (("joint", "y = a*x", "--const=k=1"), LINE, "k must be in the formula"),
         (("joint", "y = a*x", "--predict=s=1"), LINE, "all but one of: y, x"),
+        (("joint", "y = a*x", "--predict=x=1e300"), LINE, "cannot be found"),
         (("joint", "y = a*x", "--weights=w"), "x,y,w\n1,2,1\n3,5,0\n", "rows: 3"),
         (("combined",), "equation,value\nA,1\n2A,2\n", "Row 3"),
         (("combined",), READINGS, "must hold the equations"),

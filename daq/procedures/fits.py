@@ -1,11 +1,13 @@
-"""The weights of a fit's rows, from a column of its table."""
+"""The choices that combined and joint measurements share."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from daq.procedures.limits import Limit, with_limits
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.models.common import row_numbers, some_rows
+from processing.models.common import ModelOptions, row_numbers, some_rows, with_exclusions
 from processing.series import Series
 
 
@@ -39,3 +41,18 @@ class Weighting:
         if self.deviations:
             series = replace(series, origin=0.0, offsets=series.values**-2.0)
         return series, left_out
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitChoices:
+    """`excluded` maps a row to the reason for leaving it out."""
+
+    limits: tuple[Limit, ...] = ()
+    weighting: Weighting = field(default_factory=Weighting)
+    start: Mapping[str, float] = field(default_factory=dict)
+    excluded: Mapping[int, str] = field(default_factory=dict)
+    options: ModelOptions = field(default_factory=ModelOptions)
+
+    def applied(self, table: DataTable, series: Sequence[Series]) -> tuple[Series, ...]:
+        """The series with their limits and exclusions."""
+        return with_exclusions(with_limits(table, series, self.limits), self.excluded)
