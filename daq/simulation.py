@@ -32,13 +32,9 @@ class Circuit:
 
     def __init__(self, setup: Setup, seed: int, session: int) -> None:
         self._values = dict(setup.plan.simulation.values)
-        self._formulas = {
-            name: parse(true.value, "e" in self._values)
-            for name, true in self._values.items()
-            if isinstance(true.value, str)
-        }
+        self._formulas = setup.plan.simulation.formulas()
         self._channels = setup.channels
-        self._random = random.Random(f"circuit/{seed}/{session}")
+        self._noise = {n: random.Random(f"circuit/{seed}/{session}/{n}") for n in self._values}
         self._guard = threading.Lock()
         self._settings: Mapping[str, float] = {}
         self._connection: Node | None = None
@@ -73,10 +69,10 @@ class Circuit:
 
     def _work_out(self, sweep: int | None) -> dict[str, float]:
         state = dict(self._settings)
-        for name, true in self._values.items():
-            formula = self._formulas.get(name)
+        for name, formula in self._formulas.items():
+            true = self._values[name]
             value = self._value_of(formula, state) if formula else float(true.value)
-            state[name] = value + (self._wander(true, sweep) if sweep else 0.0)
+            state[name] = value + (_wander(true, self._noise[name], sweep) if sweep else 0.0)
         for name, channel in self._channels.items():
             if name not in state:
                 connection = self._connection
@@ -89,11 +85,12 @@ class Circuit:
         unknown = {n: usual * (0.2 + zlib.crc32(n.encode()) % 100 / 400) for n in formula.names}
         return float(evaluate(formula, unknown | dict(state)))
 
-    def _wander(self, true: TrueValue, sweep: int) -> float:
-        noise = self._random.gauss(0.0, true.noise)
-        if true.blunders and self._random.random() < true.blunders:
-            noise = math.copysign(self._random.uniform(*_BLUNDER_SIZES) * true.noise, noise)
-        return noise + true.drift * (sweep - 1)
+
+def _wander(true: TrueValue, source: random.Random, sweep: int) -> float:
+    noise = source.gauss(0.0, true.noise)
+    if true.blunders and source.random() < true.blunders:
+        noise = math.copysign(source.uniform(*_BLUNDER_SIZES) * true.noise, noise)
+    return noise + true.drift * (sweep - 1)
 
 
 def _usual(channel: Channel) -> float:

@@ -146,10 +146,11 @@ def _check_one_channel(channels: Channels) -> None:
 def _simulation(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     known = list(plan.factorial.factors) if plan.factorial else []
     known += [plan.joint.vary] if plan.joint and plan.joint.vary else []
+    known += plan.simulation.values
     for name, true in plan.simulation.values.items():
         if isinstance(true.value, str):
-            yield f"simulation.values.{name}", partial(_check_names, true.value, list(known))
-        known.append(name)
+            yield f"simulation.values.{name}", partial(_check_names, true.value, known)
+    yield "simulation.values", plan.simulation.formulas
 
 
 def _check_names(formula: str, known: Collection[str]) -> None:

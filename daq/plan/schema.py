@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Literal, Self
 
 import pydantic
@@ -16,6 +17,8 @@ from processing.accuracy import Span
 from processing.errors import InputError
 from processing.messages import msg
 from processing.models.arguments import IndirectOptions
+from processing.models.expression import Node
+from processing.models.formula import parse
 from processing.numerals import plain_numeral
 from processing.record import MAX_DIGITS, Rounding
 from processing.repeated.corrections import Correction
@@ -200,6 +203,21 @@ class SimulationSection(Section):
     speed: Annotated[Positive, Field(le=1e6)] = 1
     integration_delay: bool = False
     faults: Rate = 0
+
+    def formulas(self) -> dict[str, Node | None]:
+        """Each value's formula, if it has one, placed after the values that it refers to."""
+        parsed = {
+            name: parse(true.value, "e" in self.values) if isinstance(true.value, str) else None
+            for name, true in self.values.items()
+        }
+        needs = {name: formula.names if formula else () for name, formula in parsed.items()}
+        try:
+            order = list(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            raise InputError(
+                msg("These values refer to each other in a circle: {names}.", names=error.args[1])
+            ) from error
+        return {name: parsed[name] for name in order if name in parsed}
 
 
 class Plan(Section):

@@ -35,7 +35,7 @@ from processing.results import Analysis, Result
 from processing.series import Series
 from processing.steps import Equation, Step
 
-Method: TypeAlias = bounds.Method | Literal["max-deviation"]
+Method: TypeAlias = Literal[bounds.Method, "max-deviation"]
 METHODS: tuple[Method, ...] = (*bounds.METHODS, "max-deviation")
 
 

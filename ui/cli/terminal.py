@@ -31,6 +31,7 @@ def analysis_text(
         _titled(msg("Notes"), map(language.text, analysis.notes), language),
         _titled(msg("Warnings"), map(language.text, analysis.warnings), language),
         [f"{result.name} = {result.record(language)}" for result in analysis.results],
+        [language.text(summaries.SIMULATED)] if provenance.simulated else [],
     ]
     return printable("\n\n".join(filter(None, ("\n".join(block) for block in blocks))))
 
@@ -84,8 +85,6 @@ def _titled(title: Message, items: Iterable[str], language: Language) -> list[st
 def _heading(analysis: Analysis, provenance: Provenance, language: Language) -> Iterator[str]:
     parts = (analysis.title, provenance.title, provenance.source)
     yield " · ".join(dict.fromkeys(language.text(part) for part in parts if part))
-    if provenance.simulated:
-        yield language.text(summaries.SIMULATED)
     for used in provenance.instruments:
         model = language.text(used.model)
         yield f"{used.name}: {model}" + (f" ({used.identity})" if used.identity else "")
