@@ -84,7 +84,18 @@ def _usual_kinds(body: Grid) -> list[Kind]:
     rows = [row for row in islice(body.filled_rows(), 15) if not is_summary(row)]
     width = max((len(row.cells) for row in rows), default=0)
     columns = ([kind_of(row.cell(position)) for row in rows] for position in range(min(width, 50)))
-    return [statistics.mode(kinds) for kinds in columns]
+    return [_usual_kind(kinds) for kinds in columns]
+
+
+def _usual_kind(kinds: Sequence[Kind]) -> Kind:
+    """A column of labels may be mostly blank, or mostly dashes as the levels of a factor are."""
+    usual = statistics.mode(kinds)
+    labels = usual is Kind.MISSING or (usual is Kind.EMPTY and Kind.TEXT in kinds[:-1])
+    return Kind.TEXT if labels else usual
+
+
+def _is_word(cell: str) -> bool:
+    return kind_of(cell) is Kind.TEXT and not cell[0].isdigit()
 
 
 def _is_labelled(row: Row, usual: Sequence[Kind]) -> bool:
@@ -92,7 +103,7 @@ def _is_labelled(row: Row, usual: Sequence[Kind]) -> bool:
     for cell, kind in zip(row.cells, usual, strict=False):
         if cell:
             beside_others = kind is not Kind.EMPTY or not _is_numbered(row, usual)
-            return kind_of(cell) is Kind.TEXT and kind is not Kind.TEXT and beside_others
+            return _is_word(cell) and kind is not Kind.TEXT and beside_others
     return False
 
 
@@ -108,7 +119,7 @@ def _foot(body: Grid, usual: Sequence[Kind]) -> list[Row]:
     count = 0
     for row in islice(body.filled_rows(reversed(range(len(body)))), _FOOT_ROWS):
         below.append(row)
-        wordy = all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in row.cells)
+        wordy = all(map(_is_word, filter(None, row.cells)))
         if is_summary(row):
             count = len(below)
         elif wordy or is_rule(row) or _is_labelled(row, usual):
@@ -173,6 +184,6 @@ def _sums_up(total: Decimal, cells: Iterable[str], unnumbered: bool) -> bool:
     tolerance = max(Decimal(1).scaleb(place) / 2, abs(total).scaleb(-14))
     # A reading may well equal the mean. A computed mean shows by its extra digits.
     finer = place < min(int(reading.as_tuple().exponent) for reading in readings)
-    is_mean = (finer or unnumbered) and abs(total - sum(readings) / len(readings)) <= tolerance
+    is_mean = (finer or unnumbered) and abs(total - statistics.mean(readings)) <= tolerance
     beyond = abs(total) > Decimal("1.5") * max(map(abs, readings))
     return is_mean or (beyond and abs(total - sum(readings)) <= tolerance)

@@ -3,6 +3,7 @@
 import re
 from enum import Enum, auto
 
+from daq.tables.headings import known_unit
 from processing.numerals import plain_numeral
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -23,6 +24,8 @@ GROUPED = {
     ".": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s.,()\[\]]{1,10})")
+_LIST_ITEM = re.compile(r"\d+\)")
 _LIKE_DIGITS = "OoОоlIЗб"
 _MISTYPED = re.compile(
     rf"""
@@ -31,7 +34,9 @@ _MISTYPED = re.compile(
     | [-+−–]? \d+ [.,]? \d* [^\W\d] (?: [-+]? \d+ )?                # 12a, 1.0w2, 1.2D-3
     | [-+−–]? \d+ [.,] \w+ (?: \s? [^\s*]+ )?                          # 1.q2, 1.02 V
     | [^\s\d*]+ \s? [-+−–]? \d+ [.,] \d+                               # about 1.02
-    | \# [A-ZА-Я/0]+ [!?] | Err:\d+ | \#{{3,}} | = .*                  # a spreadsheet's failure
+    | [-+−–]? \d+ \s [°%]? [^\W\d]{{0,3}}                               # 12 V
+    | [\W\d_]* \d [\W_]*                                               # digits among signs
+    | \# [A-ZА-Я/0]+ [!?] | Err:\d+ | \#{{3,}} | = .+                  # a spreadsheet's failure
     """,
     re.VERBOSE,
 )
@@ -42,6 +47,7 @@ class Kind(Enum):
     MISSING = auto()
     NUMBER = auto()
     MISTYPED = auto()
+    """Nearly a number: one with a typo, or with a unit after it."""
     TIME = auto()
     TEXT = auto()
 
@@ -59,7 +65,10 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if _TIME.fullmatch(cell):
         return Kind.TIME
-    return Kind.MISTYPED if _MISTYPED.fullmatch(cell) else Kind.TEXT
+    if _LIST_ITEM.fullmatch(cell):
+        return Kind.TEXT
+    nearly = _MISTYPED.fullmatch(cell) or is_number(split_unit(cell)[0])
+    return Kind.MISTYPED if nearly else Kind.TEXT
 
 
 def is_number(cell: str) -> bool:
@@ -84,6 +93,12 @@ def numeral(cell: str, mark: str | None) -> str | None:
             return None
         cell = cell.replace(OTHER_MARK[mark], "")
     return plain_numeral(cell)
+
+
+def split_unit(cell: str) -> tuple[str, str | None]:
+    """A number and the known unit that is typed after it; else the cell as it is, and None."""
+    parts = _WITH_UNIT.fullmatch(cell)
+    return (parts[1], unit) if parts and (unit := known_unit(parts[2])) else (cell, None)
 
 
 def guarded(text: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from daq.tables.cells import Kind, kind_of, numeral
+from daq.tables.cells import Kind, kind_of, numeral, split_unit
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Grid
@@ -48,6 +48,12 @@ class _Draft:
             return ColumnKind.DATA
         return ColumnKind.TIME if kinds[Kind.TIME] > kinds[Kind.TEXT] else ColumnKind.TEXT
 
+    @property
+    def typed_unit(self) -> str:
+        """The unit that follows every number in its own cell."""
+        typed = {split_unit(cell)[1] for cell in self.sample if any(map(str.isdigit, cell))}
+        return (typed.pop() or "") if len(typed) == 1 else ""
+
     @cached_property
     def values(self) -> list[float]:
         return [float(written) for cell in self.sample if (written := numeral(cell, None))]
@@ -64,7 +70,7 @@ def find_columns(
     ]
     kinds = [draft.holds for draft in drafts]
     numeric = [draft for draft, kind in zip(drafts, kinds, strict=True) if kind is ColumnKind.DATA]
-    auxiliary = _auxiliary(numeric)
+    auxiliary = _auxiliary(numeric, alone=len(drafts) == 1)
     columns = []
     for index, draft in enumerate(drafts):
         name = draft.name or (f"x{index + 1}" if len(drafts) > 1 else "x")
@@ -77,7 +83,7 @@ def find_columns(
             units_at=units.position if units else None,
             may_end_early=len(numeric) - len(auxiliary) > 1,
         )
-        unit = draft.unit or (stated_unit(units.sample[0]) if units else "")
+        unit = draft.unit or (stated_unit(units.sample[0]) if units else draft.typed_unit)
         doubt = msg(
             "Column “{name}” looks like numbering or time, and was not taken for readings.",
             name=name,
@@ -104,18 +110,19 @@ def _units_beside(following: Sequence[_Draft]) -> _Draft | None:
     return None
 
 
-def _auxiliary(numeric: Sequence[_Draft]) -> dict[int, tuple[ColumnKind, bool]]:
+def _auxiliary(numeric: Sequence[_Draft], alone: bool) -> dict[int, tuple[ColumnKind, bool]]:
     """Numeric columns that count rows or tell time, and whether that is sure.
 
-    At least one column is left as data, whatever it is called.
+    If that would leave no data, the likeliest of them is data after all.
     """
     found = {}
     for draft in numeric:
         others = [other for other in numeric if other is not draft]
         if verdict := _numbering(draft, others) or _time(draft):
             found[draft.position] = verdict
-    if numeric and len(found) == len(numeric):
-        del found[min(reversed(found), key=lambda position: found[position][1])]
+    possible = [p for p in reversed(found) if alone or found[p] != (ColumnKind.NUMBERING, True)]
+    if possible and len(found) == len(numeric):
+        del found[min(possible, key=lambda position: found[position][1])]
     return found
 
 

@@ -1,4 +1,4 @@
-"""Whether the comma in `1,234`, or the point in `1.234`, is a decimal mark or sets off thousands."""
+"""Whether the comma in `1,234`, or the point in `1.234`, is decimal or sets off thousands."""
 
 import math
 import re
@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from daq.tables.cells import GROUPED, OTHER_MARK, numeral
+from daq.tables.cells import GROUPED, OTHER_MARK, numeral, split_unit
 from daq.tables.grid import Cells
 from daq.tables.notes import RowNumbers, excerpt
 from processing.errors import InputError
@@ -44,7 +44,7 @@ def decimal_mark(
     """
     if notation.declared or not present:
         return notation.declared, None
-    sample = list(cells[:_SAMPLE] if len(present) == 1 else cells)
+    sample = [split_unit(cell)[0] for cell in (cells[:_SAMPLE] if len(present) == 1 else cells)]
     for cell in sample:
         for mark, grouped in GROUPED.items():
             if grouped.fullmatch(cell) and not numeral(cell, None):

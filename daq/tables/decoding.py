@@ -43,7 +43,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         ) from error
     # DOS ends a file with Ctrl+Z, and a logger that loses power leaves zeros.
     text = text.rstrip("\x1a\x00")
-    if _BINARY.search(text, 0, _SAMPLE):
+    if len(_BINARY.findall(text, 0, _SAMPLE)) > 1 + min(len(text), _SAMPLE) // 100:
         raise InputError(
             msg("It is not a table. CSV, TSV, text, xlsx, xls, ods and run files can be read.")
         )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -134,7 +135,7 @@ def _cut_after_line(text: str, position: int) -> tuple[str, str]:
 
 def _spaced(text: str) -> str:
     head = _head(text)
-    width = max((len(split_spaced(line)) for line in head[-100:] if _is_data(line)), default=0)
+    width = _usual_width(head[-100:])
     top, rest = _cut_after_line(text, len("\n".join(head)))
     if not _is_evenly_spaced(rest, width):
         top, rest = text, ""
@@ -149,10 +150,11 @@ def _is_evenly_spaced(text: str, width: int) -> bool:
     return not any(gap in text + "\n" for gap in ("  ", " \n", "\n "))
 
 
-def _is_data(line: str) -> bool:
-    """Whether a line of spaced cells is mostly numbers."""
-    cells = split_spaced(line)
-    return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+def _usual_width(lines: list[str]) -> int:
+    """That of the fullest line of nothing but numbers, else that of most lines."""
+    rows = [cells for cells in map(split_spaced, lines) if cells]
+    widths = [len(cells) for cells in rows if all(map(is_number, cells))]
+    return max(widths, default=0) or statistics.mode([len(cells) for cells in rows[::-1]] or [0])
 
 
 def _quoted_rows(text: str, delimiter: str) -> Iterator[list[str]]:

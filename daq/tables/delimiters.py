@@ -5,7 +5,7 @@ import re
 import statistics
 from collections.abc import Sequence
 
-from daq.tables.cells import Kind, is_number, kind_of, numeral
+from daq.tables.cells import Kind, is_number, kind_of, numeral, split_unit
 from daq.tables.grid import SEPARATOR
 from daq.tables.headings import known_unit
 from daq.tables.notes import excerpt
@@ -23,6 +23,7 @@ _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 600
 _NEARLY = 0.9
 _DECIMAL_COMMA = re.compile(r"\d,\d")
+_UNSPLIT = re.compile(r"[,;][-+]?\d")
 _LEADING_ZERO = re.compile(r",0\d")
 _LEADING_GROUP = re.compile(r"[-+−–]?(\d+)[, ]")
 _GROUP = 1000
@@ -33,7 +34,8 @@ def find_delimiter(head: Sequence[str]) -> tuple[str, Message | None]:
     lines = [line[:_SAMPLE_WIDTH] for line in head if line.strip()]
     shares = _data_lines(lines[-_SAMPLE_LINES:])
     if not shares:
-        return ONE_COLUMN, None
+        last = lines[-1] if lines else ""
+        return next((d for d in (*_PLAIN_DELIMITERS, ",") if d in last), ONE_COLUMN), None
     scores = {d: sum(share[d] ** 2 for _, share in shares) for d in _CANDIDATES}
     good = [d for d in _CANDIDATES if scores[d] >= _NEARLY * max(scores.values())]
     data = [line for line, _ in shares]
@@ -43,7 +45,7 @@ def find_delimiter(head: Sequence[str]) -> tuple[str, Message | None]:
     listed = [line for line in data if COMMA_AND_SPACE in line and _DECIMAL_COMMA.search(line)]
     if COMMA_AND_SPACE in good and 2 * len(listed) >= len(data):
         return COMMA_AND_SPACE, None
-    whole = [line.strip() for line, share in shares if share[ONE_COLUMN] == 1]
+    whole = [split_unit(line.strip())[0] for line, share in shares if share[ONE_COLUMN] == 1]
     if 2 * len(whole) <= len(data):
         return ("," if "," in good and any("," in line for line in data) else " "), None
     if any(share[" "] == 1 > share[ONE_COLUMN] for _, share in shares):
@@ -62,8 +64,10 @@ def _data_lines(lines: Sequence[str]) -> list[tuple[str, dict[str, float]]]:
 
 
 def _numeric_share(line: str, delimiter: str) -> float:
-    cells = [cell.strip() for cell in _split(line, delimiter)]
-    numeric = (c for c in cells if kind_of(c) in (Kind.NUMBER, Kind.TIME) and not c.endswith(","))
+    cells = [split_unit(cell.strip())[0] for cell in _split(line, delimiter)]
+    numeric = [c for c in cells if kind_of(c) in (Kind.NUMBER, Kind.TIME) and not c.endswith(",")]
+    if delimiter == " " and any(_UNSPLIT.search(cell) for cell in cells if cell not in numeric):
+        return 0
     return sum(map(len, numeric)) / (sum(map(len, cells)) or 1)
 
 
@@ -79,7 +83,7 @@ def _header(lines: Sequence[str]) -> str:
     """The line above the first number, if it is text."""
     above = ""
     for line in lines:
-        if kind_of(line.strip().strip('"')) is Kind.NUMBER:
+        if kind_of(split_unit(line.strip().strip('"'))[0]) is Kind.NUMBER:
             break
         if kind_of(line) is Kind.TEXT and any(map(str.isalpha, line)):
             above = line.strip()
@@ -144,7 +148,7 @@ def _thousands_or_columns(
     as_columns = names == split[0].count(separator) + 1
     if names == 1:
         return ONE_COLUMN, None
-    if as_columns and separator == ",":
+    if names and separator == ",":
         return separator, None
     values = [float(n) for line in lines if (n := numeral(line, None) or numeral(line, "."))]
     if values and max(values) - min(values) < _GROUP / 2:

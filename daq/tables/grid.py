@@ -157,6 +157,12 @@ class Grid:
             self, starts=self.starts[rows], lengths=self.lengths[rows], numbers=self.numbers[rows]
         )
 
+    def without_empty_rows(self) -> Self:
+        """A quick sieve, which lets rows of spaces through."""
+        spans = self.cells.ends[self.starts + self.lengths - 1] - self.cells.begins[self.starts]
+        filled = spans >= self.lengths
+        return self if filled.all() else self[filled]
+
     def row(self, place: int) -> Row:
         start = self.starts[place]
         cells = list(self.cells[start : start + self.lengths[place]])

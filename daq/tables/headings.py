@@ -7,8 +7,10 @@ from processing.units import canonical_unit
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _TRAILING = (re.compile(r"(.+?)\s*,\s*([^,]+)"), re.compile(r"(.+?)\s+/\s+(.+)"))
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
+# Units out of a heading that was typed in small letters.
+_LOWERED = re.compile(r"[kmuµ][vaw]|[kmuµ]?ω|(?:мк|[км])?[ва]")
 _LONGEST = 200
-# On a bench, C and F in a heading are temperatures far more often than coulombs. F stays farads.
+# On a bench, C in a heading is a temperature far more often than a charge.
 _LOGGER_UNITS = {"C": "°C", "С": "°C"}
 _METER_UNITS = {
     **dict.fromkeys(("vdc", "vac", "voltdc", "voltac", "volt", "volts"), "V"),
@@ -25,6 +27,8 @@ def known_unit(text: str) -> str | None:
     if not text or len(text) > _LONGEST:
         return None
     spelled = _METER_UNITS.get(text.replace(" ", "").casefold())
+    if _LOWERED.fullmatch(text):
+        text = text[:-1] + text[-1].upper()
     return _LOGGER_UNITS.get(text) or spelled or canonical_unit(text)
 
 
@@ -35,7 +39,9 @@ def parse_heading(heading: str) -> tuple[str, str]:
         return heading, ""
     if bracketed := _BRACKETED.fullmatch(heading):
         unit = (bracketed[2] or bracketed[3] or "").strip()
-        return bracketed[1].rstrip(" ,"), known_unit(unit) or unit.strip("-–—")
+        return bracketed[1].rstrip(" ,"), known_unit(
+            unit.upper() if unit in ("v", "w") else unit
+        ) or unit.strip("-–—")
     for pattern in _TRAILING:
         if (parts := pattern.fullmatch(heading)) and (symbol := known_unit(parts[2])):
             return parts[1], symbol

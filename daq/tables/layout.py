@@ -1,5 +1,6 @@
 """Where in a grid the table is: its header, its row of units, and its first row of readings."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,9 +9,9 @@ from enum import Enum, auto
 from itertools import islice, zip_longest
 
 from daq.tables.asides import is_rule, is_summary
-from daq.tables.cells import Kind, is_number, kind_of, unguarded
+from daq.tables.cells import Kind, is_number, kind_of, numeral, unguarded
 from daq.tables.grid import Grid, Row
-from daq.tables.headings import lone_unit, parse_heading
+from daq.tables.headings import known_unit, lone_unit, parse_heading
 from daq.tables.notes import listed
 from daq.tables.options import MAX_COLUMNS, SURVEYED_ROWS
 from processing.errors import InputError
@@ -21,6 +22,7 @@ Shape = tuple[Kind, ...]
 _SAMPLE_ROWS = 60
 _LABVIEW_UNITS = "Y_Unit_Label"
 _SETTING = re.compile(r"[-+]?[\d.,]+ ?[°%]?[^\W\d]*(?<![\d.,])")
+_VALUE = re.compile("value|reading|result|значение|отсч[её]т|результат", re.IGNORECASE)
 _NUMBER_FOR_NAME = re.compile(r"[-+]?\d[^()\[\]]*")
 
 
@@ -52,9 +54,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     shape = _usual_shape([row for row in head if row.number > (header_row or 0)][-_SAMPLE_ROWS:])
     if header_row is not None:
         return _given_layout(head, shape, header_row)
-    fitting = (i for i, row in enumerate(head) if _fits(row, shape) and _has_number(row, shape))
-    first = next(fitting, len(head) - 1)
-    first = _past_key_value_lines(head, first, shape)
+    first = _past_key_value_lines(head, _first_usual_row(head, shape), shape)
     start, header = _extend_upward(head, first, shape)
     if header is None:
         return Layout(shape, head[start].place)
@@ -65,10 +65,13 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         )
         return Layout(shape, head[start].place, warnings=(note,))
     names, units = head[header], None
+    if grid.delimiter == ",":
+        names = _with_units_rejoined(names, len(head[first].cells))
     if header and _are_units(names, head[header - 1]):
         header, names, units = header - 1, head[header - 1], names
     headings = _headings(names, units, head[:header])
-    return Layout(shape, head[start].place, names, headings, _doubts(head[:header], names, shape))
+    doubts = _doubts(head[:header], names, head[first], shape)
+    return Layout(shape, head[start].place, names, headings, doubts)
 
 
 def _given_layout(head: Sequence[Row], shape: Shape, header_row: int) -> Layout:
@@ -135,8 +138,15 @@ def _fits(row: Row, shape: Shape) -> bool:
     )
 
 
-def _has_number(row: Row, shape: Shape) -> bool:
-    return any(kind_of(row.cell(position)) is Kind.NUMBER for position in _numeric(shape))
+def _first_usual_row(head: Sequence[Row], shape: Shape) -> int:
+    """One with a plain number if there is any, since `5V,12V` can be a header."""
+    fitting = []
+    for index, row in enumerate(head):
+        if _fits(row, shape):
+            if any(kind_of(row.cell(position)) is Kind.NUMBER for position in _numeric(shape)):
+                return index
+            fitting.append(index)
+    return fitting[0]
 
 
 def _numeric(shape: Shape) -> list[int]:
@@ -163,7 +173,8 @@ def _role(row: Row, shape: Shape) -> _Role:
 
 def _past_key_value_lines(head: Sequence[Row], first: int, shape: Shape) -> int:
     """Where readings have labels, `Temperature,23` above the header looks like one of them."""
-    if shape[0] is not Kind.TEXT:
+    above = map(parse_heading, head[first - 1].cells if first else [])
+    if shape[0] is not Kind.TEXT or any(unit or _VALUE.fullmatch(name) for name, unit in above):
         return first
     for index in range(first + 1, len(head) - 1):
         row = head[index]
@@ -207,6 +218,18 @@ def _mixed_role(rows: Sequence[Row], shape: Shape) -> _Role:
     return _Role.HEADER if all(labels) else _Role.READINGS
 
 
+def _with_units_rejoined(header: Row, width: int) -> Row:
+    """Without quotes, `t, °C,R, Ом` falls into more cells than there are columns."""
+    cells: list[str] = []
+    for cell in header.cells:
+        if cells and known_unit(cell) and not parse_heading(cells[-1])[1]:
+            cells[-1] += f", {cell}"
+        else:
+            cells.append(cell)
+    certain = all(len(cell) > 1 or not cell.isascii() for cell in header.cells[-1:])
+    return header._replace(cells=cells) if len(cells) == width and certain else header
+
+
 def _are_units(row: Row, names: Row) -> bool:
     """Whether a row holds the units of the names right above it."""
     filled = [(cell, names.cell(position)) for position, cell in enumerate(row.cells) if cell]
@@ -236,9 +259,9 @@ def _headings(names: Row, units: Row | None, above: Sequence[Row]) -> tuple[tupl
     return tuple(headings[: len(names.cells)])
 
 
-def _doubts(above: Sequence[Row], header: Row, shape: Shape) -> tuple[Message, ...]:
+def _doubts(above: Sequence[Row], header: Row, first: Row, shape: Shape) -> tuple[Message, ...]:
     doubts = []
-    if any(_NUMBER_FOR_NAME.fullmatch(header.cell(position)) for position in _numeric(shape)):
+    if any(_resembles(header.cell(position), first.cell(position)) for position in _numeric(shape)):
         doubts.append(
             msg(
                 "Row {row} (“{text}”) was taken for the header. If it holds readings, correct it.",
@@ -261,6 +284,15 @@ def _doubts(above: Sequence[Row], header: Row, shape: Shape) -> tuple[Message, .
             )
         )
     return tuple(doubts)
+
+
+def _resembles(heading: str, reading: str) -> bool:
+    """A heading that begins as a number does, or has one like the reading below: `about 1203`."""
+    if _NUMBER_FOR_NAME.fullmatch(heading):
+        return True
+    below = float(numeral(reading, None) or 0)
+    numbers = (numeral(word, None) for word in heading.split() if len(word) > 1)
+    return any(math.isclose(float(number), below, rel_tol=0.3) for number in numbers if number)
 
 
 def _only_numbers(row: Row) -> bool:

@@ -1,4 +1,4 @@
-"""A run as `metrobench export` writes it, a row for each reading, turned into a column a channel."""
+"""A run as `metrobench export` writes it, a row a reading, turned into a column a channel."""
 
 from collections.abc import Sequence
 from dataclasses import replace

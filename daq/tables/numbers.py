@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from daq.tables.cells import OTHER_MARK, is_missing, is_overload, numeral
+from daq.tables.cells import OTHER_MARK, is_missing, is_overload, numeral, split_unit
 from daq.tables.decimal_marks import Notation, decimal_mark
 from daq.tables.grid import Cells, Codes, Group, Places
 from daq.tables.notes import RowNumbers, excerpt, listed
@@ -44,7 +44,7 @@ def read_numbers(
     name: str, unit: str, cells: Cells, rows: RowNumbers, notation: Notation
 ) -> Readings:
     """Overloads and marks of a missing reading are left out. Any other text is an error."""
-    groups = cells.patterns()
+    groups = [group._replace(text=_bare(group.text, unit)) for group in cells.patterns()]
     present = [mark for mark in OTHER_MARK if any(mark in group.text for group in groups)]
     mark, doubt = decimal_mark(cells, present, rows, notation)
     values = np.full(len(cells), np.nan)
@@ -71,6 +71,12 @@ def read_numbers(
     notes = (doubt, _overloads(name, rows[overload]), _gaps(name, cells[missing], rows[missing]))
     series = Series(name, origin, offsets, unit, resolution)
     return Readings(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
+
+
+def _bare(cell: str, unit: str) -> str:
+    """Without the column's own unit, which may be typed after each number."""
+    number, typed = split_unit(cell)
+    return number if typed == unit else cell
 
 
 def _converted(group: Group, mark: str | None) -> tuple[Floats | float, Places | int]:
@@ -129,7 +135,7 @@ def _centred(
             return origin, (steps - steps[0]) / scale
     if len(values) > _MOST_DECIMALS and high - low > _FINE_SCATTER * largest:
         return origin, values - origin
-    written = [Decimal(str(numeral(cell, mark))) for cell in cells[kept]]
+    written = [Decimal(str(numeral(split_unit(cell)[0], mark))) for cell in cells[kept]]
     return origin, np.array([float(reading - written[0]) for reading in written])
 
 

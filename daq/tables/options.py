@@ -58,7 +58,7 @@ def limit_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise InputError(
             msg(
-                "It spans more than {most} cells. Split it, or delete stray cells far from the table.",
+                "It spans more than {most} cells. Split it, or delete far-off stray cells.",
                 most=MAX_CELLS,
             )
         )

@@ -6,11 +6,8 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
 from daq.provenance import Provenance
 from daq.tables.asides import without_asides
-from daq.tables.cells import is_number
 from daq.tables.columns import find_columns
 from daq.tables.contents import Block
 from daq.tables.decimal_marks import Notation, marks_seen
@@ -20,7 +17,6 @@ from daq.tables.grid import Grid
 from daq.tables.headings import parse_heading
 from daq.tables.layout import Layout, find_layout
 from daq.tables.long_form import channel_columns, is_long_form, is_simulated
-from daq.tables.notes import listed
 from daq.tables.options import (
     DEFAULT_OPTIONS,
     MAX_COLUMNS,
@@ -28,9 +24,10 @@ from daq.tables.options import (
     TableOptions,
     limit_bytes,
 )
+from daq.tables.suspicions import check_column_numbers, check_direction, check_widths
 from daq.tables.table import Column, ColumnKind, DataTable, in_source
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import msg
 
 STANDARD_INPUT = "-"
 _SQLITE = b"SQLite format 3\x00"
@@ -107,9 +104,10 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
                 most=MAX_COLUMNS,
             )
         )
+    grid = grid.without_empty_rows()
     layout = find_layout(grid, options.header_row)
     body, asides = without_asides(grid[layout.start :], layout.header)
-    if not len(body):
+    if not any(body.filled_rows()):
         raise InputError(msg("It holds no readings."))
     sample = (cell for row in islice(body.filled_rows(), _SAMPLE_ROWS) for cell in row.cells[:100])
     notation = Notation(options.decimal, marks_seen(sample), grid.delimiter)
@@ -117,12 +115,13 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
     if options.block:
         column = _block_column(grid, layout, Block(body, notation))
         return DataTable((column,), Provenance(source=name), warnings)
-    warnings += _check_widths(body, layout)
+    warnings += check_widths(body, layout) + check_column_numbers(body)
     names = [name for name, _ in layout.headings]
     if is_long_form(names):
         provenance = Provenance(source=name, simulated=is_simulated(body, names))
         return DataTable(channel_columns(body, names, notation), provenance, warnings)
     columns = find_columns(body, layout.headings, notation)
+    warnings += check_direction(body, layout, columns)
     return DataTable(columns, Provenance(source=name), warnings, headed=layout.header is not None)
 
 
@@ -136,39 +135,3 @@ def _block_column(grid: Grid, layout: Layout, block: Block) -> Column:
         if not unit and sum(map(bool, above.cells)) > 1:
             name = ""
     return Column(name or "x", unit, 1, ColumnKind.DATA, block)
-
-
-def _check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
-    """A stray or lost delimiter moves readings into the wrong column."""
-    if body.delimiter is None:
-        return ()
-    filled = body[: _SAMPLE_ROWS * 10].filled_rows()
-    usual = int(np.bincount([len(row.cells) for row in filled] or [0]).argmax())
-    width = len(layout.header.cells) if layout.header else max(usual, len(body.row(0).cells))
-    longer = body[body.lengths > width]
-    for position in range(width, int(longer.lengths.max(initial=0))):
-        extra = (g.places[0] for g in longer.column(position).patterns() if is_number(g.text))
-        if (place := min(extra, default=None)) is not None:
-            row = longer.row(int(place))
-            raise InputError(
-                msg(
-                    "Row {row} (“{text}”) has more cells than the table has columns ({width}). "
-                    "Look for a stray delimiter or a decimal comma, "
-                    "or set --delimiter, --header-row or --block.",
-                    row=row.number,
-                    text=row.excerpt,
-                    width=width,
-                )
-            )
-    # Rows may shorten towards the end, where the shorter series have run out.
-    longest_below = np.maximum.accumulate(body.lengths[::-1])[::-1]
-    short = body.lengths < np.minimum(longest_below, len(layout.shape))
-    uneven = short | ((body.lengths > max(width, usual)) & (body.delimiter == ","))
-    if rows := [row.number for row in body[uneven].filled_rows()]:
-        note = msg(
-            "Some rows have fewer or more cells than the rest. "
-            "Check that their readings are in the right columns. Rows: {rows}.",
-            rows=listed(rows),
-        )
-        return (note,)
-    return ()

@@ -163,7 +163,9 @@ class DataTable:
         if selectors is None:
             selectors = self.data_columns
             if not selectors:
-                raise self._error(msg("No column holds numbers."))
+                raise self._error(
+                    msg("No column holds readings. Check it, or name one with --column.")
+                )
             warnings += [column.doubt for column in self.columns if column.doubt]
         selected = [self._readings(self.column(selector)) for selector in selectors]
         warnings += [warning for one in selected for warning in one.warnings]

@@ -87,6 +87,13 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
         read_table(tmp_path)
 
 
+def test_a_run_file_is_recognised_by_its_content(tmp_path, cli):
+    path = tmp_path / "cell.run"
+    assert cli("run", "emf", "--simulate", "--count", 5, "--out", path).status == 0
+    found = read_table(path)
+    assert (len(found.series().series), found.provenance.simulated) == (5, True)
+
+
 def test_limits_are_enforced(tmp_path, monkeypatch):
     assert "more than 2000 columns" in refusal("1.5;" * 3000)
     assert len(table("1.5;" * 3000, block=True).series().series) == 3000

@@ -30,7 +30,7 @@ SAME_AS_CLEAN = {
     "empty rows": "\n\nn,E (mV)\n\n1,-3.21\n,\n   \n2,-3.26\n3,-3.19\n,\n,\n",
     "trailing delimiters": "n,E (mV)\n1,-3.21,\n2,-3.26,\n3,-3.19,\n",
     "offset": ";;;\n;;n;E (mV)\n;;1;-3,21\n;;2;-3,26\n;;3;-3,19\n",
-    "markdown": "```\n| n | E (mV) |\n|---|---|\n| 1 | -3.21 |\n| 2 | -3.26 |\n| 3 | -3.19 |\n```\n",
+    "markdown": "```\n|n|E (mV)|\n|---|---|\n| 1 | -3.21 |\n| 2 | -3.26 |\n| 3 | -3.19 |\n```\n",
     "exponents": "n,E (mV)\n1,-321E-2\n2,-3.26e+00\n3,-.319e1\n",
     "notes": 'n,E (mV),note\n1,-3.21,\n2,-3.26,"two\nlines"\n3,-3.19,max\n',
     "times": "time,E (mV)\n2025-04-02T09:15:00Z,-3.21\n2025-04-02T09:15:01Z,-3.26\n9:16,-3.19\n",
@@ -39,14 +39,22 @@ SAME_AS_CLEAN = {
     "seconds": "Time (s),E (mV)\n0,-3.21\n0.5,-3.26\n1,-3.19\n",
     "unit column": "E,Unit\n-3.21,mV\n-3.26,мВ\n-3.19,mV\n",
     "unit after a space": "E\n-3.21 mV\n-3.26 mV\n-3.19 mV\n",
+    "unit in the cell": "n;E\n1;-3,21 мВ\n2;-3,26mV\n3;-3,19 mV\n",
+    "unit in some cells": "n,E (mV)\n1,-3.21 mV\n2,-3.26\n3,-3.19 mV\n",
+    "unit in small letters": "E (mv)\n-3.21\n-3.26\n-3.19\n",
+    "unit after an unquoted comma": "n,E, мВ\n1,-3.21\n2,-3.26\n3,-3.19\n",
+    "a list": "№ E, мВ\n1) -3,21\n2) -3,26\n3) -3,19\n",
+    "dates in words": "When,E (mV)\nJan 5 2025,-3.21\nJan 6 2025,-3.26\nJan 7 2025,-3.19\n",
+    "signs for levels": "A,B,E (mV)\n-,-,-3.21\n-,+,-3.26\n+,+,-3.19\n",
+    "a meter's own replies": "E\n-3.21E+00 mVDC\n-3.26E+00 mVDC\n-3.19E+00 mVDC\n",
     "merged header": "№;Voltage\n;E (mV)\n1;-3,21\n2;-3,26\n3;-3,19\n",
     "one column": "E (mV)\n-3,21\n-3,26\n-3,19\n",
     "one column, unit after a comma": "Опыт 2\nE, мВ\n-3,21\n-3,26\n-3,19\n",
     "one column, units row": "E\nmV\n-3.21\n-3.26\n-3.19\n",
     "one column, both marks": "E (mV)\n-3.21\n-3,26\n-3.19\n",
     "remarks": "E (mV)\n-3.21  # cold\n-3.26\n-3.19\n",
-    "NIST": "Set 3\n  1 Response\n  3 Observations\nData: 1 Variable\n\nData: E (mV)\n-----\n"
-    "  -3.21\n  -3.26\n  -3.19\n".replace("E (mV)", "E[mV]"),
+    "NIST": "Set 3\n  1 Response\n  3 Observations\nData: 1 Variable\n\nData: E[mV]\n-----\n"
+    "  -3.21\n  -3.26\n  -3.19\n",
     "LabVIEW": "LabVIEW Measurement\t\nSamples\t3\t\nY_Unit_Label\tmV\t\nDelta_X\t1,0\t\n"
     "***End_of_Header***\t\nX_Value\tE\tComment\n\t-3,21\n\t-3,26\n\t-3,19\n",
 }
@@ -121,9 +129,14 @@ def test_a_mistyped_cell_is_an_error_that_names_its_row(cell, row, header):
         ("E\n1.5\n1.6 1.7\n1.8\n", "Row 3 (“1.6 1.7”) has more cells"),
         ('n,E,note\n1,1.5,"\n2,1.6,\n3,1.7,"\n', "Row 2: a quotation mark is not closed"),
         ("E,Unit\n1.5,V\n1600,mV\n", "Row 3: the unit is “mV”"),
-        ("n;E\n1;1.5 V\n2;1.6 V\n", "Row 2, column “E”: “1.5 V”"),
+        ("n;E (V)\n1;1.5 V\n2;1600 mV\n", "Row 3, column “E”: “1600 mV”"),
+        ("E\n1500 mV\n1.6\n1.7\n", "Row 2"),
+        ("E\n１．５\n1.6\n1.7\n", "Row 2, column “E”"),
+        ("№,E\n1,Err\n2,Err\n3,Err\n", "No column holds readings"),
         ("E\nOVLD\n9.9E37\n", "Column “E” has no valid reading. E: overloads"),
         ("E\n1.5\n1.7\nMean\n1.6\n", "Row 4, column “E”: “Mean”"),
+        ("equation,value\na,1.1\nb,abc\na+b,2.5\na-b,0.1\nb-a,0.2", "Row 3, column “value”"),
+        ("E\n15\n16\n15 roughly\n", "Row 4, column “E”"),
         ("", "It holds no readings"),
         ("n,E\n", "No readings were found"),
     ],
@@ -139,6 +152,24 @@ def test_a_row_that_lost_a_cell_is_pointed_out():
 def test_a_second_table_below_does_not_hide_the_first():
     notes = read("a\n1.5\n1.6\n\nt,b\n0.1,2.5\n0.2,2.6\n", "b")[1]
     assert "above the header (row 5) were not read: 2, 3." in notes
+
+
+def test_a_header_that_may_be_a_reading_is_pointed_out():
+    assert "Row 2 (“about 1203”) was taken for the header" in read("R\nabout 1203\n1204\n1201")[1]
+
+
+def test_a_row_of_column_numbers_and_a_table_on_its_side_are_pointed_out():
+    assert "only numbers the columns" in read("№;U;I\n1;2;3\n1;1,5;2,5\n2;1,6;2,6\n", "U")[1]
+    assert read("n,U\n1,2\n2,2.1\n", "U")[1] == ""
+    assert "transpose" in said(table("A;1,5;1,6;1,7\nB;2,5;2,6;2,7\n").warnings)
+
+
+def test_names_of_several_words_need_wider_gaps():
+    assert read("Series 1  Series 2\n1.5  2.5\n1.6  2.6", "Series 2") == ([2.5, 2.6], "")
+
+
+def test_a_table_with_units_in_its_cells_needs_no_header():
+    assert read("1.5 V;2.5 mA\n1.6 V;2.6 mA\n1.7 V;2.7 mA", 2) == ([2.5, 2.6, 2.7], "")
 
 
 def test_numbers_can_be_names():
