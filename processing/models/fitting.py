@@ -17,6 +17,7 @@ _SEARCH_ROWS = 400
 _SEARCH_ROUNDS = 4
 _GUESSES, _DESCENTS = 120, 4
 _SAME_MINIMUM = 1e-3
+_MOST_UNKNOWNS_SEARCHED_WELL = 3
 _NO_VALUE = 1e60
 
 
@@ -59,7 +60,7 @@ def fit(conditions: Conditions, start: Mapping[str, float]) -> Fit:
     elif doubtful:
         warnings.append(
             msg(
-                "The model fits in more than one way, and this is the best that was found. "
+                "The model may fit in more than one way, and this is the best that was found. "
                 "Give start values near the expected ones to be sure of it."
             )
         )
@@ -151,7 +152,8 @@ def _search(
             return best, False
         if math.isfinite(lowest) and 2 * len(equal) > len(minima):
             # A sine has its aliases, and two exponentials can change places.
-            return best, not all(np.allclose(m.estimates, best.estimates, 0.05, 0) for m in equal)
+            unique = all(np.allclose(m.estimates, best.estimates, 0.05, 0) for m in equal)
+            return best, not unique or (~conditions.linear).sum() > _MOST_UNKNOWNS_SEARCHED_WELL
     if len(equal) < 2 or math.isinf(lowest):
         raise no_convergence(conditions)
     return best, True

@@ -128,6 +128,13 @@ def test_a_fit_that_fails_says_so(formula, problem):
         joint(formula, table(X + 0.1 * X**2 + NOISE))
 
 
+def test_a_fit_with_aliases_asks_for_a_start_value():
+    series, formula = table(3 * np.sin(0.5 * X) + NOISE), "y = a*sin(w*x)"
+    assert "more than one way" in str(joint(formula, series).warnings[0])
+    started = joint(formula, series, start={"w": 0.4})
+    assert (started["w"].value, started.warnings) == (pytest.approx(0.5, abs=0.005), ())
+
+
 def test_too_few_points_are_an_input_error():
     for count in (0, 1):
         with pytest.raises(InputError, match="Too few rows"):
