@@ -3,38 +3,23 @@
 import math
 import re
 from collections.abc import Sequence
-from functools import cached_property
 
 from drivers.interface import Reading, Status
 from drivers.links.link import garbled
 from drivers.protocols.channel import Channel
-from drivers.protocols.dialogue import Dialogue, fill
-from drivers.protocols.driver import MeterDriver
+from drivers.protocols.dialogue import fill
+from drivers.protocols.text_meter import TextMeter
 
 # The instrument's clock is not ours.
 _PERIOD_MARGIN = 1.1
 
 
-class Readout(MeterDriver):
+class Readout(TextMeter):
     """A value is new if its flag says so, or else if a whole period has passed since the last."""
 
     _last_read = 0.0
 
-    @cached_property
-    def _dialogue(self) -> Dialogue:
-        return Dialogue(self.link, self.profile)
-
-    @cached_property
-    def _channels(self) -> list[Channel]:
-        return [Channel(self.profile, setup) for setup in self.channels]
-
-    def _synchronise(self) -> str:
-        return self._dialogue.identify()
-
-    def _configure(self) -> None:
-        commands = self.profile.file.commands
-        self._dialogue.write(*commands.start)
-        self._dialogue.expect(commands.expect, {})
+    def _configure_channels(self) -> None:
         for channel in self._channels:
             self._dialogue.write(*channel.configure)
             self._dialogue.expect(channel.table.expect, channel.values)
@@ -44,9 +29,6 @@ class Readout(MeterDriver):
             if channel.format.has_new_flag:
                 self._ask(channel)
         self._last_read = self.clock.now()
-
-    def _release(self) -> None:
-        self._dialogue.release(busy=False)
 
     def _read(self, count: int) -> Sequence[Sequence[Reading]]:
         if not all(channel.format.has_new_flag for channel in self._channels):

@@ -1,6 +1,5 @@
 """Meters that convert when asked: multimeters, nanovoltmeters and scanners."""
 
-import abc
 import math
 import time
 from collections.abc import Sequence
@@ -10,8 +9,9 @@ from drivers.interface import LinkFault, Reading
 from drivers.links.link import shown
 from drivers.protocols.channel import Channel
 from drivers.protocols.dialogue import Dialogue, fill
-from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
+from drivers.protocols.driver import DEFAULT_TIMEOUT
 from drivers.protocols.replies import split, to_number
+from drivers.protocols.text_meter import TextMeter
 from processing.messages import Quantity, msg
 
 _MAINS_PERIOD = 1 / 50
@@ -84,18 +84,10 @@ def _too_impatient(fault: LinkFault, needed: float) -> LinkFault:
     )
 
 
-class ScpiMeter(MeterDriver):
+class ScpiMeter(TextMeter):
     """What a multimeter and a scanner share."""
 
     _burst_size = 1
-
-    @cached_property
-    def _dialogue(self) -> Dialogue:
-        return Dialogue(self.link, self.profile)
-
-    @cached_property
-    def _channels(self) -> list[Channel]:
-        return [Channel(self.profile, setup) for setup in self.channels]
 
     @cached_property
     def _sweep_time(self) -> float:
@@ -103,24 +95,12 @@ class ScpiMeter(MeterDriver):
         overhead = self.profile.file.timing.reading_time
         return sum(3 * (setup.nplc or 0) * _MAINS_PERIOD + overhead for setup in self.channels)
 
-    @abc.abstractmethod
-    def _configure_channels(self) -> None: ...
-
-    def _synchronise(self) -> str:
-        return self._dialogue.identify()
-
     def _configure(self) -> None:
-        commands = self.profile.file.commands
-        self._dialogue.write(*commands.start)
-        self._dialogue.expect(commands.expect, {})
         # A burst does not tell on which range each of its readings was taken.
         if any(channel.autoranges for channel in self._channels):
             self.burst = 1
         self._burst_size = 1
-        self._configure_channels()
-
-    def _release(self) -> None:
-        self._dialogue.release(busy=not self.in_step)
+        super()._configure()
 
     def _confirm_range(self, channel: Channel) -> None:
         if channel.ask_range and channel.setup.range:
