@@ -171,7 +171,7 @@ class _Certificate:
         points, *of_the_fit = self.analysis.tables
         rule = self.calibration.comparison.rules.statement
         yield replace(self._points(), title=points.title)
-        yield Bullets([note for note in self.analysis.notes[1:] if note != rule])
+        yield Bullets([note for note in self.analysis.notes if note != rule])
         yield from of_the_fit
         yield from parts.charts_blocks(self.analysis.charts[:1])
 

@@ -118,7 +118,8 @@ class _Panel:
                     x, y, layer.error, fmt=marker, color=colour, ms=size, lw=0.8, capsize=2
                 )
             case Bars(x, y, width):
-                return axes.bar(x, y, width, color=colour, alpha=0.55, edgecolor="white", lw=0.5)
+                gap = 0.5 if len(x) < 50 else 0
+                return axes.bar(x, y, width, color=colour, alpha=0.55, edgecolor="white", lw=gap)
             case Band(x, low, high):
                 return axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
 

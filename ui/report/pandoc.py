@@ -210,13 +210,14 @@ class Writer:
 
     def _grid(self, grid: tables.Grid) -> list[Node]:
         caption = self._paragraph("TableTitle", grid.title) if grid.title else []
-        return caption + self._table(
+        blocks = caption + self._table(
             "Grid",
             [width / tables.PAGE_WIDTH for width in grid.widths],
             [[self._inlines(cell) for cell in row] for row in grid.rows],
             [self._inlines(column.heading) for column in grid.columns],
             [column.numeric for column in grid.columns],
         )
+        return self.styled("Unbroken", blocks) if grid.small else blocks
 
     def _signatures(self, signers: Sequence[tuple[Text, Text]]) -> list[Node]:
         def blank(what: Text, length: int) -> Cell:
@@ -231,7 +232,7 @@ class Writer:
             ]
             for role, name in signers
         ]
-        return self._table("Signatures", [0.22, 0.33, 0.26, 0.19], rows)
+        return self._table("Signatures", [0.25, 0.32, 0.25, 0.18], rows)
 
     def _table(
         self,

@@ -16,6 +16,7 @@ from ui.report.document import Block, Bullets, Fields, Heading, Paragraph, Plots
 from ui.report.readings import CHECKSUM_RULE
 
 _MOST_FRAMED = 6
+_MOST_BUDGETS = 48
 _MOST_EVENTS = 100
 UNTITLED = Message("")
 
@@ -136,7 +137,10 @@ def charts_blocks(charts: Sequence[Chart]) -> Iterator[Block]:
 
 
 def budget_blocks(results: Sequence[Result]) -> Iterator[Block]:
-    return (summaries.budget_table(result) for result in results if result.budget)
+    budgeted = [result for result in results if result.budget]
+    yield from map(summaries.budget_table, budgeted[:_MOST_BUDGETS])
+    if more := budgeted[_MOST_BUDGETS:]:
+        yield Paragraph(msg("Further budgets, not printed: {count}.", count=len(more)))
 
 
 def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Block]:

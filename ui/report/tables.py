@@ -1,9 +1,9 @@
 """A table set for the page: units in the headings, columns measured, a wide one in parts."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
+from math import isfinite
 
 from processing.messages import Language, Quantity, Text, msg
 from processing.numerals import plain_numeral
@@ -48,6 +48,11 @@ class Grid:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
     @property
+    def small(self) -> bool:
+        """Better moved to the next page than broken."""
+        return len(self.rows) <= 10 and sum(len(cell) for row in self.rows for cell in row) < 1500
+
+    @property
     def widths(self) -> list[float]:
         least = [column.least for column in self.columns]
         wanted = [max(column.most - column.least, 0) for column in self.columns]
@@ -85,27 +90,27 @@ def _column(heading: Text, cells: Sequence[Text], language: Language) -> Column:
     title = language.text(heading)
     if title and len(quantities) == len(given) and len({q.unit for q in quantities}) == 1:
         title = ", ".join(filter(None, (title, language.unit(quantities[0].unit))))
-        split = [quantity.split() for quantity in quantities]
-        places = max(len(mantissa.partition(".")[2]) for mantissa, _ in split)
-        places = 0 if any(exponent for _, exponent in split) else places
-        cells = [_bare(c, places, language) if isinstance(c, Quantity) else c for c in cells]
+        bare = iter(_lined_up([replace(quantity, unit="") for quantity in quantities], language))
+        cells = [next(bare) if isinstance(cell, Quantity) else cell for cell in cells]
     numeric = 2 * sum(map(_is_number, given)) > len(given)
     return Column(title, [language.text(cell) for cell in cells], numeric)
 
 
 def _is_number(cell: Text) -> bool:
     if isinstance(cell, str):
-        return plain_numeral(cell.strip("* ")) is not None
+        return cell == "—" or plain_numeral(cell.strip("* ")) is not None
     return isinstance(cell, Quantity | int | float)
 
 
-def _bare(quantity: Quantity, places: int, language: Language) -> Text:
-    """Without its unit, and with as many of its trailing zeros as line the column up."""
-    mantissa, exponent = quantity.split()
-    if exponent or quantity.digits >= _ROUNDED_ALREADY or not re.search(r"\d", mantissa):
-        return Quantity(quantity.value, "", quantity.digits, quantity.scatter)
-    whole, _, fraction = mantissa.partition(".")
-    significant = len((whole + fraction).lstrip("-0"))
-    if significant:
-        places = min(places, len(fraction) + max(quantity.digits - significant, 0))
-    return language.decimal(f"{whole}.{fraction.ljust(places, '0')}".rstrip("."))
+def _lined_up(numbers: Sequence[Quantity], language: Language) -> Sequence[Text]:
+    """With trailing zeros to a common place, if each number is known that far."""
+    if any(n.split()[1] or n.digits >= _ROUNDED_ALREADY or not isfinite(n.value) for n in numbers):
+        return numbers
+    split = [number.split()[0].partition(".") for number in numbers]
+    places = max(len(fraction) for _, _, fraction in split)
+    padded = [f"{whole}.{fraction.ljust(places, '0')}".rstrip(".") for whole, _, fraction in split]
+    for number, text in zip(numbers, padded, strict=True):
+        digits = len(text.replace(".", "").lstrip("-0"))
+        if text != number.split()[0] and digits > number.digits:
+            return numbers
+    return [language.decimal(text) for text in padded]

@@ -60,6 +60,7 @@
   text(12pt, strong(it)),
 )
 #let TableTitle-style(it) = block(above: 1em, below: 0.5em, sticky: true, text(9.5pt, emph(it)))
+#let Unbroken-style(it) = block(breakable: false, spacing: 1em, it)
 #let Plot-style(it) = block(it)
 
 // Lines are broken by estimate; one that is still too long is shrunk.
@@ -73,7 +74,7 @@
 #let Grid-style(it) = {
   set table(stroke: rule, inset: (x: 4pt, y: 3.6pt), fill: (_, y) => if y == 0 { luma(238) })
   show table.cell.where(y: 0): set text(weight: "bold")
-  context block(below: 1em, breakable: measure(it, width: 170mm).height > 60mm, it)
+  block(below: 1em, it)
 }
 #let Fields-style(it) = {
   set table(stroke: (rest: none, bottom: 0.3pt + luma(210)), inset: (left: 0pt, right: 6pt, y: 3.6pt))
