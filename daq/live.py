@@ -14,9 +14,11 @@ from processing.repeated.running import RunningSums
 from processing.repeated.settling import topped_up
 from processing.results import Result
 
-_PERIOD = 0.1
-# The full procedure rests this many times as long as it worked, so it never crowds the loop.
-_REST = 15
+PERIOD = 0.1
+# The full procedure rests in proportion to the run's length, so that its cost a second stays
+# level, and several times as long as it worked, so that it never crowds the loop.
+_REST_A_READING = 2e-6
+_REST_FOR_WORK = 6
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class LiveResult:
         revision = self._recording.revision
         if not self._pending and revision != self._revision and time.monotonic() >= self._rested_at:
             self._revision, self._pending = revision, self._worker.submit(self._in_full)
-            wait([self._pending], _PERIOD)
+            wait([self._pending], PERIOD)
         if self._pending and self._pending.done():
             finished, self._pending = self._pending, None
             self._base = finished.result()
@@ -76,7 +78,7 @@ class LiveResult:
             self.standing = self._top_up(self._base)
 
     def _follow(self) -> None:
-        while not self._closing.wait(_PERIOD):
+        while not self._closing.wait(PERIOD):
             try:
                 self.update()
             except Exception as error:
@@ -89,7 +91,9 @@ class LiveResult:
             if self._charts:
                 _ = processed.analysis.charts
         finally:
-            self._rested_at = time.monotonic() + _REST * (time.thread_time() - began)
+            worked, size = time.thread_time() - began, sum(map(len, moment.readings.values()))
+            rest = max(_REST_FOR_WORK * worked, _REST_A_READING * size)
+            self._rested_at = time.monotonic() + rest
         return _Base(moment, processed, {name: RunningSums() for name in _summable(moment)})
 
     def _top_up(self, base: _Base) -> Standing:

@@ -149,7 +149,7 @@ def explain_usage(error: click.UsageError) -> Message:
         hint = choices_hint(error.option_name, (name for name in known if name.startswith("--")))
         problem = msg("There is no option {name}. {hint}", name=error.option_name, hint=hint)
     elif isinstance(error, click.MissingParameter) and error.param:
-        name = error.param.opts[0]
+        name = error.param.metavar or error.param.opts[0]
         problem = msg("{name} is missing.", name=name if name[0] == "-" else name.upper())
     elif isinstance(error, click.BadOptionUsage):
         problem = msg("{name} lacks its value, or takes none.", name=error.option_name)

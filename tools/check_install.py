@@ -1,0 +1,73 @@
+"""Installs the program as a user would, outside the checkout, and tries its main jobs.
+
+python tools/check_install.py          from a wheel built here
+python tools/check_install.py --git    from the checkout's git URL
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+OPEN_THE_WINDOW = """
+from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QApplication
+from ui.desktop.launch import launch
+
+def look():
+    print(sum(window.isVisible() for window in QApplication.topLevelWidgets()))
+    QApplication.quit()
+
+application = QApplication([])
+QTimer.singleShot(1000, look)
+launch()
+"""
+
+
+def check(folder: Path, from_git: bool) -> None:
+    def call(*command: object) -> str:
+        settings = {"QT_QPA_PLATFORM": "offscreen", "METROBENCH_HOME": str(folder / "home")}
+        return subprocess.run(
+            [str(part) for part in command],
+            cwd=folder,
+            env=os.environ | settings,
+            check=True,
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+            timeout=600,
+        ).stdout
+
+    def require(holds: bool, what: str) -> None:
+        if not holds:
+            sys.exit(f"The installed program lacks {what}.")
+
+    venv.create(folder / "env")
+    programs = folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    pip = (sys.executable, "-m", "pip", "-q", "--disable-pip-version-check")
+    source: object = f"git+{ROOT.as_uri()}"
+    if not from_git:
+        call(*pip, "wheel", "--no-deps", ROOT)
+        source = next(folder.glob("metrobench-*.whl"))
+    python = programs / ("python.exe" if sys.platform == "win32" else "python")
+    call(*pip, "--python", python, "install", "--no-compile", source)
+
+    metrobench = programs / "metrobench"
+    run = json.loads(call(metrobench, "run", "emf", "--simulate", "--out", "a.run", "--json"))
+    require(run["results"][0]["systematic_bound"] > 0, "the instrument's accuracy")
+    for report in ("a.pdf", "a.docx", "a.html"):
+        russian = call(metrobench, "show", "a.run", "--lang", "ru", "--report", report)
+        require(") В, P = 0,95" in russian, "its translation")
+        require((folder / report).stat().st_size > 10_000, report)
+    require("keysight-34461a" in call(metrobench, "instruments"), "its profiles")
+    require("potentiometer" in call(metrobench, "lesson", "list", "--lang", "en"), "its lessons")
+    require(call(python, "-c", OPEN_THE_WINDOW).strip() == "1", "its window")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        check(Path(scratch), "--git" in sys.argv)
+    print("The installed program works.")
