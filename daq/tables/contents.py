@@ -1,6 +1,7 @@
 """What the columns of a file hold: cells of a grid, which become numbers on demand."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from daq.tables.cells import unguarded
 from daq.tables.decimal_marks import Notation
@@ -27,6 +28,7 @@ class GridColumn:
     units_at: int | None = None
     may_end_early: bool = False
     numbers: RowNumbers | None = None
+    excluded: Mapping[int, str] = field(default_factory=dict)
     warnings: tuple[Message, ...] = ()
 
     def readings(self, name: str, unit: str) -> Selected:
@@ -43,7 +45,8 @@ class GridColumn:
             warnings.append(
                 msg("{name}: empty cells were skipped. Rows: {rows}.", name=name, rows=listed(gaps))
             )
-        return Selected(replace(read.series, numbers=self._numbers[kept]), tuple(warnings))
+        series = replace(read.series, numbers=self._numbers[kept], excluded=self.excluded)
+        return Selected(series, tuple(warnings))
 
     def texts(self, most: int | None = None) -> dict[int, str]:
         return {

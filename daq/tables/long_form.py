@@ -1,7 +1,6 @@
 """A run as `metrobench export` writes it, a row a reading, turned into a column a channel."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,24 +52,38 @@ def _channel(
         name=name,
         rows=listed(rows.numbers[~ok]),
     )
-    content = GridColumn(rows[ok], _VALUE, notation, units_at=_UNIT)
-    content = replace(
-        content, numbers=_sweeps(rows, names, ok), warnings=() if ok.all() else (note,)
+    valid = rows[ok]
+    sweeps = _sweeps(valid, names, in_order=np.flatnonzero(ok) + 1)
+    content = GridColumn(
+        valid,
+        _VALUE,
+        notation,
+        units_at=_UNIT,
+        numbers=sweeps,
+        excluded=_exclusions(valid, names, sweeps),
+        warnings=() if ok.all() else (note,),
     )
     unit = stated_unit(rows.row(int(ok.argmax())).cell(_UNIT))
     return Column(name, unit, position, ColumnKind.DATA, content)
 
 
-def _sweeps(rows: Grid, names: Sequence[str], ok: NDArray[np.bool_]) -> RowNumbers:
+def _sweeps(valid: Grid, names: Sequence[str], in_order: RowNumbers) -> RowNumbers:
     """Without a usable `sweep` column, the channels' readings are paired in their order."""
-    valid = rows[ok]
     if (cells := _further(valid, names, "sweep")) is not None:
         values = read_numbers("sweep", "", cells, valid.numbers, Notation()).series.values
         if len(values) == len(valid) and (np.abs(values) < _MOST_SWEEPS).all():
             sweeps = np.rint(values).astype(np.int64)
             if np.diff(np.sort(sweeps)).all():
                 return sweeps
-    return np.flatnonzero(ok) + 1
+    return in_order
+
+
+def _exclusions(valid: Grid, names: Sequence[str], sweeps: RowNumbers) -> dict[int, str]:
+    """The operator's reasons for leaving readings out, which keep the run's result."""
+    if (cells := _further(valid, names, "excluded")) is None:
+        return {}
+    reasons = ((int(sweeps[place]), unguarded(cells.text(place))) for place in cells.filled())
+    return {sweep: reason for sweep, reason in reasons if reason}
 
 
 def _further(body: Grid, names: Sequence[str], wanted: str) -> Cells | None:

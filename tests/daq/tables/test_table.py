@@ -88,6 +88,12 @@ def test_an_exported_run_has_a_column_a_channel_paired_by_sweep():
     assert "U: readings whose status is not “ok” were left out. Rows: 2, 9." in said(warnings)
 
 
+def test_an_export_keeps_the_operators_exclusions():
+    text = EXPORT.replace("simulated", "simulated,excluded").replace("3,yes", "3,yes,door opened")
+    assert table(text).series("I").series.excluded == {3: "door opened"}
+    assert table(text).series("U").series.excluded == {}
+
+
 def test_an_export_needs_only_its_first_five_columns():
     text = "\n".join(",".join(line.split(",")[:5]) for line in EXPORT.splitlines())
     assert read(text, "U")[0] == [1.2, 1.4]
