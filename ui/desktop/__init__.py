@@ -1,0 +1,1 @@
+"""The window: a shell, its pages, and the widgets that they share."""

@@ -1,0 +1,83 @@
+"""The Qt application: scaling, Qt's own translations, signals and unexpected errors."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import PyQt5
+from PyQt5.QtCore import QLocale, Qt, QTimer, QTranslator
+from PyQt5.QtWidgets import QApplication
+
+from ui import locales
+from ui.desktop.window import Window
+
+_SIGNAL_CHECK_MS = 100
+_SMALLEST_FONT = 10
+
+
+def run_application() -> int:
+    application = make_application()
+    window = Window()
+    with reporting_errors(window), _closing_on_signals(window):
+        window.show()
+        return application.exec_()
+
+
+def make_application() -> QApplication:
+    """The one application, made if there is none yet, speaking the language in use."""
+    application = QApplication.instance()
+    if not isinstance(application, QApplication):
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+        QApplication.setHighDpiScaleFactorRoundingPolicy(
+            Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
+        )
+        application = QApplication(["metrobench"])
+    application.setApplicationName("Metrobench")
+    font = application.font()
+    font.setPointSizeF(max(font.pointSizeF(), _SMALLEST_FONT))
+    application.setFont(font)
+    _translate_qt(application, locales.current().code)
+    return application
+
+
+def _translate_qt(application: QApplication, code: str) -> None:
+    QLocale.setDefault(QLocale(code))
+    translator = application.findChild(QTranslator) or QTranslator(application)
+    application.removeTranslator(translator)
+    # Qt's own idea of this folder is garbled where the path has non-Latin letters.
+    bundled = Path(PyQt5.__file__).parent / "Qt5" / "translations"
+    if translator.load(f"qtbase_{code}", str(bundled)):
+        application.installTranslator(translator)
+
+
+@contextmanager
+def reporting_errors(window: Window) -> Iterator[None]:
+    """An error that nothing caught becomes a message. PyQt would abort, and the run with it."""
+    earlier = sys.excepthook, threading.excepthook
+    sys.excepthook = lambda _kind, error, _trace: window.shell.failed.emit(error)
+    threading.excepthook = lambda caught: window.shell.failed.emit(caught.exc_value)
+    try:
+        yield
+    finally:
+        sys.excepthook, threading.excepthook = earlier
+
+
+@contextmanager
+def _closing_on_signals(window: Window) -> Iterator[None]:
+    def close(_number: int, _frame: object) -> None:
+        QTimer.singleShot(0, window.shut_down)
+
+    earlier = {number: signal.signal(number, close) for number in (signal.SIGINT, signal.SIGTERM)}
+    # Python handles a signal only while it runs, which an idle event loop never lets it do.
+    heartbeat = QTimer(window)
+    heartbeat.timeout.connect(lambda: None)
+    heartbeat.start(_SIGNAL_CHECK_MS)
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -1,0 +1,19 @@
+"""The pages, in the order of the side bar. A line here adds one there, to the menu and to Start."""
+
+from processing.messages import msg_in
+from ui.desktop.pages.measure.page import MeasurePage
+from ui.desktop.pages.process.page import ProcessPage
+from ui.desktop.pages.runs import RunsPage
+from ui.desktop.pages.settings import SettingsPage
+from ui.desktop.pages.setup.page import SetupPage
+from ui.desktop.pages.start import StartPage
+from ui.desktop.shell import PageEntry
+
+PAGES = (
+    PageEntry("start", msg_in("page", "Start"), StartPage),
+    PageEntry("setup", msg_in("page", "Set-up"), SetupPage),
+    PageEntry("measure", msg_in("page", "Measure"), MeasurePage, conducts="channels"),
+    PageEntry("process", msg_in("page", "Process"), ProcessPage),
+    PageEntry("runs", msg_in("page", "Runs"), RunsPage),
+    PageEntry("settings", msg_in("page", "Settings"), SettingsPage),
+)

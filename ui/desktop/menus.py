@@ -1,0 +1,124 @@
+"""The menus and their shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import metadata
+from typing import TYPE_CHECKING, TypeAlias
+
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar, QMessageBox
+
+from processing.messages import Message, msg, msg_in
+from ui import summaries
+from ui.desktop import dialogs
+from ui.desktop.pages.process.page import ProcessPage
+from ui.desktop.pages.setup.page import SetupPage
+from ui.desktop.session import RunPage
+from ui.desktop.widgets.basic import slot
+from ui.locales import current, tr
+
+if TYPE_CHECKING:
+    from ui.desktop.window import Window
+
+Item: TypeAlias = tuple[Message, str, Callable[[], object]] | None
+
+
+def add_menus(window: "Window") -> None:
+    bar = QMenuBar(window)
+    for title, items in _menus(window).items():
+        menu = QMenu(tr(title), bar)
+        for item in items:
+            menu.addAction(_action(menu, item))
+        bar.addMenu(menu)
+    window.setMenuBar(bar)
+
+
+def _action(menu: QMenu, item: Item) -> QAction:
+    action = QAction(menu)
+    action.setSeparator(item is None)
+    if item:
+        text, keys, act = item
+        action.setText(tr(text))
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(slot(act))
+    return action
+
+
+def _menus(window: "Window") -> dict[Message, list[Item]]:
+    shell = window.shell
+
+    def setup() -> SetupPage:
+        page = shell.go("setup")
+        assert isinstance(page, SetupPage)
+        return page
+
+    def paste() -> None:
+        page = shell.go("process")
+        assert isinstance(page, ProcessPage)
+        page.paste()
+
+    def pause() -> None:
+        for page in window.pages.values():
+            if isinstance(page, RunPage):
+                page.session.toggle_pause()
+
+    def switch_theme() -> None:
+        window.set_theme("light" if shell.memory["theme"] == "dark" else "dark")
+
+    kinds = (dialogs.TABLES, dialogs.PLANS, dialogs.RUNS)
+    everything = dialogs.FileKind(
+        msg("Tables, plans and runs"), tuple({s: 0 for kind in kinds for s in kind.suffixes})
+    )
+    pages: list[Item] = [
+        (entry.title, f"Ctrl+{number}", partial(shell.go, entry.key))
+        for number, entry in enumerate(shell.entries.values(), 1)
+    ]
+    return {
+        msg("&File"): [
+            (msg("New plan"), "Ctrl+N", lambda: setup().new_plan()),
+            (msg("Open…"), "Ctrl+O", lambda: shell.choose_file([everything], shell.open_file)),
+            (msg("Save the plan"), "Ctrl+S", lambda: setup().save()),
+            (msg("Save the plan as…"), "Ctrl+Shift+S", lambda: setup().save_as()),
+            None,
+            (msg("Save a report…"), "Ctrl+P", lambda: shell.save_report(window.page.processed)),
+            None,
+            (msg("Quit"), "Ctrl+Q", window.close),
+        ],
+        msg("&Edit"): [
+            (msg("Copy the result"), "Ctrl+Shift+C", partial(_copy_result, window)),
+            (msg("Paste a table"), "Ctrl+V", paste),
+        ],
+        msg("&Run"): [
+            (msg("Start the plan"), "F5", lambda: setup().start_plan()),
+            (msg("Pause or continue"), "F6", pause),
+            (msg_in("run", "Stop"), "F7", window.stop_runs),
+        ],
+        msg("&View"): [
+            *pages,
+            None,
+            (msg("Light or dark"), "Ctrl+D", switch_theme),
+            (msg("Full screen"), "F11", partial(_switch_full_screen, window)),
+        ],
+        msg("&Help"): [(msg("About Metrobench"), "", partial(_about, window))],
+    }
+
+
+def _copy_result(window: "Window") -> None:
+    processed, clipboard = window.page.processed, QApplication.clipboard()
+    if not (processed and clipboard):
+        window.tell(msg("There is no finished result on this page yet."))
+        return
+    lines = [f"{result.name} = {result.record(current())}" for result in processed.analysis.results]
+    lines += [tr(summaries.SIMULATED)] * processed.provenance.simulated
+    clipboard.setText("\n".join(lines))
+    window.tell(msg("The result is copied."))
+
+
+def _switch_full_screen(window: "Window") -> None:
+    (window.showNormal if window.isFullScreen() else window.showFullScreen)()
+
+
+def _about(window: "Window") -> None:
+    purpose = msg("Repeated readings, turned into a stated result by GOST, with the GUM beside it.")
+    text = f"Metrobench {metadata.version('metrobench')}\n\n{tr(purpose)}"
+    dialogs.message_box(window, text, QMessageBox.Icon.Information).open()

@@ -1,0 +1,146 @@
+"""The Measure page: a run in progress, and its result when it has ended."""
+
+import time
+from functools import partial
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QShowEvent
+from PyQt5.QtWidgets import QStackedLayout, QWidget
+
+from daq.exclusions import store_exclusion
+from daq.plan.setup import load_plan
+from daq.provenance import Processed
+from processing.errors import MetrobenchError
+from processing.messages import Message, msg
+from processing.models.common import about
+from processing.results import Result
+from ui.desktop.pages.measure.bench import BenchView
+from ui.desktop.pages.measure.events import EventsView
+from ui.desktop.session import RunPage
+from ui.desktop.shell import Shell, explain
+from ui.desktop.widgets.analysis import AnalysisView
+from ui.desktop.widgets.basic import Banner, Button, Label
+from ui.desktop.widgets.layout import STRETCH, card, column, holder, row
+from ui.desktop.widgets.readings import ReadingsView
+from ui.desktop.widgets.run_controls import ProgressLine, QuestionBar, RunBar
+
+_SECONDS_BETWEEN_DETAILS = 1.0
+
+
+class MeasurePage(RunPage):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        session = self.session
+        self.bar, self.view, self.problem = RunBar(shell, session), AnalysisView(), Banner()
+        self.progress, self.question = ProgressLine(session), QuestionBar(session)
+        self.bench, self.events = BenchView(shell), EventsView()
+        self.readings = ReadingsView(shell, self._exclude)
+        self._details_shown_at = 0.0
+        self._faults: list[Message] = []
+        self.view.top.addWidget(self.progress)
+        self.view.between.addWidget(self.problem)
+        self.view.between.addWidget(self.question)
+        self.view.add_tab(0, self.bench, msg("Bench"))
+        self.view.add_tab(1, self.readings, msg("Readings"))
+        self.view.add_tab(5, self.events, msg("Events"))
+        self._faces = QStackedLayout(self)
+        self._faces.addWidget(self._invitation())
+        self._faces.addWidget(holder(column(self.bar, (self.view, 1))))
+        self.view.tabs.currentChanged.connect(self._redraw)
+        self.bench.channel.edited.connect(self._redraw)
+        self.bench.trace.clicked.connect(self._point_at)
+        session.began.connect(self._begin)
+        session.changed.connect(self._refresh)
+        session.concluded.connect(self._conclude)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._redraw()
+
+    def _invitation(self) -> QWidget:
+        shell = self.shell
+        start = partial(shell.start_run, simulate=True)
+        buttons = row(
+            STRETCH,
+            Button(msg("Set up a measurement"), partial(shell.go, "setup"), "primary"),
+            Button(
+                msg("Try it with no hardware"),
+                partial(shell.tasks.run, partial(load_plan, "emf"), start),
+            ),
+            STRETCH,
+        )
+        title = Label(msg("Nothing is being measured"), "title")
+        title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        return card(column(STRETCH, title, buttons, STRETCH, spacing=18))
+
+    def _begin(self) -> None:
+        recording = self.session.recording
+        self._faces.setCurrentIndex(1)
+        self._faults = []
+        self.problem.hide()
+        self.view.clear(msg("Connecting…"))
+        self.view.simulated.mark_simulated(bool(recording and recording.header.simulated))
+        self.bench.begin(recording)
+        self.view.tabs.setCurrentWidget(self.bench)
+
+    def _standing(self) -> tuple[tuple[Result, ...], Processed | None]:
+        if final := self.session.processed:
+            return final.analysis.results, final
+        assert self.session.run
+        standing = self.session.run.standing
+        return standing.results, standing.processed
+
+    def _redraw(self) -> None:
+        self._refresh(at_once=True)
+
+    def _refresh(self, at_once: bool = False) -> None:
+        run, recording = self.session.run, self.session.recording
+        if not (run and recording and self.isVisible() and self.session.stored):
+            return
+        results, processed = self._standing()
+        analysis = processed.analysis if processed else None
+        due = at_once or time.monotonic() > self._details_shown_at + _SECONDS_BETWEEN_DETAILS
+        if processed and due and processed is not self.view.processed:
+            self._details_shown_at = time.monotonic()
+            self.view.show_details(processed)
+        waiting = msg("No result yet") if self.session.active else msg("No result")
+        self.view.show_results(results, waiting)
+        if self.session.active:
+            self._show_faults([about(name, fault) for name, fault in run.link_faults.items()])
+        if self.session.stopping:
+            return
+        if self.bench.isVisible():
+            self.bench.refresh(recording, results, analysis, at_once=at_once)
+        elif self.readings.isVisible():
+            self.readings.show_recording(recording, analysis)
+        elif self.events.isVisible():
+            self.events.show_recording(recording)
+
+    def _show_faults(self, faults: list[Message]) -> None:
+        if faults != self._faults:
+            self._faults = faults
+            self.problem.say("bad", faults)
+
+    def _conclude(self) -> None:
+        session, failure = self.session, self.session.failure
+        self.problem.hide()
+        if not session.stored:
+            self.view.show_results((), msg("No result"))
+        if failure:
+            back = (msg("Open Set-up"), partial(self.shell.go, "setup"))
+            self.problem.say("bad", explain(failure), *([] if session.stored else [back]))
+            if not isinstance(failure, MetrobenchError):
+                self.shell.failed.emit(failure)
+        if session.stored and session.run:
+            self.progress.advice.say(msg("The readings are in {path}", path=str(session.run.path)))
+        self._redraw()
+
+    def _point_at(self, sweep: float) -> None:
+        self.view.tabs.setCurrentWidget(self.readings)
+        self.readings.point_at(self.bench.channel.get(), sweep)
+
+    def _exclude(self, channel: str, sweep: int, reason: str | None) -> None:
+        run, recording = self.session.run, self.session.recording
+        if run and recording is run.recording:
+            run.exclude(channel, sweep, reason)
+        elif recording:
+            store_exclusion(recording, None, channel, sweep, reason)

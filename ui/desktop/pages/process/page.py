@@ -1,0 +1,253 @@
+"""The Process page: a table, a procedure and its choices. The result follows every change."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QApplication
+
+from daq.provenance import Processed
+from drivers.documents import DocumentError
+from drivers.profile import Profile
+from processing.errors import MetrobenchError
+from processing.messages import Message, Text, msg
+from ui.desktop import dialogs
+from ui.desktop.pages.process import models, series, source, thermometry
+from ui.desktop.pages.process.procedure import ColumnChoice, Given, Incomplete, Procedure
+from ui.desktop.pages.vocabulary import in_form_terms, load_profiles
+from ui.desktop.shell import Page, Shell, explain
+from ui.desktop.tasks import Latest, with_charts
+from ui.desktop.widgets.analysis import AnalysisView
+from ui.desktop.widgets.basic import Banner, Button, Label, ShortLabel
+from ui.desktop.widgets.editors import Choice, Picks
+from ui.desktop.widgets.form import Form
+from ui.desktop.widgets.layout import STRETCH, card, column, row, scrolled, split
+from ui.locales import tr
+
+PROCEDURES = {
+    "direct": series.DIRECT,
+    "indirect": models.INDIRECT,
+    "combined": models.COMBINED,
+    "joint": models.JOINT,
+    "compare": series.COMPARE,
+    "factorial": series.FACTORIAL,
+    "calibrate": thermometry.CALIBRATE,
+    "sensor": thermometry.SENSOR,
+}
+_CALIBRATIONS = dialogs.FileKind(msg("Calibration files"), (".toml",))
+_PAUSE_IN_TYPING_MS = 350
+
+
+class ProcessPage(Page):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.loaded: source.Loaded | None = None
+        self.forms: dict[str, Form] = {}
+        self._source: Path | str | None = None
+        self._unreadable: Exception | None = None
+        self._work = Latest(shell.tasks)
+        self._loading = False
+        self.procedure = Choice({key: one.title for key, one in PROCEDURES.items()})
+        self.title, self.purpose = ShortLabel(role="title"), Label(role="caption", wrap=True)
+        self.view, self.preview, self.problem = AnalysisView(), source.Preview(), Banner()
+        self.open_button = Button(
+            msg("Open…"), partial(shell.choose_file, [dialogs.TABLES], self.open_file)
+        )
+        self.paste_button = Button(msg("Paste"), self.paste)
+        self.keep = Button(msg("Save the calibration…"), self._save_calibration)
+        self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
+        self.pause_in_typing = QTimer(self)
+        self.pause_in_typing.setSingleShot(True)
+        self.pause_in_typing.timeout.connect(self._calculate)
+        self.procedure.edited.connect(self._change_procedure)
+        self.preview.form.edited.connect(self._load)
+        self._sheet = column()
+        self._lay_out()
+        self.procedure.set("direct")
+        self._change_procedure()
+        shell.tasks.run(load_profiles, self._offer_profiles)
+
+    @property
+    def form(self) -> Form:
+        return self.forms[self.procedure.get()]
+
+    @property
+    def processed(self) -> Processed | None:
+        return self.view.processed
+
+    def open_file(self, path: Path) -> None:
+        self._take(path, path.name)
+
+    def paste(self) -> None:
+        clipboard = QApplication.clipboard()
+        if clipboard and (text := clipboard.text()).strip():
+            self._take(text, msg("Pasted table"))
+        else:
+            self.shell.window.tell(msg("There is no text on the clipboard. Copy the cells first."))
+
+    def _lay_out(self) -> None:
+        self.title.say(msg("Process a table"))
+        self.procedure.widget.setAccessibleName(tr(msg("Procedure")))
+        self.view.between.addWidget(self.problem)
+        self.view.add_tab(0, self.preview, msg("Table"))
+        self.view.tabs.setCurrentIndex(0)
+        head = column(
+            Label(msg("Procedure"), "caption"), self.procedure.widget, self.purpose, spacing=4
+        )
+        choices = card(
+            column(scrolled(head, self._sheet, row(self.keep, STRETCH), margin=10), margin=4)
+        )
+        choices.setMinimumWidth(340)
+        parts = split((choices, 400), (self.view, 830))
+        self.shell.remember_layout("process", parts)
+        buttons = (self.open_button, self.paste_button, self.report)
+        self.setLayout(column(row((self.title, 1), *buttons), (parts, 1)))
+
+    def _offer_profiles(self, profiles: Mapping[str, Profile]) -> None:
+        usable = {name: p.title for name, p in profiles.items() if p.coverage != "none"}
+        self.forms["direct"].offer("instrument", {None: "—", **usable})
+
+    def _take(self, new: Path | str, name: Text) -> None:
+        """What was said of the last table's rows, or of how to read it, does not hold for this."""
+        self._source = new
+        self.title.say(name)
+        self.preview.form.fill({})
+        for form in self.forms.values():
+            if "exclude" in form.cells:
+                form.set("exclude", None)
+        self.view.clear(msg("Reading the table…"))
+        self.view.tabs.setCurrentWidget(self.preview)
+        self._load()
+
+    def _load(self) -> None:
+        if self._source is not None:
+            self._await_result()
+            self._loading = True
+            reading = Given(None, self.preview.form.values())
+            self._work.run(
+                partial(source.load, self._source, reading), self._show_table, self._show_table
+            )
+
+    def _show_table(self, outcome: source.Loaded | Exception) -> None:
+        self._loading = False
+        failed = isinstance(outcome, Exception)
+        self._unreadable = outcome if isinstance(outcome, Exception) else None
+        self.loaded = None if isinstance(outcome, Exception) else outcome
+        self.preview.show_table(self.loaded)
+        for form in () if failed else self.forms.values():
+            self._offer_columns(form)
+        self._calculate()
+
+    def _offer_columns(self, form: Form) -> None:
+        columns = self.loaded.selectors if self.loaded else {}
+        for cell in form.cells.values():
+            editor, chosen = cell.editor, cell.editor.get()
+            if isinstance(editor, ColumnChoice):
+                editor.set(chosen if chosen in columns else None)
+                editor.offer({None: editor.unset, **columns})
+            elif isinstance(editor, Picks):
+                editor.offer(columns)
+                editor.set(chosen)
+
+    def _change_procedure(self) -> None:
+        key = self.procedure.get()
+        if key not in self.forms:
+            self.forms[key] = Form(PROCEDURES[key].groups)
+            self._offer_columns(self.form)
+            self.form.edited.connect(self._follow_change)
+            self._sheet.addWidget(self.form)
+        for form in self.forms.values():
+            form.setVisible(form is self.form)
+        self.purpose.say(PROCEDURES[key].purpose)
+        self.keep.setVisible(key == "calibrate")
+        self.view.clear()
+        if key == "sensor":
+            self.view.tabs.setCurrentWidget(self.view.summary)
+        self._calculate()
+
+    def _follow_change(self) -> None:
+        if not self._loading:
+            self._work.cancel()
+            self._await_result()
+            self.pause_in_typing.start(_PAUSE_IN_TYPING_MS)
+
+    def _await_result(self) -> None:
+        self.view.await_result()
+        self.report.setEnabled(False)
+        self.keep.setEnabled(False)
+
+    def _given(self) -> Given:
+        return Given(self.loaded.table if self.loaded else None, self.form.values())
+
+    def _labels(self) -> dict[str, Text]:
+        return {
+            k: c.field.label for f in (self.preview.form, self.form) for k, c in f.cells.items()
+        }
+
+    def _calculate(self) -> None:
+        self.pause_in_typing.stop()
+        if self._loading:
+            return
+        self._await_result()
+        if self._unreadable and self.procedure.get() != "sensor":
+            self._show_failure(self._unreadable, self.preview.form)
+            return
+        work = partial(_process, PROCEDURES[self.procedure.get()], self._given(), self._labels())
+        self._work.run(work, self._show_result, partial(self._show_failure, form=self.form))
+
+    def _show_result(self, processed: Processed) -> None:
+        self._clear_mistakes()
+        self.view.show_processed(processed)
+        self.report.setEnabled(True)
+        self.keep.setEnabled(True)
+
+    def _show_failure(self, error: Exception, form: Form) -> None:
+        self._clear_mistakes()
+        if isinstance(error, Incomplete):
+            self.view.clear(error.message)
+            return
+        self.view.clear(msg("No result"))
+        if isinstance(error, DocumentError) and (keys := form.show_mistakes(error.mistakes)):
+            key = keys[0]
+            label = form.cells[key].field.label
+            self.problem.say(
+                "bad", msg("{source}: {problem}", source=label, problem=error.mistakes[key])
+            )
+            return
+        text, named = in_form_terms(explain(error), self._labels())
+        form.reveal(named[:1])
+        self.problem.say("bad", text)
+        if not isinstance(error, MetrobenchError):
+            self.shell.failed.emit(error)
+
+    def _clear_mistakes(self) -> None:
+        self.problem.hide()
+        for form in (self.form, self.preview.form):
+            form.show_mistakes({})
+
+    def _save_calibration(self) -> None:
+        given = self._given()
+
+        def write(path: Path, _kind: object) -> list[Path]:
+            thermometry.CALIBRATE.run(given.with_value("save", path))
+            return [path]
+
+        self.shell.save_file("calibration", [_CALIBRATIONS], write)
+
+
+def _process(procedure: Procedure, given: Given, labels: Mapping[str, Text]) -> Processed:
+    """Advice that names a command-line option names its field instead."""
+
+    def reworded(message: Message) -> Message:
+        text, keys = in_form_terms(message, labels)
+        return Message("{text}", {"text": text}) if keys else message
+
+    analysis, provenance = procedure.run(given)
+    analysis = replace(
+        analysis,
+        warnings=tuple(map(reworded, analysis.warnings)),
+        notes=tuple(map(reworded, analysis.notes)),
+    )
+    return with_charts(Processed(analysis, provenance))

@@ -1,0 +1,102 @@
+"""A plan being edited. Only the keys that the user touches change; the rest are carried along."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from configs import bundled
+from daq.plan.schema import FORMAT
+from daq.plan.setup import PLAN, plan_text
+from drivers import documents
+from processing.errors import InputError
+from processing.messages import msg
+
+_BLANK = {
+    "instruments": {"meter": {"model": "manual"}},
+    "channels": {"U": {"instrument": "meter"}},
+    "acquisition": {"count": 20},
+}
+
+
+@dataclass
+class Draft:
+    """`path` is None for a new plan and for an example, which is never written over."""
+
+    data: dict[str, Any] = field(default_factory=lambda: copy.deepcopy(_BLANK))
+    name: str = PLAN
+    path: Path | None = None
+    example: bool = False
+
+    def __post_init__(self) -> None:
+        self.mark_saved(plan_text(self.data))
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        text = documents.read_text(path)
+        data = documents.parse_toml(text, str(path))
+        documents.check_format(data, FORMAT, str(path))
+        if not isinstance(data.get("instruments"), dict):
+            raise InputError(msg("{path} is not a plan: it has no instruments.", path=str(path)))
+        example = path in bundled("plans").values()
+        draft = cls(data, path.stem, None if example else path, example)
+        draft.mark_saved(text)
+        return draft
+
+    @property
+    def modified(self) -> bool:
+        return plan_text(self.data) != self._saved_form
+
+    @property
+    def text(self) -> str:
+        """As it was written, comments and all, until something is changed."""
+        return plan_text(self.data) if self.modified else self._saved_text
+
+    def mark_saved(self, text: str) -> None:
+        self._saved_text, self._saved_form = text, plan_text(documents.parse_toml(text, self.name))
+
+    def get(self, *keys: str) -> Any:
+        found: Any = self.data
+        for key in keys:
+            found = found.get(key) if isinstance(found, dict) else None
+        return found
+
+    def names(self, section: str) -> list[str]:
+        return list(table) if isinstance(table := self.get(section), dict) else []
+
+    def put(self, base: Sequence[str], keys: Sequence[str], value: object) -> None:
+        """None removes the key, and any table below `base` that this leaves empty."""
+        tables, path = [self.data], [*base, *keys]
+        for key in path[:-1]:
+            if not isinstance(tables[-1].get(key), dict):
+                tables[-1][key] = {}
+            tables.append(tables[-1][key])
+        tables[-1][path[-1]] = value
+        for table, key in reversed(list(zip(tables, path, strict=True))[len(base) :]):
+            if table[key] is None or table[key] == {}:
+                del table[key]
+
+    def rename(self, section: str, old: str, new: str) -> None:
+        """The order stays, and channels that name it follow."""
+        entries = self.data[section].items()
+        self.data[section] = {new if name == old else name: entry for name, entry in entries}
+        reference = "instrument" if section == "instruments" else "cold_junction"
+        for channel in self.names("channels"):
+            if self.get("channels", channel, reference) == old:
+                self.put(("channels", channel), [reference], new)
+
+
+def write_plan(path: Path, text: str) -> None:
+    """Whole or not at all."""
+    partial = path.with_name(f".{path.name}.part")
+    try:
+        try:
+            partial.write_text(text, encoding="utf-8")
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
+        ) from error

@@ -1,0 +1,153 @@
+"""The tabs of the instruments and of the channels, whose choices come from the profiles."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from drivers.interface import UNITS
+from drivers.probe import Probed, SerialPortInfo, probe, serial_ports
+from drivers.profile import Profile
+from processing.messages import Message, Quantity, Text, msg
+from ui.desktop.pages.setup import fields
+from ui.desktop.pages.setup.draft import Draft
+from ui.desktop.pages.setup.sections import ListSection
+from ui.desktop.pages.vocabulary import FUNCTIONS
+from ui.desktop.shell import Shell, explain
+from ui.desktop.widgets.basic import Banner, Button, Label
+
+
+def _profile(draft: Draft, profiles: Mapping[str, Profile], instrument: object) -> Profile | None:
+    return profiles.get(str(draft.get("instruments", str(instrument), "model")))
+
+
+class InstrumentsSection(ListSection):
+    def __init__(self, shell: Shell, profiles: Mapping[str, Profile]) -> None:
+        super().__init__(msg("Instruments"), "instruments", "meter", fields.INSTRUMENT)
+        self._shell, self._profiles = shell, profiles
+        self.test = Button(msg("Test connection"), self._test)
+        self.find_ports = Button(msg("Find serial ports"), partial(self._find_ports, tell=True))
+        self.verdict = Banner()
+        self.beside_name.addWidget(self.find_ports)
+        self.beside_name.addWidget(self.test)
+        self.under_name.addWidget(self.verdict)
+        self.list.currentRowChanged.connect(self.verdict.hide)
+        self._find_ports(tell=False)
+
+    def load(self, draft: Draft) -> None:
+        super().load(draft)
+        self.verdict.hide()
+
+    def describe(self, name: str) -> Text:
+        profile = _profile(self.draft, self._profiles, name)
+        return profile.title if profile else str(self.draft.get(self.key, name, "model") or "")
+
+    def new_entry(self) -> dict[str, object]:
+        return {"model": "manual"}
+
+    def update_choices(self) -> None:
+        super().update_choices()
+        self.form.offer("model", {name: profile.title for name, profile in self._profiles.items()})
+
+    def _find_ports(self, *, tell: bool) -> None:
+        def found(ports: Sequence[SerialPortInfo]) -> None:
+            options = {port.address: " · ".join(filter(None, port)) for port in ports}
+            self.form.offer("address", options)
+            if tell and ports:
+                listed = msg(
+                    "Serial ports, now in the list of addresses: {ports}", ports=[*options]
+                )
+                self.verdict.say("info", listed)
+            elif tell:
+                self.verdict.say("warning", msg("No serial port was found. Plug the adapter in."))
+
+        self._shell.tasks.run(serial_ports, found)
+
+    def _test(self) -> None:
+        address, draft, name = self.form["address"], self.draft, self.current
+
+        def ended(outcome: Probed | Exception) -> None:
+            self.test.setEnabled(True)
+            if draft is not self.draft or name != self.current:
+                self.verdict.hide()
+            elif isinstance(outcome, Exception):
+                self.verdict.say("bad", explain(outcome))
+            else:
+                self._judge(outcome)
+
+        if self._shell.window.busy:
+            self.verdict.say("warning", msg("A run is in progress. Stop it first."))
+        elif not address:
+            self.verdict.say("warning", msg("Give the instrument's address first."))
+        else:
+            self.test.setEnabled(False)
+            self.verdict.say("info", msg("Asking at {address}…", address=address))
+            self._shell.tasks.run(partial(probe, address), ended, ended)
+
+    def _judge(self, found: Probed) -> None:
+        answers = msg("The instrument answers: {identity}", identity=found.identity)
+        if changes := self._differences(found):
+            differs = msg(
+                "{answer}. Its model or link settings are not those of the plan.", answer=answers
+            )
+            adopt = (msg("Use what was found"), partial(self._adopt, found, changes))
+            self.verdict.say("warning", differs, adopt)
+        else:
+            self.verdict.say("good", answers)
+
+    def _differences(self, found: Probed) -> dict[str, object]:
+        own = _profile(self.draft, self._profiles, self.current)
+        fits = own and (own.name == found.profile.name or own.recognises(found.identity))
+        changes: dict[str, object] = {} if fits else {"model": found.profile.name}
+        usual = (own if own and fits else found.profile).file.link
+        for key in ("baud_rate", "framing") if found.settings else ():
+            if (value := getattr(found.settings, key)) != (self.form[key] or getattr(usual, key)):
+                changes[key] = value
+        return changes
+
+    def _adopt(self, found: Probed, changes: Mapping[str, object]) -> None:
+        for key, value in changes.items():
+            self.form.set(key, value)
+            self.form.edited.emit(key)
+        self._judge(found)
+
+
+class ChannelsSection(ListSection):
+    def __init__(self, profiles: Mapping[str, Profile]) -> None:
+        super().__init__(msg("Channels"), "channels", "X", fields.CHANNEL)
+        self._profiles = profiles
+        self._accuracy: Mapping[str, Sequence[Message]] = {}
+        self.accuracy = Label(role="muted", wrap=True)
+        self.beside_name.insertWidget(2, self.accuracy, 100)
+
+    def show_accuracy(self, lines: Mapping[str, Sequence[Message]]) -> None:
+        self._accuracy = lines
+        self.update_choices()
+
+    def describe(self, name: str) -> Text:
+        return str(self.draft.get(self.key, name, "instrument") or "")
+
+    def new_entry(self) -> dict[str, object]:
+        return {"instrument": next(reversed(self.draft.names("instruments")), "")}
+
+    def update_choices(self) -> None:
+        super().update_choices()
+        form = self.form
+        self.accuracy.say(self._accuracy.get(self.current))
+        form.offer("instrument", {name: name for name in self.draft.names("instruments")})
+        others = [name for name in self.draft.names(self.key) if name != self.current]
+        form.offer("cold_junction", {name: name for name in others})
+        profile = _profile(self.draft, self._profiles, form["instrument"])
+        functions = profile.functions if profile else tuple(UNITS)
+        form.offer("function", {key: FUNCTIONS[key] for key in (None, *functions)})
+        function = functions[0] if len(functions) == 1 else form["function"]
+        ranges: dict[float, Text] = {}
+        inputs, transducers = [], []
+        if profile and function in UNITS:
+            inputs, transducers = [*profile.inputs_of(function)], [*profile.transducers(function)]
+            # The range of a typed channel is in the unit that is typed.
+            if profile.kind != "manual" or form["unit"] in (None, UNITS[function]):
+                sizes = profile.ranges(function, form["input"])
+                ranges = {size: Quantity(size, UNITS[function], digits=10) for size in sizes}
+        form.offer("range", ranges)
+        for key, names in (("input", inputs), ("transducer", transducers)):
+            form.offer(key, {name: name for name in names})
+            form.cells[key].setVisible(bool(names or form[key]))

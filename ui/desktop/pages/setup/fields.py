@@ -1,0 +1,304 @@
+"""The forms of a plan. A field's key is the plan's key, dotted from the form's own table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from processing.errors import InputError
+from processing.messages import Text, msg, msg_in
+from ui.desktop.pages import vocabulary as shared
+from ui.desktop.widgets.editors import Choice, Line, Rows, as_date, as_number, as_numbers
+from ui.desktop.widgets.form import Field, Group, choice, number, open_choice, text, texts, tick
+
+NAME = msg("Name")
+_VALUE = msg("Value")
+_UNIT = msg("Unit")
+_FROM_PROFILE = msg("From the profile")
+_OF_READING, _OF_RANGE = msg("% of the reading"), msg("% of the range")
+_FULL = 4
+
+
+def _by_name(rows: list[list[Any]], entry: Callable[..., object]) -> dict[str, object]:
+    named: dict[str, object] = {}
+    for name, *cells in rows:
+        if name is None:
+            raise InputError(msg("Give each row a name."))
+        if name in named:
+            raise InputError(msg("{name} is given more than once.", name=name))
+        named[name] = entry(*cells)
+    return named
+
+
+def _named_values(key: str, label: Text, heading: Text, read: Callable[[str], object]) -> Field:
+    pack = partial(_by_name, entry=lambda value: "" if value is None else value)
+    columns = ((NAME, str, 1), (heading, read, 3))
+    return Field(key, label, partial(Rows, columns, pack, dict.items), 2)
+
+
+def _given(keys: tuple[str, ...], *cells: object) -> dict[str, object]:
+    return {key: cell for key, cell in zip(keys, cells, strict=True) if cell is not None}
+
+
+def _bounds() -> Rows:
+    keys = ("name", "limit", "percent_of_reading")
+
+    def unpack(bounds: list[Any]) -> list[list[object]]:
+        tables = (b if isinstance(b, Mapping) else {"limit": b} for b in bounds)
+        return [[table.get(key) for key in keys] for table in tables]
+
+    columns = ((msg("Source of error"), str, 2), (msg("Limit"), as_number, 1))
+    return Rows(
+        (*columns, (_OF_READING, as_number, 1)),
+        lambda rows: [_given(keys, *cells) for cells in rows],
+        unpack,
+    )
+
+
+def _factors() -> Rows:
+    keys = ("low", "high", "unit")
+    levels = ((msg("Low level"), as_number, 1), (msg("High level"), as_number, 1))
+    return Rows(
+        ((NAME, str, 1), *levels, (_UNIT, str, 1)),
+        partial(_by_name, entry=partial(_given, keys)),
+        lambda factors: [[name, *map(given.get, keys)] for name, given in factors.items()],
+    )
+
+
+def _corrections() -> Rows:
+    columns = ((msg("Reading"), as_number, 1), (msg("Correction"), as_number, 1))
+    return Rows(columns, lambda rows: [["" if c is None else c for c in r] for r in rows], list)
+
+
+def _numeric_choice(
+    key: str, label: Text, values: tuple[int, ...] = (), example: Text = None
+) -> Field:
+    return Field(key, label, partial(Choice, {v: v for v in values}, as_number, example))
+
+
+INSTRUMENT = (
+    Group(
+        None,
+        (
+            choice("model", msg("Model"), span=2),
+            replace(
+                open_choice("address", msg("Address"), span=2),
+                note=msg("A serial port, or an address like TCPIP::192.168.1.5::5025::SOCKET"),
+            ),
+        ),
+    ),
+    Group(
+        msg("Link settings"),
+        (
+            _numeric_choice(
+                "baud_rate", msg("Baud rate"), (2400, 9600, 19200, 57600, 115200), _FROM_PROFILE
+            ),
+            open_choice("framing", msg("Framing"), ("8N1", "8N2", "7E2", "7O1"), _FROM_PROFILE),
+            choice(
+                "flow_control",
+                msg("Flow control"),
+                {None: _FROM_PROFILE, "none": msg_in("flow control", "None")}
+                | {key: key.upper() for key in ("xon-xoff", "rts-cts", "dtr-dsr")},
+            ),
+            number("timeout", msg("Timeout, s"), shared.AUTOMATIC),
+            number("modbus_address", msg("Modbus address"), _FROM_PROFILE),
+            number("update_period", msg("Update period, s"), _FROM_PROFILE),
+        ),
+        folded=True,
+    ),
+    Group(
+        msg("For the protocol"),
+        (
+            text("serial_number", msg("Serial number")),
+            Field(
+                "calibration_due",
+                msg("Calibrated until"),
+                partial(Line, as_date, msg("YYYY-MM-DD")),
+            ),
+            Field(
+                "rated_temperature",
+                msg("Rated temperatures, °C"),
+                partial(Line, as_numbers, "18; 28"),
+                2,
+            ),
+            tick(
+                "accuracy_confirmed",
+                msg("I have checked the accuracy figures against its documents"),
+                _FULL,
+            ),
+        ),
+        folded=True,
+    ),
+)
+
+CHANNEL = (
+    Group(
+        None,
+        (
+            choice("instrument", msg("Instrument")),
+            choice("function", msg("Function")),
+            _numeric_choice("range", shared.RANGE, example="auto"),
+            text("unit", msg("Unit of the result"), shared.AUTOMATIC),
+            open_choice("input", msg_in("terminal", "Input")),
+            open_choice("transducer", msg("Sensor set on the instrument")),
+        ),
+    ),
+    Group(
+        msg("Accuracy: a class, a scale division or data-sheet terms"),
+        (
+            text("accuracy.class", shared.ACCURACY_CLASS, msg("0.5, (0.5) or 0.05/0.02")),
+            number("accuracy.division", msg("Scale division")),
+            number("resolution", msg("Finest step read")),
+            number("accuracy.counts", msg("Counts of the last digit")),
+            number("accuracy.percent_of_reading", _OF_READING),
+            number("accuracy.percent_of_range", _OF_RANGE),
+            number("accuracy.ppm_of_reading", msg("ppm of the reading")),
+            number("accuracy.ppm_of_range", msg("ppm of the range")),
+            number("accuracy.constant", msg("Constant term")),
+        ),
+        folded=True,
+    ),
+    Group(
+        msg("Temperature sensor"),
+        (
+            replace(shared.SENSOR, note=msg("A type, or a calibration file")),
+            open_choice("tolerance_class", shared.TOLERANCE_CLASS, shared.TOLERANCE_CLASSES),
+            choice("tolerance_standard", shared.STANDARD, shared.STANDARDS),
+            shared.ELEMENT,
+            replace(
+                _numeric_choice("cold_junction", shared.COLD_JUNCTION, example=0),
+                note=msg("A temperature, or a channel"),
+            ),
+            number("cold_junction_limit", msg("Its limit of error, °C")),
+        ),
+        folded=True,
+    ),
+    Group(
+        msg("Further errors"),
+        (
+            Field("bounds", None, _bounds, _FULL),
+            number("temperature_coefficient.percent_of_reading", msg("Per °C: % of the reading")),
+            number("temperature_coefficient.percent_of_range", msg("Per °C: % of the range")),
+            number("loading.source", msg("Source resistance, Ω")),
+            number("loading.meter", msg("Meter resistance, Ω")),
+        ),
+        folded=True,
+    ),
+    Group(
+        msg("Corrections"),
+        (
+            number("correction.constant", msg("Add to each reading"), 0),
+            number("correction.factor", msg("Multiply each reading by"), 1),
+            Field("correction.table", msg("Table of corrections"), _corrections, 2),
+        ),
+        folded=True,
+    ),
+    Group(
+        msg("Settings of the meter"),
+        (
+            number("nplc", msg("Integration, NPLC"), _FROM_PROFILE),
+            choice(
+                "autozero",
+                msg("Autozero"),
+                {None: _FROM_PROFILE, True: msg("On"), False: msg("Off")},
+            ),
+            tick("nulled", msg("The leads were nulled")),
+        ),
+        folded=True,
+    ),
+)
+
+DERIVED = (
+    Group(
+        msg("Quantities worked out from the channels"),
+        (
+            replace(
+                _named_values("derived", None, msg("Formula"), str),
+                span=_FULL,
+                note=msg("For example, name P and formula U*I, where U and I are channels."),
+            ),
+        ),
+    ),
+)
+
+EXPERIMENTS = {
+    "joint": (
+        msg("Joint: fit a relation"),
+        (
+            text(
+                "formula",
+                msg("Formula"),
+                "U = E - r*I",
+                2,
+                msg("Names that are not channels or constants are the unknowns."),
+            ),
+            text("vary", msg("Quantity that you set")),
+            text("unit", _UNIT),
+            Field(
+                "values", msg("Its values, in order"), partial(Line, as_numbers, "100; 200; 300"), 3
+            ),
+            number("limit", msg("Its limit of error")),
+            _named_values("constants", msg("Constants"), _VALUE, as_number),
+            _named_values("start", msg("Start values"), _VALUE, as_number),
+        ),
+    ),
+    "combined": (
+        msg("Combined: measure combinations"),
+        (
+            texts("connections", msg("Connections, in order"), "R1; R2; R1 + R2", 3),
+            number("repeats", msg("Repeats"), 1),
+        ),
+    ),
+    "factorial": (
+        msg("Factorial: two levels of each factor"),
+        (
+            choice("response", msg("Response")),
+            number("replicates", msg("Repeats"), 2),
+            Field("factors", msg("Factors"), _factors, _FULL),
+        ),
+    ),
+}
+
+RULES = (
+    Group(
+        msg("Stop at whichever comes first"),
+        (
+            number("acquisition.count", msg("Readings of each channel")),
+            number("acquisition.duration", msg("Duration, s")),
+            number("acquisition.target_bound", msg("Target bound Δ")),
+            choice("acquisition.target_of", msg("The target is for")),
+        ),
+    ),
+    Group(
+        msg("Pace"),
+        (
+            number("acquisition.interval", msg("Interval, s"), 0),
+            number("acquisition.burst", msg("Readings a query"), 1),
+            number("acquisition.recovery_time", msg("Wait for a lost link, s"), 30),
+        ),
+    ),
+    Group(
+        msg_in("settings", "Processing"),
+        [replace(field, key=f"processing.{field.key}") for field in shared.PROCESSING],
+    ),
+)
+
+DESCRIPTION = (
+    Group(
+        None,
+        (
+            text("title", msg("What is measured"), span=3),
+            text("operator", msg("Operator")),
+            text("description", msg("Description"), span=_FULL),
+        ),
+    ),
+    Group(
+        msg("Conditions"),
+        (
+            number("conditions.temperature", msg("Room temperature, °C")),
+            number("conditions.humidity", msg("Relative humidity, %")),
+            number("conditions.pressure", msg("Pressure, kPa")),
+            text("conditions.remarks", msg("Remarks"), span=_FULL),
+        ),
+    ),
+)

@@ -1,0 +1,181 @@
+"""What a page may ask of the window, and what the window asks of a page."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PyQt5.QtCore import QByteArray, QObject, pyqtSignal
+from PyQt5.QtWidgets import QSplitter, QWidget
+
+from daq.plan.setup import Setup
+from daq.provenance import Processed
+from daq.run_list import RunSummary
+from daq.run_table import export_run
+from processing.errors import InputError, MetrobenchError
+from processing.messages import Message, msg
+from ui.desktop import dialogs
+from ui.desktop.dialogs import FileKind
+from ui.desktop.memory import Memory
+from ui.desktop.tasks import Tasks
+from ui.locales import current
+
+if TYPE_CHECKING:
+    from ui.desktop.window import Window
+
+_ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
+_REPORTS = (
+    FileKind(msg("Full report, PDF"), (".pdf",)),
+    FileKind(msg("Full report, Word"), (".docx",)),
+    FileKind(msg("Full report, web page"), (".html",)),
+    _ONE_PAGE,
+)
+_EXPORTS = (FileKind(msg("CSV table"), (".csv",)), FileKind(msg("Excel workbook"), (".xlsx",)))
+
+
+class Page(QWidget):
+    """It is made when it is first shown. The menus call whichever of these it overrides."""
+
+    def __init__(self, shell: "Shell") -> None:
+        super().__init__()
+        self.shell = shell
+
+    @property
+    def processed(self) -> Processed | None:
+        """The result on show, for a report or the clipboard."""
+        return None
+
+    @property
+    def busy(self) -> bool:
+        """While it is, no other run starts, and the window waits before it closes."""
+        return False
+
+    def closing_question(self) -> Message | None:
+        """What closing the window would cost."""
+        return None
+
+    def stop(self) -> None:
+        """End whatever makes the page busy."""
+
+    def open_file(self, path: Path) -> None:
+        raise NotImplementedError
+
+    def start(self, setup: Setup, *, simulate: bool) -> None:
+        raise NotImplementedError
+
+    def resume(self, path: Path) -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class PageEntry:
+    """`key` also names its icon. The last page that `conducts` a section of a plan runs it."""
+
+    key: str
+    title: Message
+    make: Callable[["Shell"], Page]
+    conducts: str = ""
+
+
+class Shell(QObject):
+    failed = pyqtSignal(object)
+    """Any thread may emit an exception here, to have it shown."""
+    run_changed = pyqtSignal(Path)
+    """A run began or ended, or one of its readings was excluded or taken back."""
+
+    def __init__(self, window: "Window", entries: Sequence[PageEntry]) -> None:
+        super().__init__(window)
+        self.window = window
+        self.entries = {entry.key: entry for entry in entries}
+        self.tasks = Tasks(self, self.failed.emit)
+        self.memory = Memory(self.failed.emit)
+        self.splitters: dict[str, QSplitter] = {}
+
+    def go(self, key: str) -> Page:
+        return self.window.show_page(key)
+
+    def open_file(self, path: Path) -> None:
+        """On the page that is for its kind."""
+        self.go({".run": "runs", ".toml": "setup"}.get(path.suffix.lower(), "process")).open_file(
+            path
+        )
+
+    def start_run(self, setup: Setup, *, simulate: bool) -> None:
+        if page := self._conductor(setup.plan.model_fields_set):
+            page.start(setup, simulate=simulate)
+
+    def resume_run(self, summary: RunSummary) -> None:
+        if page := self._conductor(summary.sections):
+            page.resume(summary.path)
+
+    def remember_layout(self, name: str, splitter: QSplitter) -> None:
+        self.splitters[name] = splitter
+        if isinstance(state := self.memory["layout"].get(name), str):
+            splitter.restoreState(QByteArray.fromBase64(state.encode()))
+
+    def choose_file(self, kinds: Sequence[FileKind], chosen: Callable[[Path], object]) -> None:
+        def remember(path: Path) -> None:
+            self.memory["last_folder"] = str(path.parent)
+            chosen(path)
+
+        dialogs.choose_file(self.window, self._folder, kinds, remember)
+
+    def save_file(
+        self,
+        name: str,
+        kinds: Sequence[FileKind],
+        write: Callable[[Path, FileKind], Sequence[Path]],
+        saved: Callable[[Path], object] = lambda _: None,
+    ) -> None:
+        """Asks where, calls `write` in the background, and names the files that it returns."""
+
+        def written(paths: Sequence[Path]) -> None:
+            self.window.tell(msg("Saved as {path}", path=[*map(str, paths)]), opens=paths[0])
+            saved(paths[0])
+
+        def chosen(path: Path, kind: FileKind) -> None:
+            self.memory["last_folder"] = str(path.parent)
+            self.window.tell(msg("Saving {path}…", path=str(path)))
+            self.tasks.run(lambda: write(path, kind), written, writes=True)
+
+        dialogs.choose_target(self.window, self._folder / name, kinds, chosen)
+
+    def save_report(self, processed: Processed | None) -> None:
+        if processed is None:
+            self.window.tell(msg("There is no finished result on this page yet."))
+            return
+
+        def write(path: Path, kind: FileKind) -> list[Path]:
+            from ui.report import write_report
+
+            self.memory.flush()  # The report reads the laboratory's details from the disk.
+            return write_report(path, *processed, current(), short=kind is _ONE_PAGE)
+
+        source = Path(processed.provenance.source.partition(", ")[0]).stem
+        self.save_file(source or processed.analysis.kind, _REPORTS, write)
+
+    def export_readings(self, run: Path) -> None:
+        def write(path: Path, _kind: FileKind) -> list[Path]:
+            export_run(run, path, spreadsheet=current())
+            return [path]
+
+        self.save_file(run.stem, _EXPORTS, write)
+
+    @property
+    def _folder(self) -> Path:
+        return Path(self.memory["last_folder"] or self.memory.runs_folder)
+
+    def _conductor(self, sections: Collection[str]) -> Page | None:
+        if self.window.busy:
+            self.failed.emit(InputError(msg("A run is in progress. Stop it first.")))
+            return None
+        return self.go([key for key, e in self.entries.items() if e.conducts in sections][-1])
+
+
+def explain(error: BaseException) -> Message:
+    if isinstance(error, MetrobenchError):
+        return error.message
+    return msg(
+        "An unexpected error occurred: {error}. Stored readings are safe.",
+        error=f"{type(error).__name__}: {error}",
+    )

@@ -1,0 +1,71 @@
+"""Stated results, in the largest type that fits."""
+
+from collections.abc import Sequence
+
+from PyQt5.QtCore import QRect, Qt
+from PyQt5.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
+from PyQt5.QtWidgets import QWidget
+
+from processing.messages import Text
+from processing.results import Result
+from ui.desktop.theme import colours
+from ui.locales import current, tr
+
+MOST_RESULTS = 6
+_HEIGHTS = {1: 68, 2: 84, 3: 96}
+_TYPE_TO_LINE = 0.74
+_GUTTER = 28
+
+
+class Headline(QWidget):
+    """Up to three results stand one under another, and more of them in two columns."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[str] = []
+        self._placeholder = ""
+        self._stale = False
+        self.setFixedHeight(_HEIGHTS[1])
+
+    def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
+        lines = [f"{r.name} = {r.record(current())}" for r in results[:MOST_RESULTS]]
+        if (lines, tr(placeholder), False) != (self.lines, self._placeholder, self._stale):
+            self.lines, self._placeholder, self._stale = lines, tr(placeholder), False
+            self.setAccessibleName("; ".join(lines) or self._placeholder)
+            self.setFixedHeight(_HEIGHTS[self._shape()[0]])
+            self.update()
+
+    def fade(self) -> None:
+        """Show that the results are about to be replaced."""
+        self._stale = True
+        self.update()
+
+    def fitted_font(self) -> QFont:
+        rows, columns = self._shape()
+        room = (self.width() - _GUTTER * (columns - 1)) // columns
+        font = QFont(self.font())
+        font.setWeight(QFont.Weight.DemiBold if self.lines else QFont.Weight.Normal)
+        size = int(_TYPE_TO_LINE * self.height() / rows) if self.lines else 20
+        while True:
+            font.setPixelSize(size)
+            width = max(map(QFontMetrics(font).horizontalAdvance, self._texts()))
+            if width <= room or size == 1:
+                return font
+            size = max(1, min(size - 1, size * room // width))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        rows, columns = self._shape()
+        width, height = (self.width() + _GUTTER) // columns, self.height() // rows
+        painter = QPainter(self)
+        painter.setFont(self.fitted_font())
+        painter.setPen(QColor(colours().faint if self._stale or not self.lines else colours().text))
+        for index, text in enumerate(self._texts()):
+            cell = QRect(index // rows * width, index % rows * height, width, height)
+            painter.drawText(cell, Qt.AlignmentFlag.AlignVCenter, text)
+
+    def _texts(self) -> list[str]:
+        return self.lines or [self._placeholder]
+
+    def _shape(self) -> tuple[int, int]:
+        count = max(len(self.lines), 1)
+        return (count, 1) if count <= len(_HEIGHTS) else (-(-count // 2), 2)

@@ -1,0 +1,104 @@
+"""Lists whose items have a title and a quieter line under it, and the list of runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PyQt5.QtCore import QModelIndex, QSize, Qt
+from PyQt5.QtGui import QColor, QPainter
+from PyQt5.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
+
+from daq.run_list import RunSummary
+from processing.messages import Text, msg, msg_in
+from ui.desktop.theme import colours
+from ui.locales import tr
+
+STATES = {
+    "recording": msg_in("run", "Being recorded"),
+    "interrupted": msg_in("run", "Interrupted"),
+    "stopped": msg_in("run", "Stopped"),
+    "failed": msg_in("run", "Failed"),
+    "finished": msg_in("run", "Finished"),
+}
+_SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
+_PADDING = 7
+
+
+class _TwoLines(QStyledItemDelegate):
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
+
+    def paint(
+        self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
+    ) -> None:
+        assert painter
+        painter.save()
+        selected = option.state & QStyle.StateFlag.State_Selected
+        if selected or option.state & QStyle.StateFlag.State_MouseOver:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colours().accent_soft if selected else colours().hover))
+            painter.drawRoundedRect(option.rect.adjusted(0, 1, 0, -1), 6, 6)
+        box = option.rect.adjusted(10, _PADDING, -10, -_PADDING)
+        for text, colour, side, scale in (
+            (index.data(), colours().text, Qt.AlignmentFlag.AlignTop, 1.0),
+            (index.data(_SECOND_LINE), colours().muted, Qt.AlignmentFlag.AlignBottom, 0.9),
+        ):
+            font = painter.font()
+            font.setPointSizeF(scale * option.font.pointSizeF())
+            painter.setFont(font)
+            painter.setPen(QColor(colour))
+            fitted = painter.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideRight, box.width()
+            )
+            painter.drawText(box, side, fitted)
+        painter.restore()
+
+
+class TwoLineList(QListWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setItemDelegate(_TwoLines(self))
+        self.setUniformItemSizes(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def add(self, title: Text, detail: Text) -> QListWidgetItem:
+        item = QListWidgetItem(self)
+        self.relabel(self.count() - 1, title, detail)
+        return item
+
+    def relabel(self, place: int, title: Text, detail: Text) -> None:
+        if item := self.item(place):
+            item.setText(tr(title))
+            item.setData(_SECOND_LINE, tr(detail))
+
+
+class RunList(TwoLineList):
+    def __init__(self) -> None:
+        super().__init__()
+        self.runs: Sequence[RunSummary] = ()
+
+    @property
+    def chosen(self) -> list[RunSummary]:
+        """Oldest first."""
+        rows = sorted((index.row() for index in self.selectedIndexes()), reverse=True)
+        return [self.runs[place] for place in rows]
+
+    def show_runs(self, runs: Sequence[RunSummary], chosen: Sequence[Path] = ()) -> None:
+        """It does not signal the change of selection."""
+        self.blockSignals(True)
+        self.clear()
+        self.runs = runs
+        for run in runs:
+            when = f"{run.started:%Y-%m-%d %H:%M}"
+            parts = (when, msg("simulated") if run.simulated else None, STATES[run.state])
+            item = self.add(run.title, " · ".join(tr(part) for part in parts if part))
+            if run.path in chosen:
+                item.setSelected(True)
+                self.scrollToItem(item)
+        self.blockSignals(False)
