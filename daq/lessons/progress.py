@@ -1,0 +1,68 @@
+"""The file in which a student's work is kept between sittings."""
+
+import json
+import secrets
+from pathlib import Path
+from typing import Literal
+
+from drivers import documents
+from drivers.documents import Section
+from processing.errors import InputError
+from processing.messages import msg
+from processing.worksheets.marking import Verdict
+
+FORMAT = 1
+SUFFIX = ".lesson"
+
+
+class Attempt(Section):
+    """`text` is what was typed for the question named by `key`, and `value` what it stood for."""
+
+    key: str
+    text: str
+    verdict: Verdict
+    value: float
+
+
+class Taken(Section):
+    """An experiment whose readings have been taken."""
+
+    readings: dict[str, list[float]]
+    attempts: list[Attempt]
+
+
+class Progress(Section):
+    format: Literal[1] = 1
+    lesson: str
+    variant: int
+    student: str = ""
+    experiments: list[Taken]
+
+
+def read_progress(path: Path) -> Progress:
+    text = documents.read_text(path)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict) or "format" not in data:
+        raise InputError(
+            msg("{path} is not a saved lesson, or is damaged. Choose another file.", path=str(path))
+        )
+    documents.check_format(data, FORMAT, str(path))
+    return documents.validate(Progress, data, str(path))
+
+
+def write_progress(path: Path, progress: Progress) -> None:
+    """The file is replaced whole, so a crash leaves the last answer or the one before."""
+    draft = path.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        try:
+            draft.write_text(progress.model_dump_json(indent=1), encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
+        ) from error

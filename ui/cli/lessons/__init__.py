@@ -1,0 +1,5 @@
+"""The `lesson` command."""
+
+from ui.cli.lessons.commands import lesson
+
+__all__ = ["lesson"]
