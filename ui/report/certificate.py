@@ -100,8 +100,7 @@ class _Certificate:
             *listed(msg("Opinions and interpretations"), list(filter(None, [details.opinion]))),
             Paragraph(msg("The results relate only to the item calibrated.")),
             parts.origin(self.checksum),
-            Signatures(signers),
-            Paragraph(None, "Centred", msg("End of certificate {number}", number=reference)),
+            Signatures(signers, msg("End of certificate {number}", number=reference)),
         ]
         footer = msg("{title} {number}", title=title, number=reference)
         simulated = self.provenance.simulated or self.calibration.simulated

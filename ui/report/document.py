@@ -57,9 +57,13 @@ class Plots:
 
 @dataclass(frozen=True)
 class Signatures:
-    """A line to sign for each (role, name); with no name, there is room to write one in."""
+    """A line to sign for each (role, name); with no name, there is room to write one in.
+
+    `end` is a last line, which never stands on a page alone.
+    """
 
     signers: Sequence[tuple[Text, Text]]
+    end: Text = None
 
 
 @dataclass(frozen=True)

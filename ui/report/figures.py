@@ -89,7 +89,7 @@ class _Panel:
             handle = self._layer(layer, alike.count((type(layer), layer.role)))
             if layer.label:
                 legend[self._words(layer.label, self._across - 12)] = handle
-        axes.set_title(self._words(chart.title, self._across - 10), size=9, **_AS_WRITTEN)
+        axes.set_title(self._words(chart.title, self._across - 16), size=9, **_AS_WRITTEN)
         x_label = self._words(chart.x_label, self._across, chart.x_unit)
         axes.set_xlabel(x_label, size=8, **_AS_WRITTEN)
         axes.set_ylabel(self._words(chart.y_label, 28, chart.y_unit), size=8, **_AS_WRITTEN)

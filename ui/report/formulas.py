@@ -55,8 +55,7 @@ def _joined(tokens: Sequence[str]) -> str:
 
 
 def _tokens(latex: str) -> list[str]:
-    """A decimal comma must not be spaced as punctuation, nor a mean's bar drawn as an accent."""
-    latex = re.sub(r"\\bar\b", r"\\overline", latex)
+    """A decimal comma must not be spaced as punctuation."""
     latex = _DECIMAL_COMMA.sub(lambda found: found[1] or rf"\text{{{found[2]},{found[3]}}}", latex)
     return _paired([_name(token) for token in _TOKEN.findall(latex) if not token.isspace()])
 

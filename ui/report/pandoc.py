@@ -164,12 +164,13 @@ class Writer:
                 drawn = figures.picture(charts, self.language, self.picture_format)
                 image = self.image(drawn, self.words([chart.title for chart in charts]))
                 return self.styled("Plot", [node("Para", [image])])
-            case Signatures(signers):
-                return self._signatures(signers)
+            case Signatures(signers, end):
+                last = self._paragraph("Centred", None, end) if end else []
+                return self.styled("Unbroken", self._signatures(signers) + last)
             case PageBreak():
                 return [self.page_break]
 
-    def _formula(self, latex: str, kind: str = "InlineMath") -> Node:
+    def formula(self, latex: str, kind: str = "InlineMath") -> Node:
         latex = _UNPRINTABLE.sub(" ", latex).replace("\n", " ")
         if latex in self._unreadable:
             return self.string(plain(latex))
@@ -179,12 +180,12 @@ class Writer:
         return [
             one
             for line in equation_lines(equation, self.language)
-            for one in self.styled("Equation", [node("Para", [self._formula(line, "DisplayMath")])])
+            for one in self.styled("Equation", [node("Para", [self.formula(line, "DisplayMath")])])
         ]
 
     def _run(self, run: Run) -> Node:
         if run.formula:
-            return self._formula(inline_formula(run.text, self.language))
+            return self.formula(inline_formula(run.text, self.language))
         text = self.string(self.words(run.text))
         return node("Strong", [text]) if run.bold else text
 

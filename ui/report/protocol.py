@@ -7,11 +7,12 @@ from processing.messages import Language, Text, msg
 from processing.results import Analysis
 from ui.laboratory import Laboratory
 from ui.report import parts
-from ui.report.document import Block, Document, Fields, Signatures
+from ui.report.document import Block, Document, Fields, Heading, PageBreak, Signatures
 from ui.report.parts import listed, section
 from ui.report.readings import checksum, readings_blocks
 
 _MOST_NAMED = 4
+_MOST_STEPS_BEFORE_THE_RESULT = 30
 
 
 def protocol(
@@ -19,6 +20,12 @@ def protocol(
 ) -> Document:
     results = analysis.results
     summed = checksum(provenance.series) if provenance.series else None
+    working = [
+        *section(msg("Calculation"), parts.steps_blocks(analysis.steps)),
+        *section(msg("Plots"), parts.charts_blocks(analysis.charts)),
+        *section(msg("Error budget"), parts.budget_blocks(results)),
+    ]
+    annexed = len(analysis.steps) > _MOST_STEPS_BEFORE_THE_RESULT
     blocks = [
         Fields(list(circumstances(analysis, provenance, laboratory, language))),
         *section(msg("Instruments"), map(parts.instrument_fields, provenance.instruments)),
@@ -27,9 +34,7 @@ def protocol(
         ),
         *section(msg("Events"), parts.events_blocks(provenance.events)),
         *section(msg("Readings"), readings_blocks(provenance.series, results, language)),
-        *section(msg("Calculation"), parts.steps_blocks(analysis.steps)),
-        *section(msg("Plots"), parts.charts_blocks(analysis.charts)),
-        *section(msg("Error budget"), parts.budget_blocks(results)),
+        *([] if annexed else working),
         *section(msg("Checks"), parts.checks_blocks(analysis.checks)),
         *listed(msg("Notes"), analysis.notes),
         *listed(msg("Warnings"), analysis.warnings),
@@ -37,6 +42,7 @@ def protocol(
         *section(msg("Result"), parts.results_blocks(results, language)),
         parts.origin(summed),
         signatures(provenance.operator),
+        *([PageBreak(), Heading(msg("Annex: the working")), *working] if annexed else []),
     ]
     return titled(msg("Measurement protocol"), blocks, analysis, provenance, laboratory)
 

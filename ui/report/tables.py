@@ -73,6 +73,7 @@ def grids(table: Table, language: Language) -> Iterator[Grid]:
     columns = [
         _column(heading, cells, language)
         for heading, *cells in zip_longest(table.header, *table.rows)
+        if heading or any(cell not in (None, "") for cell in cells)
     ]
     title, part = language.text(table.title), columns[:1]
     for column in columns[1:]:

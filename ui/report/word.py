@@ -1,6 +1,7 @@
 """An editable DOCX, with Word's own equations, named styles and page fields."""
 
 import io
+import re
 import zipfile
 from collections.abc import Mapping
 from string import Template
@@ -60,6 +61,10 @@ class DocxWriter(Writer):
 
     def meta(self) -> dict[str, Node]:
         return {"lang": node("MetaString", self.language.code)}
+
+    def formula(self, latex: str, kind: str = "InlineMath") -> Node:
+        """LibreOffice would draw the bar of a mean as an acute accent."""
+        return super().formula(re.sub(r"\\bar\b", r"\\overline", latex), kind)
 
     def styled(self, style: str, blocks: list[Node]) -> list[Node]:
         if blocks[0]["t"] != "Table":

@@ -45,8 +45,12 @@
 
 #show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif", "DejaVu Serif"))
 #show math.equation.where(block: true): set align(left)
-// Pandoc writes text in a formula, such as a unit or 0,5, as upright("…"); it needs no spaces.
-#let upright(it) = math.class("normal", math.upright(it))
+// Pandoc writes 0,5 or a lone bracket as upright("…"), which would be spaced like a word.
+#let upright(it) = if type(it) == str and it.contains(regex("^[0-9,()*]+$")) {
+  it.clusters().map(sign => math.class("normal", symbol(sign))).join()
+} else {
+  math.upright(it)
+}
 
 #let Letterhead-style(it) = block(width: 100%, below: 0.5em, align(center, text(9.5pt, it)))
 #let Title-style(it) = block(width: 100%, above: 1.4em, align(center, text(17pt, strong(it))))
@@ -83,6 +87,6 @@
 }
 #let Signatures-style(it) = {
   set table(stroke: none, inset: (x: 0pt, top: 16pt, bottom: 0pt))
-  block(breakable: false, sticky: true, it)
+  block(breakable: false, it)
 }
 
