@@ -54,12 +54,8 @@ def sit(work: Work) -> None:
         show_table(_WORDS)
     while experiment := work.experiment:
         if not _work_through(work, experiment):
-                say(
-                    msg(
-                        "The work is saved in {path}. The same command resumes it.",
-                        path=str(work.path),
-                    )
-                )
+            path = str(work.path)
+            say(msg("The work is saved in {path}. The same command resumes it.", path=path))
             return
         _show_truth(work, experiment)
     _show(msg("The lesson is finished."), gap=True)
