@@ -103,6 +103,8 @@ class Recording:
         count: int | None = self.overrides.get("count", rule.count)
         if count or rule.duration or rule.target_bound:
             return count
+        if calibration := self.setup.plan.calibration:
+            return calibration.cycles
         return _USUAL_COUNT_AT_A_POINT if self.points else _USUAL_COUNT
 
     def add_records(self, records: Records) -> None:

@@ -5,7 +5,7 @@ import secrets
 import threading
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib import metadata
 from itertools import count
@@ -17,6 +17,9 @@ from daq.acquisition.conduct import conduct, is_complete
 from daq.acquisition.control import Control, Question, Stopped
 from daq.acquisition.loop import Loop
 from daq.acquisition.recorder import Recorder
+from daq.calibration import journal
+from daq.calibration.procedure import Procedure
+from daq.calibration.progress import CalibrationProgress
 from daq.exclusions import store_exclusion
 from daq.live import LiveResult, Standing
 from daq.plan.schema import AcquisitionSection
@@ -24,7 +27,7 @@ from daq.plan.setup import Setup
 from daq.provenance import Processed
 from daq.recording import Recording
 from daq.results.process import conclude
-from daq.storage.records import Header
+from daq.storage.records import Event, EventKind, Header
 from daq.storage.writer import RunWriter, StorageError, refuse_existing
 from drivers.documents import validate
 from drivers.interface import InstrumentError
@@ -67,12 +70,15 @@ class Run:
         self.recording = recording
         self.resumed = writer is not None
         self.failure: Exception | None = None
+        self.hazard: Message | None = None
+        """The warning to show if a heat source did not confirm its safe state."""
         self.bench: Bench | None = None
         self._options = options
         self._writer = writer
         self._control = Control()
         self._live = LiveResult(recording, charts=options.charts)
         self._loop: Loop | None = None
+        self._procedure: Procedure | None = None
         self._ending: Phase | None = None
         self._writing = threading.Lock()
         self._thread = threading.Thread(target=self._work, name="run")
@@ -142,6 +148,16 @@ class Run:
         return self._live.standing
 
     @property
+    def calibration(self) -> CalibrationProgress | None:
+        """None for other plans, and until the instruments have answered."""
+        if self._procedure is None:
+            return None
+        progress, source = self._procedure.tracker.progress, self.bench and self.bench.source
+        if self._ending or (source and source.released):
+            return replace(progress, phase="ended" if self._ending else "securing", seconds_left=0)
+        return progress
+
+    @property
     def live_failure(self) -> Exception | None:
         return self._live.failure
 
@@ -187,6 +203,8 @@ class Run:
                 ending = "finished" if self._was_finished() else self._measure(cleanup)
         except Exception as error:
             self.failure = error
+        if self.hazard and not self.failure:
+            self.failure = InstrumentError(self.hazard)
         self._ending = "failed" if self.failure else ending
 
     def _was_finished(self) -> bool:
@@ -198,9 +216,12 @@ class Run:
         recording, options = self.recording, self._options
         bench = Bench(recording, self._control, options.addresses, options.traffic)
         cleanup.callback(bench.close)
+        cleanup.callback(self._make_safe)
         self.bench = bench
+        # A calibration cut off after its last point has still to make its source safe.
+        idle = is_complete(recording) and not recording.setup.plan.calibration
         try:
-            identities = {} if is_complete(recording) else bench.open(options.behaviour)
+            identities = {} if idle else bench.open(options.behaviour)
         except InstrumentError:
             if self._control.stopping.is_set():
                 return "stopped"
@@ -212,7 +233,7 @@ class Run:
         self._live.start()
         cleanup.callback(self._live.close)
         try:
-            reason = conduct(self._loop)
+            reason = self._conduct(self._loop)
         except Stopped:
             recorder.note("stopped", msg("Stopped by the operator."))
             return "stopped"
@@ -223,6 +244,32 @@ class Run:
             raise
         recorder.note("finished", reason)
         return "finished"
+
+    def _conduct(self, loop: Loop) -> Message:
+        if (section := self.recording.setup.plan.calibration) is None:
+            return conduct(loop)
+        try:
+            self._procedure = Procedure(loop, section)
+            reason = self._procedure.conduct()
+        finally:
+            self._make_safe()
+        if self.hazard:
+            raise InstrumentError(self.hazard)
+        return reason
+
+    def _make_safe(self) -> None:
+        """Once, however the run ends. The outcome is told even if it cannot be stored."""
+        source = self.bench.source if self.bench else None
+        if source is None or source.released:
+            return
+        self.hazard = source.make_safe()
+        kind: EventKind = "warning" if self.hazard else "recovered"
+        when = self._loop.recorder.now() if self._loop else self.recording.last_time
+        event = Event(when, kind, self.hazard or source.confirmation, journal.SAFE_STATE)
+        with suppress(StorageError):
+            if self._writer:
+                self._writer.append_event(event)
+        self.recording.add_event(event)
 
     def _open_file(self) -> RunWriter:
         self._writer = self._writer or RunWriter.create(self.path, self.recording.header)

@@ -115,7 +115,7 @@ class Simulation:
         self.simulators: dict[str, Simulator] = {}
         self._setup = setup
         self._seeds = (seed, session)
-        self._clock = clock
+        self.clock = clock
         self._cleanup = ExitStack()
         self._shares = {
             name: [
@@ -144,12 +144,15 @@ class Simulation:
                     [partial(self.signal, channel) for channel in channels],
                     seed=zlib.crc32(f"{seed}/{name}".encode()),
                     session=session,
-                    clock=self._clock,
+                    clock=self.clock,
                     behaviour=behaviour or usual,
                     limits=[_stated_limit(channel) for channel in channels],
                 )
                 self.simulators[name] = self._cleanup.enter_context(simulator)
         return {name: simulator.address for name, simulator in self.simulators.items()}
+
+    def begin_sweep(self, sweep: int) -> None:
+        self.circuit.begin_sweep(sweep)
 
     def signal(self, channel: Channel) -> float:
         """What reaches the instrument's terminals; the plan's own bounds hide real errors."""

@@ -1,6 +1,6 @@
 """Instruments as the loop sees them: each with its channels, read in parallel across links."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -9,11 +9,13 @@ from typing import TypeVar
 
 from daq.acquisition.control import Control, Question
 from daq.acquisition.traffic import TrafficLog
+from daq.calibration.simulation import SimulatedCalibration
+from daq.calibration.source import Source, controlled_source
 from daq.plan.setup import Setup
 from daq.recording import Recording
 from daq.simulation import Simulation
 from drivers.clock import Clock
-from drivers.connect import make_meter
+from drivers.connect import make_heat_source, make_meter
 from drivers.documents import DocumentError
 from drivers.interface import Connection, InstrumentError, LinkFault, Meter, Reading
 from drivers.links.address import parse_address
@@ -78,8 +80,13 @@ class Bench:
         header, self._setup = recording.header, recording.setup
         self.clock = Clock(self._setup.plan.simulation.speed if header.simulated else 1)
         self.simulation: Simulation | None = None
-        if header.simulated:
+        self.source: Source | None = None
+        if header.simulated and (section := self._setup.plan.calibration):
+            bench = SimulatedCalibration(self._setup, section, header.seed, recording.sessions)
+            self.simulation, self.clock = bench, bench.bench_clock
+        elif header.simulated:
             self.simulation = Simulation(self._setup, header.seed, recording.sessions, self.clock)
+        self._link_clock = self.simulation.clock if self.simulation else self.clock
         self._control = control
         self._addresses = addresses
         self._traffic = TrafficLog(traffic) if traffic else None
@@ -90,6 +97,8 @@ class Bench:
     def open(self, behaviour: Behaviour | None = None) -> dict[str, str]:
         """Connect and configure every instrument. Returns their identities."""
         addresses = self.simulation.serve(behaviour) if self.simulation else self._addresses
+        if name := controlled_source(self._setup):
+            self.source = self._source(name, connection_of(self._setup, name, addresses.get(name)))
         for name, profile in self._setup.profiles.items():
             if profile.kind == "meter" and self._setup.channels_of(name):
                 station = self._station(name, connection_of(self._setup, name, addresses.get(name)))
@@ -97,17 +106,21 @@ class Bench:
                 self._links.setdefault(station.link, []).append(station)
         if self._control.stopping.is_set():
             self.interrupt()
-        identities = {}
+        identities = {self.source.name: self.source.open()} if self.source else {}
         for station, outcome in self.each(Station.open).items():
             if isinstance(outcome, InstrumentError):
                 raise outcome
             identities[station.name] = outcome
         return identities
 
-    def each(self, action: Callable[[Station], Outcome]) -> dict[Station, Outcome]:
-        """In parallel across links. Instruments on one link take turns."""
+    def each(
+        self, action: Callable[[Station], Outcome], places: Collection[int] | None = None
+    ) -> dict[Station, Outcome]:
+        """In parallel across links, in turn on one. With `places`, those with such a channel."""
 
         def in_turn(stations: Iterable[Station]) -> dict[Station, Outcome]:
+            if places is not None:
+                stations = [one for one in stations if not set(places).isdisjoint(one.places)]
             return {station: action(station) for station in stations}
 
         if len(self._links) < 2:
@@ -124,6 +137,8 @@ class Bench:
     def interrupt(self) -> None:
         for station in self._stations:
             station.meter.interrupt()
+        if self.source:
+            self.source.interrupt()
 
     def close(self) -> None:
         with ExitStack() as cleanup:
@@ -131,7 +146,21 @@ class Bench:
                 if part:
                     cleanup.callback(part.close)
             cleanup.callback(self._pool.shutdown)
+            if self.source:
+                cleanup.callback(self.source.driver.close)
             self.each(lambda station: station.meter.close())
+
+    def _source(self, name: str, connection: Connection) -> Source:
+        section = self._setup.plan.instruments[name]
+        driver = make_heat_source(
+            self._setup.profiles[name],
+            connection,
+            limits=section.limits,
+            safe_temperature=section.safe_temperature,
+            clock=self._link_clock,
+            traffic=self._traffic.tap(name) if self._traffic else None,
+        )
+        return Source(name, driver, section.safe_temperature)
 
     def _station(self, name: str, connection: Connection) -> Station:
         channels, order = self._setup.channels_of(name), list(self._setup.channels)
@@ -140,7 +169,7 @@ class Bench:
             connection,
             [channel.setup for channel in channels if channel.setup],
             burst=self._setup.plan.acquisition.burst,
-            clock=self.clock,
+            clock=self._link_clock,
             traffic=self._traffic.tap(name) if self._traffic else None,
         )
         places = tuple(order.index(channel.name) for channel in channels)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from daq.acquisition.bench import Bench, Station
 from daq.acquisition.control import Control, Question
@@ -37,6 +37,7 @@ class Loop:
         recording = recorder.recording
         self._settings = recording.setup.plan.acquisition
         self._channels = list(recording.setup.channels.values())
+        self._places = range(len(self._channels))
         self._manual = [(place, c) for place, c in enumerate(self._channels) if c.manual]
         self._sweep = recording.sweeps
         self.valid = [len(log.readings) for log in recording.logs.values()]
@@ -56,6 +57,10 @@ class Loop:
 
     def end_point(self, number: int) -> None:
         self.recorder.note("point-done", msg("Point {number} is done.", number=number), str(number))
+        self._take = 0
+
+    def abandon_point(self) -> None:
+        """The readings of this take stay in the record, but belong to no finished point."""
         self._take = 0
 
     def measure(self, wanted: Callable[[], int]) -> None:
@@ -93,16 +98,40 @@ class Loop:
 
     def sweep(self, count: int = 1) -> bool:
         """Take and store `count` sweeps. True if an instrument had to be recovered."""
+        return self._sweep_over(self._places, count)[1]
+
+    def read(self, names: Collection[str]) -> dict[str, Reading]:
+        """Take and store one sweep of these channels alone. One whose link failed is left out."""
+        places = [place for place in self._places if self._channels[place].name in names]
+        columns, _ = self._sweep_over(places, 1)
+        return {self._channels[p].name: columns[p][0] for p in places if columns[p]}
+
+    def insist(self, name: str, instrument: Instrument, action: Callable[[], object]) -> None:
+        """Do something with an instrument outside the sweeps, mending its link as needed."""
+        while True:
+            try:
+                action()
+            except LinkFault as fault:
+                self.recover(name, instrument, fault)
+            else:
+                self._failing_since.pop(name, None)
+                return
+
+    def _sweep_over(
+        self, places: Sequence[int], count: int
+    ) -> tuple[Sequence[Sequence[Reading]], bool]:
         if self.bench.simulation:
-            self.bench.simulation.circuit.begin_sweep(self._sweep + 1)
+            self.bench.simulation.begin_sweep(self._sweep + 1)
         columns: list[Sequence[Reading]] = [()] * len(self._channels)
         faults: dict[Station, LinkFault] = {}
+        only = None if places is self._places else places
         began = self.recorder.now()
         try:
             for place, channel in self._manual:
-                columns[place] = (self._typed(channel),)
-                began = self.recorder.now()
-            for station, (got, fault) in self.bench.each(lambda s: s.read(count)).items():
+                if place in places:
+                    columns[place] = (self._typed(channel),)
+                    began = self.recorder.now()
+            for station, (got, fault) in self.bench.each(lambda s: s.read(count), only).items():
                 for place, readings in zip(station.places, got, strict=True):
                     columns[place] = readings
                 if fault:
@@ -110,10 +139,10 @@ class Loop:
                 elif self._failing_since:
                     self._failing_since.pop(station.name, None)
         finally:
-            self._store(columns, began)
+            self._store(columns, places, began)
         for station, fault in faults.items():
             self.recover(station.name, station.meter, fault)
-        return bool(faults)
+        return columns, bool(faults)
 
     def recover(self, name: str, instrument: Instrument, fault: LinkFault) -> None:
         """Try until the link is mended. The time limit runs from the last good exchange."""
@@ -150,7 +179,9 @@ class Loop:
         value = self.bench.ask(Question(prompt, channel.name, channel.reading_unit))
         return Reading(value, channel.fixed_range)
 
-    def _store(self, columns: Sequence[Sequence[Reading]], began: float) -> None:
+    def _store(
+        self, columns: Sequence[Sequence[Reading]], places: Sequence[int], began: float
+    ) -> None:
         """A channel that gave nothing keeps its place in the sweep, so that sweeps stay paired."""
         count = max(map(len, columns))
         if not count:
@@ -159,7 +190,8 @@ class Loop:
         valid, invalid, packed = self.valid, self._invalid, []
         for index in range(count):
             moment, sweep = began + step * (index + 0.5), self._sweep + index + 1
-            for place, column in enumerate(columns):
+            for place in places:
+                column = columns[place]
                 value, full_scale, status = column[index] if index < len(column) else _NOTHING
                 packed.append(pack(moment, value, full_scale, sweep, take, place, status))
                 if not status:

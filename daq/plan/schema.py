@@ -8,7 +8,9 @@ from typing import Annotated, Literal, Self
 import pydantic
 from pydantic import Field
 
+from daq.certificate_details import CertificateDetails
 from daq.plan.accuracy import Bound, Label, StatedAccuracy
+from daq.plan.calibration import CalibrationSection, Limits, SimulatedBlock, SimulatedSensor
 from daq.plan.experiments import CombinedSection, FactorialSection, JointSection
 from drivers.documents import NonNegative, Number, Positive, Section, validate
 from drivers.interface import Connection, Function
@@ -58,6 +60,8 @@ class InstrumentSection(Section):
     calibration_due: datetime.date | None = None
     rated_temperature: tuple[Number, Number] | None = None
     accuracy_confirmed: bool = False
+    limits: Limits | None = None
+    safe_temperature: Number | None = None
 
     def connection(self, address: str | None = None) -> Connection:
         return Connection(
@@ -104,6 +108,7 @@ class ChannelSection(Section):
     element: str | None = None
     cold_junction: NumberOrText = 0.0
     cold_junction_limit: NonNegative | None = None
+    limits: Limits | None = None
 
     @pydantic.field_validator("range")
     @classmethod
@@ -203,6 +208,8 @@ class SimulationSection(Section):
     speed: Annotated[Positive, Field(le=1e6)] = 1
     integration_delay: bool = False
     faults: Rate = 0
+    block: SimulatedBlock = SimulatedBlock()
+    sensors: dict[str, SimulatedSensor] = Field(default_factory=dict)
 
     def formulas(self) -> dict[str, Node | None]:
         """Each value's formula, if it has one, placed after the values that it refers to."""
@@ -232,20 +239,24 @@ class Plan(Section):
     joint: JointSection | None = None
     combined: CombinedSection | None = None
     factorial: FactorialSection | None = None
+    calibration: CalibrationSection | None = None
+    certificate: CertificateDetails | None = None
     acquisition: AcquisitionSection = AcquisitionSection()
     processing: ProcessingSection = ProcessingSection()
     simulation: SimulationSection = SimulationSection()
 
     @property
-    def experiment(self) -> JointSection | CombinedSection | FactorialSection | None:
-        return self.joint or self.combined or self.factorial
+    def experiment(
+        self,
+    ) -> JointSection | CombinedSection | FactorialSection | CalibrationSection | None:
+        return self.joint or self.combined or self.factorial or self.calibration
 
     @pydantic.model_validator(mode="after")
     def _one_experiment(self) -> Self:
-        if sum(map(bool, (self.joint, self.combined, self.factorial))) > 1:
+        if sum(map(bool, (self.joint, self.combined, self.factorial, self.calibration))) > 1:
             raise InputError(msg("A plan holds one experiment. Give each its own plan."))
         rule, staged = self.acquisition, self.experiment and self.experiment.points(0)
-        if staged and (rule.duration or rule.target_bound):
+        if staged and not self.calibration and (rule.duration or rule.target_bound):
             raise InputError(
                 msg("This plan goes through points: give count, the readings at each point.")
             )

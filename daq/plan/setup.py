@@ -10,14 +10,14 @@ import tomli_w
 
 from configs import bundled
 from daq.calibration_file import names_a_file, parse_calibration
-from daq.plan import checks
+from daq.plan import calibration_checks, checks
 from daq.plan.channel import Channel
 from daq.plan.schema import FORMAT, ChannelSection, Plan
 from drivers import documents
 from drivers.profile import Profile, SetupError, load_profile, parse_profile
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, Text, msg
-from processing.thermometry.sensors import sensor
+from processing.thermometry.sensors import is_thermistor, sensor
 from processing.thermometry.thermometer import Sensor
 from processing.thermometry.tolerances import tolerance_class
 
@@ -112,7 +112,7 @@ class _Resolver:
             elif section.instrument in profiles:
                 channels[name] = self._channel(name, section, profiles[section.instrument])
         self._refuse_mistakes()
-        for check in checks.CHECKS:
+        for check in (*checks.CHECKS, *calibration_checks.CHECKS):
             for key, attempt in check(plan, profiles, channels):
                 with self._at(key):
                     attempt()
@@ -124,8 +124,11 @@ class _Resolver:
             section = section.model_copy(update={"function": profile.functions[0]})
         instrument = self._plan.instruments[section.instrument]
         channel = Channel(name, section, instrument, profile, self._plan.conditions.temperature)
+        under_test = self._plan.calibration and name in self._plan.calibration.sensors
         with self._at(f"channels.{name}.sensor"):
-            channel = replace(channel, sensor=self._sensor(section.sensor))
+            # A thermistor has no curve until it is calibrated.
+            if not (under_test and is_thermistor(section.sensor or "")):
+                channel = replace(channel, sensor=self._sensor(section.sensor))
             if section.tolerance_class:
                 with self._at(f"channels.{name}.tolerance_class"):
                     channel = _with_tolerance(channel, section.tolerance_class)

@@ -4,6 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from daq.calibration.results import (
+    as_calibrated,
+    calibration_result,
+    readings_used,
+    source_left_running,
+)
+from daq.plan.calibration import CalibrationSection
 from daq.provenance import InstrumentUsed, Processed, Provenance
 from daq.recording import Moment, Recording
 from daq.results.experiments import experiment_result
@@ -23,9 +30,13 @@ _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "
 def process(moment: Moment) -> Processed:
     """The result so far. It has no `results` where the readings give none; warnings say why."""
     plan, settings = moment.setup.plan, moment.settings
-    found = measurands(moment)
-    if plan.experiment:
-        analysis = experiment_result(plan.experiment, moment, found, settings)
+    experiment = plan.experiment
+    found = readings_used(moment) if plan.calibration else measurands(moment)
+    analysis: Analysis
+    if isinstance(experiment, CalibrationSection):
+        analysis = calibration_result(experiment, moment)
+    elif experiment:
+        analysis = experiment_result(experiment, moment, found, settings)
     else:
         analysis = quantities(plan, found, settings)
     advice = advice_on(moment, analysis.results)
@@ -41,7 +52,9 @@ def process(moment: Moment) -> Processed:
 def conclude(moment: Moment) -> Processed:
     """The result to hand over: it says so if the run did not reach its end or its target."""
     analysis, provenance = process(moment)
-    if not analysis.results:
+    analysis = analysis.with_warnings(*source_left_running(moment))
+    # A calibration with no bounds has no results, but still has its points and verdicts.
+    if not (analysis.results or analysis.details.get("points")):
         reasons = Message("")
         for warning in analysis.warnings:
             reasons = msg("{problem} {hint}", problem=reasons, hint=warning)
@@ -94,6 +107,8 @@ def run_details(moment: Moment) -> dict[str, object]:
 
 def run_warnings(moment: Moment) -> Iterator[Message]:
     setup = moment.setup
+    if setup.plan.calibration:
+        moment = as_calibrated(moment)
     for name, readings in moment.readings.items():
         yield from left_out(name, readings)
     if faults := sum(event.kind == "fault" for event in moment.events):
@@ -147,6 +162,7 @@ def provenance_of(moment: Moment, found: Mapping[str, Measurand]) -> Provenance:
             if event.kind in _TOLD_IN_A_PROTOCOL
         ),
         simulated=moment.simulated,
+        certificate=plan.certificate,
     )
 
 
@@ -158,6 +174,7 @@ def _instrument(name: str, moment: Moment) -> InstrumentUsed:
     section, profile = moment.setup.plan.instruments[name], moment.setup.profiles[name]
     identity = "; ".join(dict.fromkeys(moment.identities(name)))
     channels = [(c, moment.readings[c.name]) for c in moment.setup.channels_of(name)]
+    source = msg("the plan") if channels else None
     own_figures = all(channel.section.accuracy for channel, _ in channels)
     return InstrumentUsed(
         name,
@@ -165,7 +182,7 @@ def _instrument(name: str, moment: Moment) -> InstrumentUsed:
         "; ".join(filter(None, (identity, section.serial_number))),
         "" if moment.header.simulated else section.address,
         tuple(line for c, got in channels for line in c.accuracy_lines(got.ranges, level(got))),
-        msg("the plan") if own_figures else profile.source,
+        source if own_figures else profile.source,
         all(p.confirmed for c, got in channels for p in c.components(got.ranges, level(got))),
         section.calibration_due.isoformat() if section.calibration_due else "",
     )

@@ -97,6 +97,9 @@ class Calibration:
                 "of error is known. Give the meter's bound and the reference's uncertainty.",
                 t=t,
             )
+        reference = self.comparison.reference
+        if reference and (t := self._where(lambda point: not reference.holds(round(point.t, 2)))):
+            yield msg("At {t} the reference is just beyond its range, and is extrapolated.", t=t)
         if self.not_included and any(point.expanded for point in self.points):
             names = [SOURCES[source] for source in self.not_included]
             yield msg("Not included in the uncertainty: {names}.", names=names)

@@ -18,7 +18,7 @@ from processing.thermometry.tolerances import ToleranceClass
 
 # A source set to the end of a sensor's range settles a little beyond it, and a faulty sensor
 # reads further still. Both in °C.
-_SOURCE_OVERRUN = 1.0
+SOURCE_OVERRUN = 1.0
 _SENSOR_OVERRUN = 25.0
 _ROUND_OFF = 1e-11
 
@@ -41,6 +41,8 @@ class PointReadings:
     """By default the sensor's."""
     junction_meter: tuple[Component, ...] = ()
     """The limits, in °C, of a cold junction that is measured."""
+    reference_junction_meter: tuple[Component, ...] = ()
+    """The same, of a `reference_cold_junction`."""
     set_point: float | None = None
     paired: bool = False
     """Readings of the same place were taken together, so the source's wander cancels."""
@@ -123,9 +125,9 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
     reference = _reference_channel(readings, comparison.reference)
     t = float(reference.temperatures.mean())
     lowest = sensor.single_valued_from or sensor.t_min
-    if not sensor.t_min - _SOURCE_OVERRUN <= t <= sensor.t_max + _SOURCE_OVERRUN:
+    if not sensor.t_min - SOURCE_OVERRUN <= t <= sensor.t_max + SOURCE_OVERRUN:
         raise InputError(sensor.outside_range(t))
-    if t < lowest - _SOURCE_OVERRUN:
+    if t < lowest - SOURCE_OVERRUN:
         raise InputError(sensor.beyond_range(sensor.signal(max(t, sensor.t_min))))
     tested = _sensor_channel(readings, sensor, t)
     signal = float((tested.readings + sensor.junction_emf(tested.junction)).mean())
@@ -162,20 +164,29 @@ def _reference_channel(point: PointReadings, reference: Sensor | None) -> _Chann
         return _Channel(None, readings, np.zeros(len(readings)), readings, 1.0)
     own = point.reference_cold_junction
     junction = _junction(reference, point.cold_junction if own is None else own, len(readings))
-    temperatures = reference.temperature(readings, junction)
-    slope = reference.sensitivity(float(temperatures.mean()))
+    lowest = reference.single_valued_from or reference.t_min
+    temperatures = _indicated(reference, readings, junction, SOURCE_OVERRUN, lowest)
+    slope = float(reference.curve.slope(np.array([temperatures.mean()]))[0])
     return _Channel(reference, readings, junction, temperatures, 1 / slope)
 
 
 def _sensor_channel(point: PointReadings, sensor: Sensor, t: float) -> _Channel:
     readings = readings_of(point.signal)
     junction = _junction(sensor, point.cold_junction, len(readings))
-    temperatures = sensor.indicated(readings, junction)
-    overrun = np.maximum(sensor.t_min - temperatures, temperatures - sensor.t_max)
-    if overrun[worst := overrun.argmax()] > _SENSOR_OVERRUN:
-        raise InputError(sensor.beyond_range(readings[worst], junction[worst]))
+    temperatures = _indicated(sensor, readings, junction, _SENSOR_OVERRUN, sensor.t_min)
     slope = float(sensor.curve.slope(np.array([t]))[0])
     return _Channel(sensor, readings, junction, temperatures, 1 / slope)
+
+
+def _indicated(
+    sensor: Sensor, readings: Floats, junction: Floats, allowed: float, lowest: float
+) -> Floats:
+    """The temperatures, which may pass the sensor's range by `allowed`."""
+    temperatures = sensor.indicated(readings, junction)
+    overrun = np.maximum(lowest - temperatures, temperatures - sensor.t_max)
+    if overrun[worst := overrun.argmax()] > allowed:
+        raise InputError(sensor.beyond_range(readings[worst], junction[worst]))
+    return temperatures
 
 
 def _budget(
@@ -245,10 +256,9 @@ def _circuit_terms(
     if given.cold_junction is not None:
         name = named("cold_junction")
         yield Term("cold_junction", name, side, given.cold_junction, CELSIUS, ratio)
-    if side == "sensor" or point.reference_cold_junction is None:
-        yield from meter_terms(
-            "cold_junction", side, point.junction_meter, junction, CELSIUS, ratio
-        )
+    shared = side == "sensor" or point.reference_cold_junction is None
+    limits = point.junction_meter if shared else point.reference_junction_meter
+    yield from meter_terms("cold_junction", side, limits, junction, CELSIUS, ratio)
 
 
 def _reference_terms(reference: _Channel, comparison: Comparison) -> Iterator[Term]:

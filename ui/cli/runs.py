@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from daq.calibration.saving import save_calibrations
 from daq.examples import bundled_plans, copy_example, example_text
 from daq.plan.schema import MOST_READINGS
 from daq.plan.setup import load_plan
@@ -65,11 +66,19 @@ def _changes(output: Output) -> dict[str, object]:
 def _see_through(started: Run, output: Output) -> None:
     """A run that failed still prints the result of what it stored."""
     watch(started)
-    path, stored = str(started.path), bool(started.recording.events)
+    path, stored = str(started.path), bool(started.recording.sessions)
     if stored:
         say(msg("The readings are in {path}", path=path))
     if started.phase == "finished":
         output.deliver(*started.result())
+        if started.recording.setup.plan.calibration:
+            hint = msg(
+                "For certificates and calibration files: metrobench show {path} --report "
+                "certificates.pdf --save FOLDER",
+                path=_quoted(path),
+            )
+            say(hint)
+            _remind_of_manual_source(started)
         return
     if stored:
         try:
@@ -77,9 +86,17 @@ def _see_through(started: Run, output: Output) -> None:
         except InputError as error:
             say(error.message)
         say(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
+        _remind_of_manual_source(started)
+    if started.hazard and getattr(started.failure, "message", None) != started.hazard:
+        say(started.hazard)
     if started.failure:
         raise started.failure
     say(msg("Stopped by the operator."))
+
+
+def _remind_of_manual_source(started: Run) -> None:
+    if started.calibration and started.bench and not started.bench.source:
+        say(msg("This run does not control the heat source. Switch it off by hand."))
 
 
 def _quoted(path: str) -> str:
@@ -145,12 +162,27 @@ def resume(
 )
 @option("--method", type=one_of(*METHODS), help=msg("Method: {choices}.", choices=METHODS))
 @option("--significance", type=PROBABILITY, help=msg("Significance level q of the tests."))
+@option(
+    "--save",
+    type=Parsed("folder", Path),
+    help=msg("Save each calibrated sensor's curve as a .toml file in this folder."),
+)
+@option("--overwrite", is_flag=True, help=msg("Replace those files if they exist."))
 @result_options
 def show(
-    path: Path, outliers: str | None, method: str | None, significance: float | None, output: Output
+    path: Path,
+    outliers: str | None,
+    method: str | None,
+    significance: float | None,
+    save: Path | None,
+    overwrite: bool,
+    output: Output,
 ) -> None:
     changes = {"outliers": outliers, "method": method, "significance": significance}
-    output.deliver(*show_run(path, **_changes(output), **changes))
+    processed = show_run(path, **_changes(output), **changes)
+    output.deliver(*processed)
+    for saved in save_calibrations(processed, save, overwrite=overwrite) if save else ():
+        say(msg("Calibration saved as {path}", path=str(saved)))
 
 
 @command("export", msg("Write a run's readings as CSV or xlsx."), "export cell.run --out cell.xlsx")

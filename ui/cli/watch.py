@@ -16,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from daq.acquisition.control import Question
-from daq.progress import progress
+from daq.progress import Progress, progress
 from daq.run import Run
 from processing.errors import InputError
 from processing.messages import msg, unit_text
@@ -62,11 +62,19 @@ class _Watcher:
     def _tell_events(self) -> None:
         events = self.run.recording.events[self._events_told :]
         self._events_told += len(events)
+        repeats_prompt = self._prompted and not self.run.calibration
         for event in events:
-            if event.kind in _TOLD and not (event.kind == "point" and self._prompted):
+            if event.kind in _TOLD and not (event.kind == "point" and repeats_prompt):
                 self._console.print(Text(printable(tr(event.message))), soft_wrap=True)
 
+    def _progress(self) -> Progress:
+        if stage := self.run.calibration:
+            return Progress(stage.message, stage.fraction, stage.seconds_left)
+        return progress(self.run.recording, self.run.standing.advice)
+
     def _results(self) -> list[str]:
+        if stage := self.run.calibration:
+            return [tr(stage.reference)] if stage.reference else []
         results = self.run.standing.results[:_MOST_RESULTS]
         return [printable(f"{result.name} = {result.record(current())}") for result in results]
 
@@ -74,7 +82,7 @@ class _Watcher:
         if self.run.phase == "connecting":
             return Text(tr(msg("Connecting…")))
         advice = self.run.standing.advice
-        done = progress(self.run.recording, advice)
+        done = self._progress()
         left = done.seconds_left and msg(
             "{time} left", time=str(timedelta(0, round(done.seconds_left)))
         )
@@ -91,11 +99,9 @@ class _Watcher:
     def _log_line(self) -> None:
         """For a log file or a pipe: a line now and then, more seldom as the run grows long."""
         now = time.monotonic()
-        if self.run.standing.results and now - self._last_line > min(
-            0.5 + (now - self._began) / 20, 60
-        ):
+        if self._results() and now - self._last_line > min(0.5 + (now - self._began) / 20, 60):
             self._last_line = now
-            say("  ".join([tr(progress(self.run.recording).message), *self._results()]))
+            say("  ".join([tr(self._progress().message), *self._results()]))
 
     def _ask(self, question: Question) -> None:
         self._prompted = True

@@ -1,0 +1,1 @@
+"""A calibration run: from set point to verdict. Its plan's keys are in daq.plan.calibration."""

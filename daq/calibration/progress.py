@@ -1,0 +1,77 @@
+"""Where a calibration stands, for a terminal or a window to show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from daq.trace import TracePoints
+from processing.messages import Message, Quantity, msg, msg_in
+from processing.thermometry.stability import Window
+from processing.thermometry.thermometer import CELSIUS, celsius
+
+Phase: TypeAlias = Literal["approaching", "stabilising", "reading", "securing", "ended"]
+PointState: TypeAlias = Literal["waiting", "current", "done", "unstable"]
+
+_PHASES: dict[Phase, Message] = {
+    "approaching": msg_in("calibration phase", "approaching"),
+    "stabilising": msg_in("calibration phase", "stabilising"),
+    "securing": msg("Sending the heat source to its safe state…"),
+    "ended": msg("The calibration has ended."),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationProgress:
+    """`curve` and `window` share one axis of time: seconds of the bench's clock in this session.
+
+    `point` counts from 1. `seconds_left` is a rough figure, in seconds of the operator's time.
+    """
+
+    set_points: tuple[float, ...]
+    states: tuple[PointState, ...]
+    point: int
+    phase: Phase
+    cycle: int
+    cycles: int
+    temperature: float | None
+    window: Window | None
+    curve: TracePoints
+    failed: Mapping[str, Message]
+    fraction: float
+    seconds_left: float
+
+    @property
+    def set_point(self) -> float:
+        return self.set_points[self.point - 1]
+
+    @property
+    def message(self) -> Message:
+        if self.phase in ("securing", "ended"):
+            return _PHASES[self.phase]
+        reading = msg("reading, cycle {cycle} of {cycles}", cycle=self.cycle, cycles=self.cycles)
+        return msg(
+            "Point {number} of {total}, {t}: {phase}",
+            number=self.point,
+            total=len(self.set_points),
+            t=celsius(self.set_point),
+            phase=_PHASES.get(self.phase, reading),
+        )
+
+    @property
+    def reference(self) -> Message | None:
+        """The reference's temperature, with its drift and spread."""
+        if self.temperature is None or self.window is None:
+            return None
+        return msg(
+            "Reference {t}; {steadiness}",
+            t=celsius(round(self.temperature, 3)),
+            steadiness=steadiness(self.window.drift, self.window.spread),
+        )
+
+
+def steadiness(drift: float, spread: float) -> Message:
+    return msg(
+        "drift {drift}, spread {spread}",
+        drift=Quantity(round(drift, 4), f"{CELSIUS}/min", 3),
+        spread=celsius(round(spread, 4), 3),
+    )
