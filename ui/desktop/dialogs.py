@@ -28,8 +28,8 @@ TABLES = FileKind(
 )
 
 
-def message_box(parent: QWidget, text: str, icon: QMessageBox.Icon) -> QMessageBox:
-    box = QMessageBox(icon, "Metrobench", text, parent=parent)
+def message_box(parent: QWidget, text: str) -> QMessageBox:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Metrobench", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
@@ -39,7 +39,7 @@ def confirm(
     parent: QWidget, questions: Sequence[Text], action: Message, agreed: Callable[[], None]
 ) -> None:
     """Cancel is the default, so that a stray Enter loses nothing."""
-    box = message_box(parent, "\n\n".join(map(tr, questions)), QMessageBox.Icon.Question)
+    box = message_box(parent, "\n\n".join(map(tr, questions)))
     agree = box.addButton(tr(action), QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.finished.connect(lambda _: agreed() if box.clickedButton() is agree else None)

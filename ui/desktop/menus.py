@@ -6,7 +6,7 @@ from importlib import metadata
 from typing import TYPE_CHECKING, TypeAlias
 
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar, QMessageBox
+from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar
 
 from processing.messages import Message, msg, msg_in
 from ui import summaries
@@ -121,4 +121,4 @@ def _switch_full_screen(window: "Window") -> None:
 def _about(window: "Window") -> None:
     purpose = msg("Repeated readings, turned into a stated result by GOST, with the GUM beside it.")
     text = f"Metrobench {metadata.version('metrobench')}\n\n{tr(purpose)}"
-    dialogs.message_box(window, text, QMessageBox.Icon.Information).open()
+    dialogs.message_box(window, text).open()

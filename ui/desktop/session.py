@@ -10,6 +10,7 @@ from daq.provenance import Processed
 from daq.recording import Recording
 from daq.results.process import conclude
 from daq.run import Run, RunOptions, free_name
+from drivers.interface import InstrumentError
 from processing.errors import InputError
 from processing.messages import Message, msg
 from ui.desktop.shell import Page, Shell
@@ -47,7 +48,7 @@ class Session(QObject):
     @property
     def stored(self) -> bool:
         """Whether the run got as far as making its file."""
-        return bool(self.recording and self.recording.events)
+        return bool(self.recording and self.recording.sessions)
 
     def start(self, setup: Setup, *, simulate: bool) -> None:
         folder = self._shell.memory.runs_folder
@@ -82,6 +83,8 @@ class Session(QObject):
             self._live_failure_told = True
             self._shell.failed.emit(self.run.live_failure)
         if self.run.wait(0):
+            if self.run.hazard:
+                self._shell.failed.emit(InstrumentError(self.run.hazard))
             self._end(self.run.failure)
             self._shell.run_changed.emit(self.run.path)
         else:
@@ -149,6 +152,10 @@ class RunPage(Page):
     @property
     def busy(self) -> bool:
         return self.session.active
+
+    @property
+    def hazard(self) -> Message | None:
+        return self.session.run.hazard if self.session.run else None
 
     def closing_question(self) -> Message | None:
         if not self.busy:

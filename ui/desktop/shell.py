@@ -23,6 +23,7 @@ from ui.locales import current
 if TYPE_CHECKING:
     from ui.desktop.window import Window
 
+_OPENED_BY = {".run": "runs", ".toml": "setup"}
 _ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
 _REPORTS = (
     FileKind(msg("Full report, PDF"), (".pdf",)),
@@ -49,6 +50,11 @@ class Page(QWidget):
     def busy(self) -> bool:
         """While it is, no other run starts, and the window waits before it closes."""
         return False
+
+    @property
+    def hazard(self) -> Message | None:
+        """What its last run left unsafe, such as a heat source that may still be on."""
+        return None
 
     def closing_question(self) -> Message | None:
         """What closing the window would cost."""
@@ -96,9 +102,7 @@ class Shell(QObject):
 
     def open_file(self, path: Path) -> None:
         """On the page that is for its kind."""
-        self.go({".run": "runs", ".toml": "setup"}.get(path.suffix.lower(), "process")).open_file(
-            path
-        )
+        self.go(_OPENED_BY.get(path.suffix.lower(), "process")).open_file(path)
 
     def start_run(self, setup: Setup, *, simulate: bool) -> None:
         if page := self._conductor(setup.plan.model_fields_set):

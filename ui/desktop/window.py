@@ -1,5 +1,6 @@
 """The main window: the side bar, the page in view, messages, and closing."""
 
+import sys
 import traceback
 from collections.abc import Sequence
 from functools import partial
@@ -10,7 +11,6 @@ from PyQt5.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEve
 from PyQt5.QtWidgets import (
     QFrame,
     QMainWindow,
-    QMessageBox,
     QSizePolicy,
     QStackedWidget,
     QToolButton,
@@ -116,14 +116,27 @@ class Window(QMainWindow):
         self.notice.say("good" if opens else "info", text, *actions, closable=True)
         self._fading.start(_NOTICE_MS)
 
-    def shut_down(self) -> None:
-        """Stop any run, and close once its file is closed and its instruments are released."""
+    def shut_down(self, *, attended: bool = False) -> None:
+        """Stop any run, and close once its file is closed and its instruments are released.
+
+        If the run leaves a hazard, an `attended` window stays open to show it.
+        """
+        stopped = [page for page in self.pages.values() if page.busy]
         self._closing = True
         self.stop_runs()
-        if self.busy:
-            QTimer.singleShot(_CLOSING_CHECK_MS, self.shut_down)
-        else:
-            self.close()
+
+        def close_when_idle() -> None:
+            if self.busy:
+                QTimer.singleShot(_CLOSING_CHECK_MS, close_when_idle)
+                return
+            hazards = [page.hazard for page in stopped if page.hazard]
+            for hazard in hazards:
+                print(tr(hazard), file=sys.stderr)
+            self._closing = not (hazards and attended)
+            if self._closing:
+                self.close()
+
+        close_when_idle()
 
     def stop_runs(self) -> None:
         for page in self.pages.values():
@@ -136,7 +149,7 @@ class Window(QMainWindow):
             event.ignore()
             if not self._closing:
                 action = msg("Stop and close") if self.busy else msg("Close without saving")
-                dialogs.confirm(self, questions, action, self.shut_down)
+                dialogs.confirm(self, questions, action, partial(self.shut_down, attended=True))
             return
         states = {name: splitter.saveState() for name, splitter in self.shell.splitters.items()}
         self.shell.memory["layout"] = self.shell.memory["layout"] | {
@@ -171,7 +184,7 @@ class Window(QMainWindow):
         self.notice.say("bad", explain(error), *actions, closable=True)
 
     def _show_details(self, error: BaseException) -> None:
-        box = dialogs.message_box(self, tr(explain(error)), QMessageBox.Icon.Warning)
+        box = dialogs.message_box(self, tr(explain(error)))
         box.setDetailedText("".join(traceback.format_exception(error)))
         box.open()
 

@@ -79,14 +79,14 @@ class AnalysisView(QWidget):
         super().__init__()
         self.processed: Processed | None = None
         self.headline, self.figures = Headline(), ShortLabel(role="muted")
-        self.simulated, self.doubts = Chip(), Chip()
+        self.simulated, self.doubts, self.failures = Chip(), Chip(), Chip()
         self.summary, self.gallery, self.steps = DocumentView(), Gallery(), DocumentView()
         self.tabs = QTabWidget()
         self.tabs.addTab(self.summary, tr(msg("Summary")))
         self.tabs.addTab(self.gallery, tr(msg("Plots")))
         self.tabs.addTab(self.steps, tr(msg("Worked steps")))
         self.figures.setMinimumHeight(self.fontMetrics().height() + 8)
-        marks = row((self.figures, 1), self.doubts, self.simulated)
+        marks = row((self.figures, 1), self.failures, self.doubts, self.simulated)
         self.top, self.between = column(self.headline, marks, spacing=4), column()
         self.top.setContentsMargins(18, 8, 18, 12)
         self.setLayout(column(card(self.top), self.between, (self.tabs, 1), spacing=8))
@@ -112,6 +112,8 @@ class AnalysisView(QWidget):
         analysis, count = processed.analysis, len(processed.analysis.warnings)
         self.simulated.mark_simulated(processed.provenance.simulated)
         self.doubts.mark("warning", msg("Warnings: {count}", count=count) if count else None)
+        failed = sum(check.passed is False for check in analysis.checks)
+        self.failures.mark("bad", msg("Checks failed: {count}", count=failed) if failed else None)
         self.summary.show_markup(lambda: markup.summary(processed))
         self.steps.show_markup(lambda: markup.steps(analysis))
         self.gallery.show_charts(analysis.charts)
@@ -124,8 +126,8 @@ class AnalysisView(QWidget):
     def clear(self, placeholder: Text = None) -> None:
         self.processed = None
         self.show_results((), placeholder)
-        self.simulated.hide()
-        self.doubts.hide()
+        for chip in (self.simulated, self.doubts, self.failures):
+            chip.hide()
         self.summary.show_markup(str)
         self.steps.show_markup(str)
         self.gallery.show_charts(())

@@ -1,6 +1,7 @@
 """Draws any `Chart`. Drag to move, turn the wheel to zoom, and double-click to see it all."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from html import escape
 from typing import Any
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QEvent, Qt, pyqtSignal
-from PyQt5.QtGui import QColor
-from PyQt5.QtWidgets import QLabel, QWidget
+from PyQt5.QtGui import QColor, QResizeEvent
+from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role
 from processing.messages import Quantity, Text, unit_text
@@ -58,7 +59,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         decade = 10.0 ** math.floor(math.log10((high - low) / 20))
         for step in (factor * decade for factor in (2, 5, 10, 20, 50, 100, 200)):
             letters = max(map(len, tick_labels([low, high], step)))
-            needed = 30 if self.orientation == "left" else 8 * letters + 30
+            needed = 24 if self.orientation == "left" else 8 * letters + 30
             if size * step / (high - low) >= needed:
                 break
         return [(max(step, 1.0) if self.counts else step, 0)]
@@ -84,7 +85,8 @@ class ChartView(QWidget):
         self.plot = pg.PlotWidget(axisItems=self.axes, enableMenu=False)
         self.plot.hideButtons()
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.plot.setMinimumSize(160, 90)
+        self.plot.setMinimumSize(160, 70)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plot.getPlotItem().layout.setContentsMargins(2, 8, 22, 2)
         self._view = self.plot.getViewBox()
         self._view.disableAutoRange()
@@ -94,7 +96,7 @@ class ChartView(QWidget):
         self._framing: object = None
         self._kinds: object = None
         self._zoomed = False
-        self.setLayout(column(self.heading, (self.plot, 1), spacing=0, margin=6))
+        self.setLayout(column(self.heading, (self.plot, 1), spacing=0, margin=5))
         self._colour()
         self.show_chart(None)
 
@@ -119,6 +121,9 @@ class ChartView(QWidget):
         if not self._zoomed:
             self._show_all(chart)
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.show_chart(self.chart)
+
     def changeEvent(self, event: QEvent | None) -> None:
         if event and event.type() == QEvent.Type.StyleChange and self.layout():
             self._colour()
@@ -138,9 +143,14 @@ class ChartView(QWidget):
             axis.label.setFont(font)
             axis.setGrid(170)
             axis.setZValue(-1000)
+        self.axes["bottom"].setHeight(2 * self.fontMetrics().height() + 4)
 
     def _frame(self, chart: Chart) -> None:
-        labels = _axis_label(chart.x_label, chart.x_unit), _axis_label(chart.y_label, chart.y_unit)
+        letter = self.fontMetrics().averageCharWidth()
+        labels = (
+            _axis_label(chart.x_label, chart.x_unit, self.width() // letter),
+            _axis_label(chart.y_label, chart.y_unit, (self.height() - 70) // letter),
+        )
         bottom, categories = self.axes["bottom"], [tr(name) for name in chart.categories]
         bottom.counts = all(np.array_equal(a.x, np.rint(a.x)) for a in chart.layers)
         if (framing := (chart.name, labels, categories)) != self._framing:
@@ -165,8 +175,9 @@ class ChartView(QWidget):
             self.clicked.emit(self._view.mapSceneToView(click.scenePos()).x())
 
 
-def _axis_label(label: Text, unit: str) -> str:
-    return escape(", ".join(filter(None, (tr(label), tr(unit_text(unit))))))
+def _axis_label(label: Text, unit: str, letters: int) -> str:
+    words = ", ".join(filter(None, (tr(label), tr(unit_text(unit)))))
+    return f"<center>{'<br>'.join(map(escape, textwrap.wrap(words, max(letters, 12))))}</center>"
 
 
 def _variants(layers: Sequence[Layer]) -> Iterator[int]:

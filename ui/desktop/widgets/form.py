@@ -8,7 +8,7 @@ from typing import Any
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QGridLayout, QWidget
 
-from processing.messages import Message, Text
+from processing.messages import Message, Text, msg
 from ui.desktop.widgets import editors
 from ui.desktop.widgets.basic import Button, Label, restyle
 from ui.desktop.widgets.editors import Choice, Editor, Options, Picks
@@ -34,6 +34,11 @@ class Group:
     title: Message | None
     fields: Sequence[Field]
     folded: bool = False
+
+
+def like(example: Text) -> Message:
+    """Grey text in a field is its default, unless it is marked as an example by this."""
+    return msg("e.g. {example}", example=example)
 
 
 def text(key: str, label: Text, example: Text = None, span: int = 1, note: Text = None) -> Field:
@@ -72,12 +77,13 @@ class _Cell(QWidget):
         self.mistake = Label(role="mistake", wrap=True)
         self.mistake.hide()
         parts = [self.editor.widget, self.mistake]
-        if field.label and not isinstance(self.editor, editors.Tick):
+        is_tick = isinstance(self.editor, editors.Tick)
+        if field.label and not is_tick:
             parts.insert(0, Label(field.label, "caption", wrap=True))
         if field.note:
             parts.append(Label(field.note, "caption", wrap=True))
         layout = column(*parts, spacing=3)
-        layout.setAlignment(Qt.AlignmentFlag.AlignTop)
+        layout.setAlignment(Qt.AlignmentFlag.AlignBottom if is_tick else Qt.AlignmentFlag.AlignTop)
         self.setLayout(layout)
 
     def mark(self, mistake: Text) -> None:

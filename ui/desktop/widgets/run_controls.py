@@ -1,7 +1,5 @@
 """What any page that conducts a run needs: its state and buttons, its progress, its questions."""
 
-from datetime import timedelta
-
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame, QLineEdit, QProgressBar, QWidget
 
@@ -104,10 +102,9 @@ class ProgressLine(QWidget):
         advice = run.standing.advice if run else None
         done = progress(run.recording, advice) if run else None
         parts = [done.message] if done else []
-        if done and done.seconds_left and self._session.active:
-            left = timedelta(seconds=round(min(done.seconds_left, 1e9)))
-            hours, seconds = divmod(left, timedelta(hours=1))
-            parts.append(msg("{time} left", time=f"{hours}{str(seconds)[1:]}"))
+        if done and self._session.active and (left := round(done.seconds_left or 0)):
+            time = f"{left // 3600}:{left // 60 % 60:02}:{left % 60:02}"
+            parts.append(msg("{time} left", time=time))
         self.bar.setValue(round(_FULL * (done.fraction or 0)) if done else 0)
         self.count.say(" · ".join(map(tr, parts)))
         self.advice.say(advice.message if advice and self._session.active else None)

@@ -22,6 +22,7 @@ from ui.desktop.widgets.layout import column, holder, row, split
 
 _SECONDS_BETWEEN_ROUNDS = 0.5
 _MOST_BUDGETS = 4
+_MOST_WARNINGS = 6
 _LAST_EVENTS = 4
 
 
@@ -98,9 +99,10 @@ def _findings(recording: Recording, analysis: Analysis, name: str) -> str:
     checks = [check for check in analysis.checks if check.subject not in others]
     return "".join(
         (
-            markup.warnings(analysis.warnings[:_MOST_BUDGETS]),
-            *map(markup.budget, budgets[:_MOST_BUDGETS]),
+            markup.warnings(analysis.warnings[:_MOST_WARNINGS]),
+            *map(markup.budget, budgets[:1]),
             markup.checks(checks, brief=True),
+            *map(markup.budget, budgets[1:_MOST_BUDGETS]),
             markup.heading(msg("Events")),
             events_markup(recording, recording.events[-_LAST_EVENTS:]),
         )

@@ -23,7 +23,7 @@ from ui.desktop.pages.process.procedure import (
     bounds,
     column_choice,
 )
-from ui.desktop.widgets.form import Group, text, texts, tick
+from ui.desktop.widgets.form import Group, like, text, texts, tick
 
 _FORMULA = msg("Formula")
 _TYPE_IT = msg("Type the formula.")
@@ -34,7 +34,7 @@ _SETTINGS = (
     *(NORMAL_QUANTILE, MONTE_CARLO, shared.HALF_EVEN),
 )
 _FITTING = (
-    texts("start", msg("Start values"), "a=1; b=2"),
+    texts("start", msg("Start values"), like("a=1; b=2")),
     column_choice("weights", msg("Column of weights")),
     column_choice("deviations", msg("Column of deviations s")),
     *_SETTINGS,
@@ -73,11 +73,11 @@ INDIRECT = Procedure(
         Group(
             None,
             (
-                text("formula", _FORMULA, "P = U*I; R = U/I", 2),
+                text("formula", _FORMULA, like("P = U*I; R = U/I"), 2),
                 texts(
                     "input",
                     msg("Typed inputs"),
-                    msg("E=100±2 V; g=9.81"),
+                    like(msg("E=100±2 V; g=9.81")),
                     note=msg("You can type +- for ±."),
                 ),
                 bounds(msg("U=0.02; I=0.5%")),
@@ -88,7 +88,7 @@ INDIRECT = Procedure(
         Group(
             MORE,
             (
-                texts("group", msg("Read by one instrument"), "U1, U2"),
+                texts("group", msg("Read by one instrument"), like("U1, U2")),
                 shared.INDEPENDENT,
                 tick("paired", msg("Each row was read together")),
                 tick("reduction", msg("Work out each row (reduction)")),
@@ -163,9 +163,9 @@ JOINT = Procedure(
         Group(
             None,
             (
-                text("formula", _FORMULA, "E = a*t + b*t^2", 2),
-                texts("const", msg("Constants"), "R0=46", 1),
-                texts("predict", msg("Predict at"), "t=150", 1),
+                text("formula", _FORMULA, like("E = a*t + b*t^2"), 2),
+                texts("const", msg("Constants"), like("R0=46"), 1),
+                texts("predict", msg("Predict at"), like("t=150"), 1),
                 bounds(msg("U=0.02; I=0.5%")),
                 shared.CONFIDENCE,
                 shared.DIGITS,

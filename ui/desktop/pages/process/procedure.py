@@ -15,7 +15,7 @@ from processing.models.inputs import split_name
 from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
 from ui.desktop.widgets.editors import Choice, Picks
-from ui.desktop.widgets.form import Field, Group, texts, tick
+from ui.desktop.widgets.form import Field, Group, like, texts, tick
 
 Value = TypeVar("Value")
 
@@ -125,11 +125,11 @@ def column_picks(key: str, label: Text, note: Text) -> Field:
 
 
 def bounds(example: Text) -> Field:
-    return texts("bound", msg("Further limits of error"), example)
+    return texts("bound", msg("Further limits of error"), like(example))
 
 
 EXCLUDE = texts(
-    "exclude", msg("Rows to leave out, with reasons"), msg("7=door slammed; 12=misread")
+    "exclude", msg("Rows to leave out, with reasons"), like(msg("7=door slammed; 12=misread"))
 )
 MONTE_CARLO = tick("monte_carlo", msg("Check by Monte Carlo"))
 NORMAL_QUANTILE = tick("normal_quantile", msg("Normal quantile, not Student's"))

@@ -26,7 +26,7 @@ from ui.desktop.pages.process.procedure import (
     column_picks,
     whole_number,
 )
-from ui.desktop.widgets.form import Group, choice, number, text, tick
+from ui.desktop.widgets.form import Group, choice, like, number, text, tick
 
 _UNIT = text("unit", msg("Unit"), msg("From the heading"))
 
@@ -88,7 +88,12 @@ DIRECT = Procedure(
                 choice("instrument", msg("Model"), {None: "—"}, span=2),
                 choice("function", msg("Function"), shared.FUNCTIONS, span=2),
                 tick("nulled", msg("The leads were nulled")),
-                text("accuracy", msg("Data-sheet terms"), msg("0.05% + 0.01% range + 2 counts"), 2),
+                text(
+                    "accuracy",
+                    msg("Data-sheet terms"),
+                    like(msg("0.05% + 0.01% range + 2 counts")),
+                    2,
+                ),
                 text("division", msg("Scale division")),
                 text("vernier", msg("Vernier step")),
                 text("resolution", msg("Finest step read")),
@@ -189,7 +194,7 @@ FACTORIAL = Procedure(
             (
                 column_choice("response", msg("Response"), span=2),
                 column_picks("factor", msg("Factors"), msg("With none ticked, all are used.")),
-                text("predict", msg("Predict at"), "R1=10; R2=550", 2),
+                text("predict", msg("Predict at"), like("R1=10; R2=550"), 2),
                 bounds(msg("0.002; 5 mV; 0.1%")),
                 shared.CONFIDENCE,
                 shared.DIGITS,

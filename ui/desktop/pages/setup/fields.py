@@ -9,7 +9,17 @@ from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
 from ui.desktop.pages import vocabulary as shared
 from ui.desktop.widgets.editors import Choice, Line, Rows, as_date, as_number, as_numbers
-from ui.desktop.widgets.form import Field, Group, choice, number, open_choice, text, texts, tick
+from ui.desktop.widgets.form import (
+    Field,
+    Group,
+    choice,
+    like,
+    number,
+    open_choice,
+    text,
+    texts,
+    tick,
+)
 
 NAME = msg("Name")
 _VALUE = msg("Value")
@@ -118,7 +128,7 @@ INSTRUMENT = (
             Field(
                 "rated_temperature",
                 msg("Rated temperatures, °C"),
-                partial(Line, as_numbers, "18; 28"),
+                partial(Line, as_numbers, like("18; 28")),
                 2,
             ),
             tick(
@@ -146,7 +156,7 @@ CHANNEL = (
     Group(
         msg("Accuracy: a class, a scale division or data-sheet terms"),
         (
-            text("accuracy.class", shared.ACCURACY_CLASS, msg("0.5, (0.5) or 0.05/0.02")),
+            text("accuracy.class", shared.ACCURACY_CLASS, like(msg("0.5, (0.5) or 0.05/0.02"))),
             number("accuracy.division", msg("Scale division")),
             number("resolution", msg("Finest step read")),
             number("accuracy.counts", msg("Counts of the last digit")),
@@ -228,14 +238,17 @@ EXPERIMENTS = {
             text(
                 "formula",
                 msg("Formula"),
-                "U = E - r*I",
+                like("U = E - r*I"),
                 2,
                 msg("Names that are not channels or constants are the unknowns."),
             ),
             text("vary", msg("Quantity that you set")),
             text("unit", _UNIT),
             Field(
-                "values", msg("Its values, in order"), partial(Line, as_numbers, "100; 200; 300"), 3
+                "values",
+                msg("Its values, in order"),
+                partial(Line, as_numbers, like("100; 200; 300")),
+                3,
             ),
             number("limit", msg("Its limit of error")),
             _named_values("constants", msg("Constants"), _VALUE, as_number),
@@ -245,7 +258,7 @@ EXPERIMENTS = {
     "combined": (
         msg("Combined: measure combinations"),
         (
-            texts("connections", msg("Connections, in order"), "R1; R2; R1 + R2", 3),
+            texts("connections", msg("Connections, in order"), like("R1; R2; R1 + R2"), 3),
             number("repeats", msg("Repeats"), 1),
         ),
     ),
