@@ -174,6 +174,9 @@ def _instrument(name: str, moment: Moment) -> InstrumentUsed:
     section, profile = moment.setup.plan.instruments[name], moment.setup.profiles[name]
     identity = "; ".join(dict.fromkeys(moment.identities(name)))
     channels = [(c, moment.readings[c.name]) for c in moment.setup.channels_of(name)]
+    accuracy = [line for c, got in channels for line in c.accuracy_lines(got.ranges, level(got))]
+    if profile.kind == "heat-source":
+        accuracy = [msg("Its display does not enter the result.")]
     source = msg("the plan") if channels else None
     own_figures = all(channel.section.accuracy for channel, _ in channels)
     return InstrumentUsed(
@@ -181,7 +184,7 @@ def _instrument(name: str, moment: Moment) -> InstrumentUsed:
         profile.title,
         "; ".join(filter(None, (identity, section.serial_number))),
         "" if moment.header.simulated else section.address,
-        tuple(line for c, got in channels for line in c.accuracy_lines(got.ranges, level(got))),
+        tuple(accuracy),
         source if own_figures else profile.source,
         all(p.confirmed for c, got in channels for p in c.components(got.ranges, level(got))),
         section.calibration_due.isoformat() if section.calibration_due else "",

@@ -59,7 +59,7 @@ def warnings_of(analysis):
 
 def assert_finds_the_hidden_errors(run, count):
     calibrations = run.result().analysis.calibrations
-    assert len(calibrations) == count
+    assert (len(calibrations), run.live_failure) == (count, None)
     for one in calibrations:
         for point in one.points:
             hidden = run.bench.simulation.hidden_error(one.name, point.t)
