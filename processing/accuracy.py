@@ -111,11 +111,14 @@ class AccuracyClass:
             confirmed = span.low <= 0 <= span.high
             return self._fiducial(span.fiducial_value(unit), unit, instrument, confirmed)
         name = msg("Class {c}/{d}, range {end}", c=self.c, d=self.d, end=Quantity(span.end, unit))
-        return Component(name, self.d * PERCENT * span.end, (self.c - self.d) * PERCENT, instrument)
+        part, relative = self.d * PERCENT, (self.c - self.d) * PERCENT
+        return Component(name, part * span.end, relative, instrument, True, (part, span.end))
 
     def _fiducial(self, value: float, unit: str, instrument: str, confirmed: bool) -> Component:
         name = msg("Class {c} of {fiducial}", c=self.c, fiducial=Quantity(value, unit))
-        return Component(name, self.c * value / 100, 0.0, instrument, confirmed)
+        return Component(
+            name, self.c * value / 100, 0.0, instrument, confirmed, (self.c / 100, value)
+        )
 
 
 def accuracy_class(
@@ -145,7 +148,7 @@ def data_sheet(
     if (of_range and not range_in_use) or (counts and not resolution):
         raise InputError(msg("{name}: this limit needs the range and its resolution.", name=name))
     fixed = of_range * range_in_use + counts * resolution + constant
-    return Component(name, fixed, of_reading, instrument, confirmed)
+    return Component(name, fixed, of_reading, instrument, confirmed, (of_range, range_in_use))
 
 
 def passport(a: float, b: float, *, instrument: str = "") -> Component:

@@ -31,6 +31,8 @@ class Component:
     relative: float = 0.0
     instrument: str = ""
     confirmed: bool = True
+    of_full_scale: tuple[float, float] = field(default=(0.0, 0.0), compare=False)
+    """Where the constant is a part of a range: that part and the range, for the working."""
 
     def __post_init__(self) -> None:
         if not (0 <= self.constant < math.inf and math.isfinite(self.relative)):

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from processing.messages import Message, Quantity, Text
 
 _NOT_IN_A_NAME = re.compile(r"[\\{}$#%&^_~]")
+_INDEXED = re.compile(r"([^\W_]+)_(\w+)")
+_GREEK = ("alpha", "beta", "gamma", "delta", "theta", "lambda", "mu", "rho", "tau", "phi", "omega")
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,15 @@ class Equation:
 
 def symbol_for(name: str) -> str:
     """LaTeX for a name that the user chose, with nothing in it that could act as a command."""
-    if len(name) == 1 and name.isascii() and name.isalpha():
-        return name
-    return r"\text{" + _NOT_IN_A_NAME.sub(" ", name) + "}"
+    if indexed := _INDEXED.fullmatch(name):
+        return "{" + symbol_for(indexed[1]) + "_{" + upright(indexed[2]) + "}}"
+    if name in _GREEK:
+        return "{\\" + name + "}"
+    return name if len(name) == 1 and name.isascii() and name.isalpha() else upright(name)
+
+
+def upright(text: str) -> str:
+    return r"\text{" + _NOT_IN_A_NAME.sub(" ", text) + "}"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 
 from processing.messages import SUPERSCRIPTS, Language, Quantity
-from processing.steps import Equation, symbol_for
+from processing.steps import Equation, upright
 
 _TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[A-Za-z]+|\\.|\{,\}|\d+|\S")
 _SIGNS = {
@@ -73,7 +73,7 @@ def _latex_number(number: float | Quantity, language: Language) -> str:
     if quantity.unit:
         unit = language.unit(quantity.unit)
         unit = re.sub(r"\^(-?\d+)", lambda power: power[1].translate(SUPERSCRIPTS), unit)
-        text += r"\,\%" if unit == "%" else r"\," + symbol_for(unit + " ").replace(" }", "}")
+        text += r"\,\%" if unit == "%" else r"\," + upright(unit)
     return text
 
 

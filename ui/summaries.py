@@ -24,9 +24,11 @@ def figures(result: Result) -> list[Message]:
         msg("S = {value}", value=shown(result.std)),
         msg("S of the result = {value}", value=shown(result.std_error)),
         msg("random bound ε = {value}", value=shown(result.random_bound)),
-        msg("systematic bound Θ = {value}", value=shown(result.systematic_bound)),
+        msg("systematic bound Θ = {value}", value=shown(result.systematic_bound or None)),
     )
-    return [line for line in lines if line.values["value"] is not None]
+    known = [line for line in lines if line.values["value"] is not None]
+    # Θ = 0 would read as a known zero.
+    return [*known, msg("no systematic bound was given")] if result.systematic_bound == 0 else known
 
 
 def gum_line(result: Result) -> Message | None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from daq.procedures.limits import SHARES, Amount, no_unit
 from daq.provenance import InstrumentUsed
+from daq.range_advice import lower_range
 from drivers.interface import UNITS, ChannelSetup, Function
 from processing import accuracy, units
 from processing.accuracy import AccuracyClass, Span
@@ -271,12 +272,5 @@ def _lower_range(profile: "Profile", setup: ChannelSetup, reading: float) -> Ite
     def limit(full_scale: float) -> float:
         return sum(c.limit(reading) for c in profile.accuracy(setup, full_scale, reading)[:1])
 
-    in_use, unit = setup.range or 0.0, UNITS[setup.function]
-    lower = [r for r in profile.ranges(setup.function) if abs(reading) <= r < in_use and limit(r)]
-    if lower and limit(best := min(lower, key=limit)) < 0.9 * limit(in_use):
-        yield msg(
-            "The range of {range} would cut the instrument's limit from {now} to {then}.",
-            range=Quantity(best, unit, digits=10),
-            now=Quantity(limit(in_use), unit, digits=2),
-            then=Quantity(limit(best), unit, digits=2),
-        )
+    ranges, unit = profile.ranges(setup.function), UNITS[setup.function]
+    return lower_range(limit, ranges, setup.range or 0.0, reading, unit)

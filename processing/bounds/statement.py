@@ -74,7 +74,7 @@ def state_result(
         rounding=rounding,
         details=relative_bounds(bound.total, value, fiducial_value),
     )
-    steps = working(result, bound, method, scatter_symbol, fiducial_value, normal_quantile)
+    steps = working(result, bound, active, method, scatter_symbol, fiducial_value, normal_quantile)
     return Stated(result, steps, _warnings(active, bound), _notes(name, bound, method))
 
 

@@ -1,7 +1,8 @@
 """The worked solution from the random bound to the record."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from processing.bounds.composition import (
     Bound,
@@ -13,14 +14,17 @@ from processing.bounds.composition import (
 from processing.messages import Quantity, Text, msg
 from processing.record import round_result
 from processing.results import Gum, Result
+from processing.series import Component
 from processing.steps import Equation, Step, Table
 
 _MOST_TERMS_SHOWN = 8
+_PER_CENT_OF = r"\frac{#}{100} \cdot #"
 
 
 def working(
     result: Result,
     bound: Bound,
+    components: Sequence[Component],
     method: Method,
     scatter: str,
     fiducial_value: float | None,
@@ -29,7 +33,9 @@ def working(
     limits = [line.limit for line in result.budget if line.limit]
     steps = [_random_step(result, bound, scatter, normal_quantile)] if result.std_error else []
     if limits:
-        steps.append(_systematic_step(result, bound.systematic, limits))
+        step = _systematic_step(result, bound.systematic, limits)
+        each = _limit_equations(components[:_MOST_TERMS_SHOWN], result)
+        steps.append(replace(step, equations=(*each, *step.equations)))
     total = _total_equations(result, bound, method, scatter)
     steps.append(total_step(result, total, fiducial_value))
     if result.gum:
@@ -60,6 +66,27 @@ def _terms(term: str, limits: Sequence[float], around: str = "{}") -> tuple[str,
     return around.replace("{}", " + ".join([term] * len(limits))), tuple(limits)
 
 
+def _limit_equations(components: Sequence[Component], result: Result) -> Iterator[Equation]:
+    """How each limit that is stated in per cent comes out at this value."""
+    for number, component in enumerate(components, 1):
+        part, full_scale = component.of_full_scale
+        terms: list[tuple[str, str, tuple[float, ...]]] = []
+        if component.relative:
+            numbers = (100 * component.relative, abs(result.value))
+            terms.append((r"\frac{a}{100} \cdot |x|", _PER_CENT_OF, numbers))
+        if part and math.isclose(part * full_scale, component.constant):
+            terms.append((r"\frac{b}{100} \cdot X_{N}", _PER_CENT_OF, (100 * part, full_scale)))
+        elif terms and component.constant:
+            terms.append((r"\Theta_{0}", "#", (component.constant,)))
+        if terms:
+            formulas, put_in, figures = zip(*terms, strict=True)
+            limit = Quantity(component.limit(result.value), result.unit)
+            symbol = rf"\Theta_{{{number}}}"
+            yield Equation(
+                symbol, " + ".join(formulas), " + ".join(put_in), sum(figures, ()), limit
+            )
+
+
 def _systematic_step(result: Result, nsp: Systematic, limits: Sequence[float]) -> Step:
     theta, std = Quantity(nsp.bound, result.unit), Quantity(nsp.std, result.unit)
     remarks = []
@@ -88,10 +115,12 @@ def _systematic_step(result: Result, nsp: Systematic, limits: Sequence[float]) -
         ]
         if not printed_k(result.confidence or 0, len(limits)):
             remarks.append(msg("k comes from the exact composition of the uniform components."))
+    named = [line for line in result.budget if line.limit]
     rows: list[tuple[Text, ...]] = [
-        (line.name, Quantity(line.limit, result.unit)) for line in result.budget if line.limit
+        (number, line.name, Quantity(limit, result.unit))
+        for number, (line, limit) in enumerate(zip(named, limits, strict=True), 1)
     ]
-    table = Table(msg("Limits of systematic errors"), (msg("Component"), "Θi"), tuple(rows))
+    table = Table(msg("Limits of systematic errors"), ("i", msg("Component"), "Θi"), tuple(rows))
     title = msg("Non-excluded systematic error (NSP)")
     return Step("systematic_bound", title, tuple(equations), (table,), remarks=tuple(remarks))
 

@@ -38,3 +38,8 @@ def test_a_users_name_is_never_markup():
     line = Equation(symbol_for(r"<b>\input{x}"), value=Quantity(1))
     assert "<b>" not in equation_html(line, ENGLISH)
     assert r"\input" not in equation_parts(line, ENGLISH)[0]
+
+
+def test_names_get_their_subscripts_and_greek_letters():
+    assert plain(symbol_for("a_1") + "^{2}") == "a₁²"
+    assert plain(symbol_for("phi") + symbol_for("x")) == "φx"

@@ -79,3 +79,9 @@ def test_a_short_job_writes_utf8_anywhere_and_imports_nothing_heavy(table):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert "numpy" in imported
     assert not imported & {"scipy.stats", "pydantic", "matplotlib", "pyvisa", "PyQt5", "rich"}
+
+
+def test_the_working_shows_how_a_data_sheet_gives_its_limit(cli, table):
+    meter = ("--instrument", "keysight-34461a", "--function", "dc-voltage", "--range", 10)
+    printed = cli("direct", table, *meter, "--steps").out
+    assert "0.0035/100·1.02 + 0.0005/100·10 = 8.57·10⁻⁵ V" in printed

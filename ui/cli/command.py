@@ -1,6 +1,7 @@
 """Click commands and options whose help and usage errors are in the user's language."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
@@ -21,6 +22,11 @@ class _Option(click.Option):
 
 def option(*names: str, help: Message, **settings: Any) -> Callable[[Callback], Callback]:
     return click.option(*names, cls=_Option, explanation=help, **settings)
+
+
+def with_options(options: Sequence[Callable[[Callback], Callback]], callback: Callback) -> Callback:
+    """Help lists the options in the order given."""
+    return functools.reduce(lambda inner, add: add(inner), reversed(options), callback)
 
 
 def _show_help(context: click.Context, _option: click.Parameter, wanted: bool) -> None:

@@ -1,7 +1,7 @@
 """The options of `direct` that state the instrument's accuracy and steer the procedure."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, TypeAlias
 
@@ -10,13 +10,13 @@ from daq.procedures.stated_accuracy import Accuracy
 from drivers.interface import UNITS
 from processing.accuracy import AccuracyClass, Span
 from processing.messages import msg
-from processing.montecarlo import FEWEST_TRIALS, MOST_TRIALS, MonteCarlo
 from processing.repeated.corrections import Correction
 from processing.repeated.direct import METHODS, DirectOptions
 from processing.repeated.histogram import BIN_RULES
 from processing.repeated.normality import TESTS
 from processing.repeated.outliers import CRITERIA
-from ui.cli.command import NUMBER, PROBABILITY, Parsed, one_of, option, whole_number
+from ui.cli.command import NUMBER, PROBABILITY, Parsed, one_of, option, with_options
+from ui.cli.monte_carlo_options import monte_carlo_options
 from ui.cli.output import Output
 
 Callback: TypeAlias = Callable[..., Any]
@@ -120,18 +120,7 @@ _PROCESSING = (
         is_flag=True,
         help=msg("Use the normal quantile in place of Student's."),
     ),
-    option("--monte-carlo", is_flag=True, help=msg("Check the result by Monte Carlo.")),
-    option(
-        "--trials",
-        type=whole_number(FEWEST_TRIALS, MOST_TRIALS),
-        help=msg("Monte Carlo trials; a million by default."),
-    ),
-    option("--seed", type=whole_number(0), help=msg("The seed of the Monte Carlo trials.")),
 )
-
-
-def _with(options: Sequence[Callable[[Callback], Callback]], callback: Callback) -> Callback:
-    return functools.reduce(lambda inner, add: add(inner), reversed(options), callback)
 
 
 def accuracy_options(callback: Callback) -> Callback:
@@ -142,7 +131,7 @@ def accuracy_options(callback: Callback) -> Callback:
         accuracy = Accuracy(**{field.name: given.pop(field.name) for field in fields(Accuracy)})
         return callback(accuracy=accuracy, **given)
 
-    return _with(_ACCURACY, collect)
+    return with_options(_ACCURACY, collect)
 
 
 def processing_options(callback: Callback) -> Callback:
@@ -154,20 +143,15 @@ def processing_options(callback: Callback) -> Callback:
         output: Output,
         correction: float,
         correction_factor: float,
-        monte_carlo: bool,
-        trials: int | None,
-        seed: int | None,
         **given: Any,
     ) -> Any:
         settings = {f.name: given.pop(f.name) for f in fields(DirectOptions) if f.name in given}
         settings["confidence"] = output.confidence
-        simulate = monte_carlo or trials is not None or seed is not None
         options = DirectOptions(
             correction=Correction(correction, correction_factor),
-            monte_carlo=MonteCarlo(trials or MonteCarlo.trials, seed or 0) if simulate else None,
             rounding=output.rounding,
             **{name: value for name, value in settings.items() if value not in (None, ())},
         )
         return callback(output=output, options=options, **given)
 
-    return _with(_PROCESSING, collect)
+    return with_options(_PROCESSING, monte_carlo_options(collect))

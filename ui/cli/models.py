@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,10 +20,11 @@ from processing.messages import Quantity, msg
 from processing.models.arguments import IndirectOptions
 from processing.models.common import ModelOptions
 from processing.models.inputs import Input, parse_input, parse_quantity, split_name
-from processing.montecarlo import FEWEST_TRIALS, MOST_TRIALS, MonteCarlo
+from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
 from processing.repeated.outliers import CRITERIA, Criterion
-from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number
+from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number, with_options
+from ui.cli.monte_carlo_options import monte_carlo_options
 from ui.cli.output import Output, result_options
 from ui.cli.table_options import table_options
 
@@ -87,13 +88,6 @@ _SHARED = (
         is_flag=True,
         help=msg("Use the normal quantile in place of Student's."),
     ),
-    option("--monte-carlo", is_flag=True, help=msg("Check the result by Monte Carlo.")),
-    option(
-        "--trials",
-        type=whole_number(FEWEST_TRIALS, MOST_TRIALS),
-        help=msg("Monte Carlo trials; a million by default."),
-    ),
-    option("--seed", type=whole_number(0), help=msg("The seed of the Monte Carlo trials.")),
 )
 _FITTING = (
     option(
@@ -111,10 +105,6 @@ _FITTING = (
 )
 
 
-def _adding(options: Sequence[Callable[..., Any]], callback: Callable[..., Any]) -> Any:
-    return functools.reduce(lambda inner, add: add(inner), reversed(options), callback)
-
-
 def _model_options(callback: Callable[..., Any]) -> Any:
     """Adds what the three commands share. Its settings reach them as one `options` argument."""
 
@@ -124,24 +114,21 @@ def _model_options(callback: Callable[..., Any]) -> Any:
         significance: float | None,
         method: bounds.Method,
         normal_quantile: bool,
-        monte_carlo: bool,
-        trials: int | None,
-        seed: int | None,
+        monte_carlo: MonteCarlo | None,
         output: Output,
         **others: Any,
     ) -> Any:
-        simulated = monte_carlo or trials is not None or seed is not None
         options = ModelOptions(
             confidence=output.confidence or 0.95,
             rounding=output.rounding,
             significance=significance,
             method=method,
             normal_quantile=normal_quantile,
-            monte_carlo=MonteCarlo(trials or MonteCarlo.trials, seed or 0) if simulated else None,
+            monte_carlo=monte_carlo,
         )
         return callback(options=options, output=output, **others)
 
-    return _adding(_SHARED, table_options(result_options(collect)))
+    return with_options(_SHARED, monte_carlo_options(table_options(result_options(collect))))
 
 
 def _fit_options(callback: Callable[..., Any]) -> Any:
@@ -167,7 +154,7 @@ def _fit_options(callback: Callable[..., Any]) -> Any:
         )
         return callback(fit=fit, **others)
 
-    return _adding(_FITTING, _model_options(collect))
+    return with_options(_FITTING, _model_options(collect))
 
 
 @command(

@@ -14,7 +14,7 @@ from processing.errors import InputError
 from processing.messages import Text, msg
 from processing.record import MAX_DIGITS, Rounding
 from processing.results import Analysis
-from ui.cli.command import PROBABILITY, Parsed, option, whole_number
+from ui.cli.command import PROBABILITY, Parsed, option, whole_number, with_options
 from ui.cli.terminal import analysis_text
 from ui.json_view import analysis_json
 from ui.locales import current, tr
@@ -99,7 +99,4 @@ def result_options(callback: Callable[..., Any]) -> Callable[..., Any]:
         output = Output(confidence, Rounding(digits, half_even), steps, as_json, report, short)
         return callback(output=output, **others)
 
-    decorated: Callable[..., Any] = collect
-    for decorator in reversed(_OPTIONS):
-        decorated = decorator(decorated)
-    return decorated
+    return with_options(_OPTIONS, collect)

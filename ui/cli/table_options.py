@@ -13,7 +13,7 @@ from daq.tables.options import (
     character_named,
 )
 from processing.messages import msg
-from ui.cli.command import Parsed, option, whole_number
+from ui.cli.command import Parsed, option, whole_number, with_options
 
 _OPTIONS = (
     option("--encoding", metavar="NAME", help=msg("The file's encoding, such as utf-8 or cp1251.")),
@@ -45,4 +45,4 @@ def table_options(callback: Callable[..., Any]) -> Callable[..., Any]:
         reading = TableOptions(**{f.name: given.pop(f.name) for f in fields(TableOptions)})
         return callback(reading=reading, **given)
 
-    return functools.reduce(lambda inner, add: add(inner), reversed(_OPTIONS), collect)
+    return with_options(_OPTIONS, collect)

@@ -3,7 +3,7 @@
 import shutil
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from daq.provenance import Provenance
 from processing.messages import Language, Message, Quantity, msg
@@ -13,13 +13,13 @@ from ui import summaries
 from ui.equations import equation_text
 
 _MOST_BUDGETS = 4
+_MOST_CHECKS = 8
 
 
 def analysis_text(
     analysis: Analysis, provenance: Provenance, language: Language, *, steps: bool = False
 ) -> str:
     """The stated result comes last, where the eye lands when the command ends."""
-    several = len({check.subject for check in analysis.checks}) > 1
     with_budget = steps or len(analysis.results) <= _MOST_BUDGETS
     blocks: list[Iterable[str]] = [_heading(analysis, provenance, language)]
     if steps:
@@ -27,7 +27,7 @@ def analysis_text(
     blocks += [table_lines(table, language) for table in analysis.tables]
     blocks += [_behind(result, language) for result in analysis.results if with_budget]
     blocks += [
-        _titled(msg("Checks"), (_check(c, several, language) for c in analysis.checks), language),
+        _titled(msg("Checks"), _checks(analysis.checks, language), language),
         _titled(msg("Notes"), map(language.text, analysis.notes), language),
         _titled(msg("Warnings"), map(language.text, analysis.warnings), language),
         [f"{result.name} = {result.record(language)}" for result in analysis.results],
@@ -101,6 +101,21 @@ def _behind(result: Result, language: Language) -> Iterator[str]:
         yield from _indented(table_lines(summaries.budget_table(result), language))
     if result.rejected:
         yield from _indented(table_lines(summaries.rejection_table(result), language))
+
+
+def _checks(checks: Sequence[Check], language: Language) -> Iterator[str]:
+    """Among many, only those that failed are spelt out, so that none is overlooked."""
+    several, many = len({check.subject for check in checks}) > 1, len(checks) > _MOST_CHECKS
+    yield from (_check(c, several, language) for c in checks if not many or c.passed is False)
+    if many:
+        outcomes = [check.passed for check in checks]
+        yield language.text(
+            msg(
+                "Passed: {passed}. Not tested: {untested}. --steps shows each check.",
+                passed=outcomes.count(True),
+                untested=outcomes.count(None),
+            )
+        )
 
 
 def _check(check: Check, several: bool, language: Language) -> str:

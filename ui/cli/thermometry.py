@@ -19,7 +19,7 @@ from processing.thermometry.fit_models import FIT_NAMES, FitChoice
 from processing.thermometry.individual import MAX_DEGREE
 from processing.thermometry.rules import DECISIONS, PROCEDURES, Rules
 from processing.thermometry.tolerances import ELEMENTS, STANDARDS
-from ui.cli.command import NUMBER, Parsed, command, one_of, option, whole_number
+from ui.cli.command import NUMBER, Parsed, command, one_of, option, whole_number, with_options
 from ui.cli.output import Output, result_options, say
 from ui.cli.table_options import table_options
 
@@ -37,10 +37,7 @@ def _gathered(
             built = build(**{key: given.pop(key) for key in keys})
             return callback(**{name: built}, **given)
 
-        decorated: Callback = collect
-        for add in reversed(options):
-            decorated = add(decorated)
-        return decorated
+        return with_options(options, collect)
 
     return decorate
 
