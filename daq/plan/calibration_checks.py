@@ -1,28 +1,25 @@
 """What must hold in a calibration plan. It is all checked before anything heats."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from daq.plan.calibration import CalibrationSection
-from daq.plan.channel import Channel
+from daq.plan.checks import Attempts, Channels, Profiles, one_of
 from daq.plan.schema import InstrumentSection, Plan
 from daq.plan.thermometer import Roles, Thermometer
 from drivers.documents import Section
 from drivers.profile import Profile, SetupError
 from drivers.protocols.heat_source import set_point_limits
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.points import PointReadings
 from processing.thermometry.thermometer import CELSIUS, celsius
 from processing.units import convert
 
-Profiles: TypeAlias = Mapping[str, Profile]
-Channels: TypeAlias = Mapping[str, Channel]
-Attempts: TypeAlias = Iterator[tuple[str, Callable[[], object]]]
 _Span: TypeAlias = tuple[float, float]
 
 _SOURCE_KEYS = ("limits", "safe_temperature")
@@ -32,26 +29,20 @@ _FOREIGN_KEYS = ("count", "duration", "target_bound", "target_of", "interval", "
 def _names(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     if (section := plan.calibration) is None:
         return
-    yield "calibration.reference", partial(_one_of, section.reference, channels)
+    yield "calibration.reference", partial(one_of, section.reference, channels)
     for name in section.sensors:
-        yield "calibration.sensors", partial(_one_of, name, channels)
+        yield "calibration.sensors", partial(one_of, name, channels)
     if section.heat_source is not None:
         yield "calibration.heat_source", partial(_check_source, section.heat_source, profiles)
     for name in plan.certificate.sensors if plan.certificate else ():
-        yield f"certificate.sensors.{name}", partial(_one_of, name, section.sensors)
+        yield f"certificate.sensors.{name}", partial(one_of, name, section.sensors)
     for name in plan.simulation.sensors:
         known = (section.reference, *section.sensors)
-        yield f"simulation.sensors.{name}", partial(_one_of, name, known)
-
-
-def _one_of(given: str, choices: Collection[str]) -> None:
-    if given not in choices:
-        hint = choices_hint(given, choices)
-        raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
+        yield f"simulation.sensors.{name}", partial(one_of, name, known)
 
 
 def _check_source(name: str, profiles: Profiles) -> None:
-    _one_of(name, profiles)
+    one_of(name, profiles)
     if profiles[name].kind == "meter":
         raise InputError(msg("{model} is not a heat source.", model=profiles[name].title))
 

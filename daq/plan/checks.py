@@ -36,7 +36,7 @@ def derived_units(plan: Plan, channels: Channels, count: int | None = None) -> d
     return {definition.name: definition.unit for definition in definitions}
 
 
-def _one_of(given: str, choices: Collection[str]) -> None:
+def one_of(given: str, choices: Collection[str]) -> None:
     if given not in choices:
         hint = choices_hint(given, choices)
         raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
@@ -83,7 +83,7 @@ def _check_sensor(channel: Channel, channels: Channels) -> None:
             for name, other in channels.items()
             if other.unit == "°C" and not isinstance(other.section.cold_junction, str)
         ]
-        _as("cold_junction", lambda: _one_of(junction, thermometers))
+        _as("cold_junction", lambda: one_of(junction, thermometers))
     else:
         _as("cold_junction", lambda: sensor.junction_emf(junction))
 
@@ -125,7 +125,7 @@ def _check_derived(plan: Plan, channels: Channels, count: int) -> None:
 def _experiments(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     quantities = {name: c.unit for name, c in channels.items()} | derived_units(plan, channels)
     if (target := plan.acquisition.target_of) is not None:
-        yield "acquisition.target_of", partial(_one_of, target, quantities)
+        yield "acquisition.target_of", partial(one_of, target, quantities)
     if joint := plan.joint:
         columns = list(dict.fromkeys(filter(None, [*channels, joint.vary])))
         reserved = [*joint.constants, *joint.start]
@@ -135,7 +135,7 @@ def _experiments(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts
         for connection in combined.connections:
             yield "combined.connections", partial(parse, connection)
     if factorial := plan.factorial:
-        yield "factorial.response", partial(_one_of, factorial.response, quantities)
+        yield "factorial.response", partial(one_of, factorial.response, quantities)
 
 
 def _check_one_channel(channels: Channels) -> None:
@@ -155,7 +155,7 @@ def _simulation(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
 
 def _check_names(formula: str, known: Collection[str]) -> None:
     for name in parse(formula, "e" in known).names:
-        _one_of(name, known)
+        one_of(name, known)
 
 
 # In this order: each may rely on those before it.
