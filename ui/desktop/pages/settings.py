@@ -60,7 +60,7 @@ class SettingsPage(Page):
             language = value or locales.current().code
             changes = value != locales.current().code
             self.shell.tasks.run(
-                lambda: locales.load(language).text(_RESTART),
+                lambda: locales.load_language(language).text(_RESTART),
                 lambda notice: self.restart.say("info", notice if changes else None),
             )
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QEvent, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QResizeEvent
-from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
+from PyQt5.QtWidgets import QGraphicsView, QLabel, QSizePolicy, QWidget
 
 from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role
 from processing.messages import Quantity, Text, unit_text
@@ -28,6 +28,7 @@ _DIAMOND = (("d", "◆"),)
 _DASHES = {"limit": Qt.PenStyle.DashLine, "muted": Qt.PenStyle.DotLine}
 # A line of more points is drawn thin and unsmoothed, which is many times quicker.
 _SMOOTH_UP_TO = 300
+_FEW_BARS = 50
 _MOST_IN_LEGEND = 10
 _PLAIN_DECADES = range(-5, 7)
 
@@ -84,6 +85,7 @@ class ChartView(QWidget):
         self.axes = {side: _Axis(side) for side in ("left", "bottom")}
         self.plot = pg.PlotWidget(axisItems=self.axes, enableMenu=False)
         self.plot.hideButtons()
+        self.plot.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.setMinimumSize(160, 70)
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -106,9 +108,11 @@ class ChartView(QWidget):
         if chart is None:
             self.heading.clear()
             return
-        self._frame(chart)
+        reframed = self._frame(chart)
         variants = list(_variants(chart.layers))
-        kinds = [(type(a), a.role, len(a.x) > _SMOOTH_UP_TO) for a in chart.layers]
+        kinds = [
+            (type(a), a.role, len(a.x) < _FEW_BARS, len(a.x) > _SMOOTH_UP_TO) for a in chart.layers
+        ]
         if kinds != self._kinds:
             self._kinds = kinds
             self._view.clear()
@@ -119,7 +123,8 @@ class ChartView(QWidget):
             _fill(layer, items)
         self.heading.setText(_heading(chart, variants))
         if not self._zoomed:
-            self._show_all(chart)
+            self._show_all(chart, steady=not reframed)
+        self.plot.scene().prepareForPaint()  # Left to the painting, this would ask for another.
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.show_chart(self.chart)
@@ -145,7 +150,8 @@ class ChartView(QWidget):
             axis.setZValue(-1000)
         self.axes["bottom"].setHeight(2 * self.fontMetrics().height() + 4)
 
-    def _frame(self, chart: Chart) -> None:
+    def _frame(self, chart: Chart) -> bool:
+        """Label the axes. True if they now mean something else."""
         letter = self.fontMetrics().averageCharWidth()
         labels = (
             _axis_label(chart.x_label, chart.x_unit, self.width() // letter),
@@ -153,16 +159,21 @@ class ChartView(QWidget):
         )
         bottom, categories = self.axes["bottom"], [tr(name) for name in chart.categories]
         bottom.counts = all(np.array_equal(a.x, np.rint(a.x)) for a in chart.layers)
-        if (framing := (chart.name, labels, categories)) != self._framing:
-            self._framing, self._zoomed = framing, False
-            bottom.setLabel(labels[0], color=colours().muted)
-            self.axes["left"].setLabel(labels[1], color=colours().muted)
-            bottom.setTicks([list(enumerate(categories))] if categories else None)
+        if (framing := (chart.name, labels, categories)) == self._framing:
+            return False
+        self._framing, self._zoomed = framing, False
+        bottom.setLabel(labels[0], color=colours().muted)
+        self.axes["left"].setLabel(labels[1], color=colours().muted)
+        bottom.setTicks([list(enumerate(categories))] if categories else None)
+        return True
 
-    def _show_all(self, chart: Chart) -> None:
+    def _show_all(self, chart: Chart, *, steady: bool) -> None:
+        """`steady` axes stay as they are for as long as they nearly fit."""
         x, y = zip(*map(_extent, chart.layers), strict=True) if chart.layers else ((), ())
         across = (-0.6, len(chart.categories) - 0.4) if chart.categories else _span(x, 0.03)
-        self._view.setRange(xRange=across, yRange=_span(y, 0.07), padding=0)
+        wanted = (across, _span(y, 0.07))
+        if not (steady and all(map(_nearly, self._view.viewRange(), wanted))):
+            self._view.setRange(xRange=wanted[0], yRange=wanted[1], padding=0)
 
     def _hold_zoom(self) -> None:
         self._zoomed = True
@@ -241,7 +252,8 @@ def _items(layer: Layer, variant: int) -> list[Any]:
             points.setZValue(2)
             return [points, pg.ErrorBarItem(pen=pg.mkPen(colour, width=1.5))]
         case Bars():
-            pen, brush = pg.mkPen(colours().surface), _thinned(colour, 150)
+            pen = pg.mkPen(colours().surface if len(layer.x) < _FEW_BARS else None)
+            brush = _thinned(colour, 150)
             return [pg.BarGraphItem(x=[0], height=[0], width=1, pen=pen, brush=brush)]
         case Band():
             band = pg.PlotCurveItem(pen=None, brush=_thinned(colour, 45), fillLevel="enclosed")
@@ -275,6 +287,10 @@ def _extent(layer: Layer) -> tuple[Floats, Floats]:
         case Points(x, y) if layer.error is not None:
             return x, np.append(y - layer.error, y + layer.error)
     return layer.x, layer.y
+
+
+def _nearly(shown: Sequence[float], wanted: Sequence[float]) -> bool:
+    return bool(np.abs(np.subtract(shown, wanted)).max() < 0.015 * (wanted[1] - wanted[0]))
 
 
 def _span(parts: Sequence[Floats], padding: float) -> tuple[float, float]:

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PyQt5.QtWidgets import QWidget
 
 from daq.live_trace import trace_chart
 from daq.recording import Recording
-from processing.charts import Chart
+from processing.charts import Chart, Line
 from processing.messages import msg
 from processing.results import Analysis, Result
 from ui.desktop.pages.measure.events import events_markup
@@ -24,6 +25,7 @@ _SECONDS_BETWEEN_ROUNDS = 0.5
 _MOST_BUDGETS = 4
 _MOST_WARNINGS = 6
 _LAST_EVENTS = 4
+_SETTLING_SPAN = 50
 
 
 class BenchView(QWidget):
@@ -89,7 +91,15 @@ class BenchView(QWidget):
 def _beside_the_trace(charts: Sequence[Chart], name: str) -> Sequence[Chart]:
     """A channel's histogram and settling bounds; for an experiment, its own plots."""
     own = [c for c in charts if c.name in ("histogram", "settling") and subject_of(c) == name]
+    own = [_latter_part(chart) if chart.name == "settling" else chart for chart in own]
     return own or (() if any(chart.name == "trace" for chart in charts) else charts)
+
+
+def _latter_part(chart: Chart) -> Chart:
+    """In a long run the wide bounds of the first readings would flatten all the rest."""
+    lines = (line for line in chart.layers if isinstance(line, Line))
+    late = ((line, line.x > line.x[-1] / _SETTLING_SPAN) for line in lines)
+    return replace(chart, layers=tuple(replace(a, x=a.x[kept], y=a.y[kept]) for a, kept in late))
 
 
 def _findings(recording: Recording, analysis: Analysis, name: str) -> str:

@@ -1,0 +1,152 @@
+import numpy as np
+import pytest
+from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
+from PyQt5.QtGui import QDropEvent
+from PyQt5.QtWidgets import QApplication
+from scipy import stats
+
+from daq.calibration_file import load_calibration
+
+LENGTHS = [55.2, 55.0, 55.5, 55.9, 55.7, 55.2]
+
+
+def process(user, procedure, table, choices):
+    page = user.go("process")
+    user.enter(page.procedure.widget, procedure)
+    if table:
+        QApplication.clipboard().setText(table)
+        user.click("Paste")
+        user.settle()
+    user.fill(page.form, choices)
+    assert page.processed, page.problem.label.text()
+    return page.processed.analysis
+
+
+def draw_every_plot(user):
+    gallery = user.tab(user.page.view.tabs, "Plots")
+    names = []
+    for place in range(gallery.list.count()):
+        gallery.list.setCurrentRow(place)
+        gallery.grab()
+        names.append(gallery.view.chart.name)
+    return names
+
+
+def test_a_dropped_file_is_previewed_processed_and_reported(user, tmp_path):
+    path, content = tmp_path / "rod.csv", QMimeData()
+    rows = "".join(f"{x};{20 + n % 2}\n" for n, x in enumerate(LENGTHS)).replace(".", ",")
+    path.write_text("l, см;t\n" + rows, encoding="cp1251")
+    content.setUrls([QUrl.fromLocalFile(str(path))])
+    user.window.dropEvent(
+        QDropEvent(QPoint(), Qt.CopyAction, content, Qt.LeftButton, Qt.NoModifier)
+    )
+    user.settle()
+    page = user.page
+    assert page.preview.grid.item(0, 0).text() == "55,2"
+    assert "Choose one with “Column”" in page.problem.label.text()
+    user.fill(page.form, {"column": "l (cm)", "class": "0,2", "range": "150"})
+    result = page.processed.analysis["l"]
+    assert result.random_bound == pytest.approx(stats.t.ppf(0.975, 5) * stats.sem(LENGTHS))
+    assert page.view.headline.lines == ["l = (55.4 ± 0.5) cm, P = 0.95"]
+    assert "2.5706" in user.tab(page.view.tabs, "Worked steps").toPlainText()
+    user.click("Report…")
+    user.name_file(tmp_path / "rod.html")
+    assert "55.4 ± 0.5" in (tmp_path / "rod.html").read_text("utf-8").replace("\xa0", " ")
+    user.press(Qt.Key_C, Qt.ControlModifier | Qt.ShiftModifier)
+    assert QApplication.clipboard().text() == "l = (55.4 ± 0.5) cm, P = 0.95"
+
+
+def test_a_result_never_outlives_the_choices_that_gave_it(user):
+    values = np.random.default_rng(1).normal(10, 0.1, 60).round(3)
+    process(user, "Direct measurement", "x\n" + "\n".join(map(str, values)), {})
+    assert {"histogram", "polygon", "cumulative", "probability"} < set(draw_every_plot(user))
+    page = user.page
+    user.enter(page.form.cells["bound"].editor.widget, "0,1; much")
+    assert page.processed is None
+    assert not page.report.isEnabled()
+    user.settle()
+    assert page.view.headline.lines == []
+    assert "“much” is not a number" in page.form.cells["bound"].mistake.text()
+
+
+def test_rows_left_out_of_one_table_are_not_left_out_of_the_next(user):
+    process(user, "Direct measurement", "x\n1\n2\n3\n6", {})
+    user.click("More settings")
+    user.fill(user.page.form, {"exclude": "5=slip"})
+    assert user.result()["x"].value == 2
+    assert process(user, "Direct measurement", "x\n1\n2\n3\n10", {})["x"].value == 4
+
+
+def test_indirect_from_typed_inputs_and_from_columns(user):
+    typed = {"formula": "P = U*I", "input": "U=10+-0,3 V; I=2±0.08 A"}
+    power = process(user, "Indirect measurement", None, typed)["P"]
+    assert (power.value, power.bound) == pytest.approx((20, 1.0))  # √(0.6² + 0.8²)
+    table = "U (V)\tI (A)\n10,0\t2,01\n10,2\t2,03\n9,8\t1,95\n10,0\t2,01\n"
+    assert process(user, "Indirect measurement", table, {"input": ""})["P"].value == pytest.approx(
+        20
+    )
+    assert "correlation" in draw_every_plot(user)
+
+
+def test_combined(user):
+    table = "equation,value\nA,10\nB,5\nA + B,15.3\n"
+    results = process(user, "Combined measurement", table, {}).results
+    assert [result.value for result in results] == pytest.approx([10.1, 5.1])
+
+
+def test_joint(user):
+    x, y = [1, 2, 3, 4, 5], [2.1, 3.9, 6.2, 7.8, 10.1]
+    table = "x,y\n" + "".join(f"{a},{b}\n" for a, b in zip(x, y, strict=True))
+    fit = process(user, "Joint measurement", table, {"formula": "y = a*x + b", "predict": "x=2,5"})
+    line = stats.linregress(x, y)
+    assert (fit["a"].value, fit["a"].std_error) == pytest.approx((line.slope, line.stderr))
+    assert fit.results[-1].value == pytest.approx(line.intercept + 2.5 * line.slope)
+    assert draw_every_plot(user)[:2] == ["fit", "residuals"]
+
+
+def test_comparison(user):
+    a, b = [10.1, 10.3, 9.9, 10.0], [10.2, 10.4, 10.0, 10.3]
+    table = "A,B\n" + "".join(f"{p},{q}\n" for p, q in zip(a, b, strict=True))
+    checks = {
+        check.name: check for check in process(user, "Comparison of series", table, {}).checks
+    }
+    assert checks["anova"].statistic == pytest.approx(stats.f_oneway(a, b).statistic)
+    assert draw_every_plot(user) == ["means"]
+
+
+def test_factorial(user):
+    rows = [(p, q, 10 + 3 * p - 2 * q + e) for p in (-1, 1) for q in (-1, 1) for e in (-0.1, 0.1)]
+    table = "p,q,K\n" + "".join(f"{p},{q},{k:.1f}\n" for p, q, k in rows)
+    found = process(user, "Factorial experiment", table, {"response": "K"})
+    assert [found[name].value for name in ("b0", "b1", "b2")] == pytest.approx([10, 3, -2])
+    assert "effects" in draw_every_plot(user)
+
+
+def test_calibration_from_a_table_is_judged_and_saved(user, tmp_path):
+    # IEC 60751 gives 100, 119.397, 138.506 and 175.856 Ω; the last reading is 1 °C high.
+    table = "t (°C),R (Ω)\n0,100.000\n50,119.397\n100,138.506\n200,176.224\n"
+    choices = {"sensor": "Pt100", "class": "A", "bound": "0,002"}
+    points = process(user, "Calibration of a thermometer", table, choices).details["points"]
+    assert [point["deviation"] for point in points] == pytest.approx([0, 0, 0, 1], abs=0.005)
+    assert [point["passed"] for point in points] == [True, True, True, False]
+    assert user.page.view.failures.isVisible()
+    assert draw_every_plot(user)
+    user.click("Save the calibration…")
+    user.name_file(tmp_path / "probe")
+    assert load_calibration(tmp_path / "probe.toml").signal(200) == pytest.approx(176.224, abs=0.05)
+
+
+def test_sensor_converter(user):
+    [result] = process(user, "Sensor converter", None, {"sensor": "ТХА", "signal": "4,096"}).results
+    assert result.value == pytest.approx(100, abs=0.02)
+
+
+def test_a_table_can_be_read_another_way(user):
+    page = user.go("process")
+    QApplication.clipboard().setText("1.0 2.0 3.0\n4.0 5.0 9.0\n")
+    user.press(Qt.Key_V, Qt.ControlModifier)
+    user.settle()
+    assert "“All the numbers are one series”" in page.problem.label.text()
+    user.click("If the table is read wrongly")
+    user.click("All the numbers are one series")
+    assert user.result().results[0].value == pytest.approx(4)
