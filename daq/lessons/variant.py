@@ -173,5 +173,9 @@ def _faults(
     yield from (
         key for key, ends in section.require.items() if not ends[0] <= exact[key] <= ends[1]
     )
-    yield from (question.key for question, holds in sheet.demands if not holds(exact))
+    steps = {question.step for question in questions}
+    values = [outcome.value for outcome in sheet.outcomes.values()]
+    for question, holds in sheet.demands:
+        if (question.step in steps or question in values) and not holds(exact):
+            yield question.key
     yield from (question.key for question in questions if not math.isfinite(exact[question]))

@@ -1,6 +1,5 @@
 """A student's work on one variant. The terminal and the window are both views of this."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -12,8 +11,10 @@ from daq.lessons.variant import Experiment, variant
 from daq.provenance import Processed
 from processing.errors import InputError
 from processing.messages import ENGLISH, Language, Quantity, Text, msg
+from processing.record import Rounding, record
+from processing.worksheets.entries import read_record
 from processing.worksheets.marking import Mark, mark
-from processing.worksheets.sheet import Question
+from processing.worksheets.sheet import Question, Sheet
 
 
 class Answered(NamedTuple):
@@ -24,12 +25,16 @@ class Answered(NamedTuple):
     misses: int
 
 
-def _written(question: Question, attempt: Attempt) -> Text:
-    """As typed, but with the unit, and a record without the name of its quantity."""
+def _written(sheet: Sheet, question: Question, attempt: Attempt, language: Language) -> Text:
+    """The student's own digits, in the question's unit."""
     if question.choices:
         return question.choices[round(attempt.value) - 1]
     if question.kind == "record":
-        return re.sub(r"\s*\+/?-\s*", " ± ", re.sub(r"^[^=(±+]*=\s*", "", attempt.text))
+        value, bound, *_ = read_record(attempt.text, question.unit)
+        rounding = Rounding(len(bound.as_tuple().digits))
+        return record(
+            float(value), float(bound), question.unit, sheet.confidence, rounding, language
+        )
     return Quantity(attempt.value, question.unit, digits=12)
 
 
@@ -129,13 +134,14 @@ class Work:
         self._save()
         return found
 
-    def answered(self, experiment: Experiment) -> Iterator[Answered]:
+    def answered(self, experiment: Experiment, language: Language = ENGLISH) -> Iterator[Answered]:
         accepted = self._accepted(experiment)
         attempts = self._taken[experiment].attempts if self.taken(experiment) else []
         missed = [one.key for one in attempts if one.verdict in ("slip", "wrong")]
         for question in experiment.questions:
             if attempt := accepted.get(question.key):
-                yield Answered(question, _written(question, attempt), missed.count(question.key))
+                answer = _written(experiment.sheet, question, attempt, language)
+                yield Answered(question, answer, missed.count(question.key))
 
     def reveal(self, experiment: Experiment) -> Truth:
         return reveal(self._once_done(experiment))

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -96,7 +97,7 @@ def _mark_count(question: Question, value: float, exact: Values) -> Mark:
 
 
 def _span(ways: tuple[Values, Values], *rules: Rule) -> _Span:
-    found = []
+    found: list[float] = []
     for rule, way in itertools.product(rules, ways):
         # A small value that the student rightly rounded to 0 may be a divisor here.
         with suppress(ZeroDivisionError):
@@ -120,6 +121,9 @@ def _mark_number(question: Question, typed: Decimal, ways: tuple[Values, Values]
             return Mark("imprecise", _MORE_DIGITS, value)
         return Mark("right", _RIGHT, value)
     if matching and value:
+        # Hand rounding can land on a slip by chance, though not in a value read from a table.
+        if miss <= allowance and len(typed.as_tuple().digits) <= 3 and not question.law:
+            return Mark("imprecise", _MORE_DIGITS, value)
         return Mark("slip", matching[0][0], value)
     for hint, span in slips[:1]:
         off = span.miss(value)
@@ -141,9 +145,11 @@ def _mark_record(
     sheet: Sheet, question: Question, typed: entries.Record, ways: tuple[Values, Values]
 ) -> Mark:
     outcome, value = sheet.outcomes[question.subject], float(typed.value)
+    # Handbooks differ on a dropped 5, so either rule will do.
+    rules = (sheet.rounding, replace(sheet.rounding, half_even=not sheet.rounding.half_even))
     records = [
-        round_result(one[outcome.value], other[outcome.bound], sheet.rounding)
-        for one, other in itertools.product(ways, ways)
+        round_result(one[outcome.value], other[outcome.bound], rule)
+        for rule, one, other in itertools.product(rules, ways, ways)
     ]
     written = [x for x, bound in records if _same_digits(bound, typed.bound)]
     if not written:

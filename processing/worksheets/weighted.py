@@ -35,7 +35,7 @@ def weighted_sheet(
     value = page.add(
         Question(
             "value",
-            msg("Weighted mean"),
+            msg("Mean of the series, each by its weight"),
             # By the sum of the shares, since rounded ones may not add up to 1.
             lambda v: sum(v[w] * v[one.mean] for w, one in pairs) / sum(v[w] for w in shares),
             r"\bar{x}",

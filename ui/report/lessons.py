@@ -1,6 +1,7 @@
 """A lesson on paper: its theory, task sheets, the answer key, and a student's report."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from daq.lessons import Coverage, Experiment, Lesson, Work, accuracy_table, readings_table, reveal
 from processing.messages import Language, Message, Text, msg
@@ -70,9 +71,10 @@ def student_report(
     blocks: list[Block] = [Fields(facts)]
     for experiment in filter(work.taken, work.experiments):
         blocks += _bench(experiment, language)
-        blocks += _working(work, experiment)
+        blocks += _working(work, experiment, language)
         if work.done(experiment):
-            blocks += _ending(work, experiment)
+            blocks += parts.charts_blocks(work.solution(experiment).analysis.charts[:_MOST_CHARTS])
+            blocks += work.reveal(experiment).tables()
         for found in coverage.get(experiment, ()):
             blocks += [Paragraph(found.summary), Plots(found.charts())]
     signers = [(msg("Student"), work.student), (msg("Checked by"), None)]
@@ -121,47 +123,35 @@ def _overview(variants: Variants, language: Language) -> Table:
     return Table(parts.UNTITLED, (msg("Variant"), msg("Result")), rows)
 
 
-def _label(question: Question, several: bool) -> Text:
-    """With the quantity that it is about, where the experiment has several."""
-    if several and question.subject:
-        return parts.labelled(question.subject, question.prompt)
-    return question.prompt
-
-
-def _several(experiment: Experiment) -> bool:
-    return len({question.subject for question in experiment.questions}) > 1
-
-
 def _answers(experiment: Experiment, language: Language) -> Table:
+    """A question names its quantity where the experiment has several."""
+    several = len({question.subject for question in experiment.questions}) > 1
     rows = tuple(
         (
-            _label(question, _several(experiment)),
-            plain(question.symbol),
-            language.text(right_answer(experiment.sheet, question, language)),
+            parts.labelled(one.subject, one.prompt) if several and one.subject else one.prompt,
+            plain(one.symbol),
+            language.text(right_answer(experiment.sheet, one, language)),
         )
-        for question in experiment.questions
+        for one in experiment.questions
     )
     return Table(parts.UNTITLED, (msg("Question"), msg("Symbol"), msg("Answer")), rows)
 
 
-def _working(work: Work, experiment: Experiment) -> Iterator[Block]:
-    rows = tuple(
-        (
-            _label(question, _several(experiment)),
-            " = ".join(filter(None, map(plain, (question.symbol, question.formula)))),
-            answer,
-            misses or None,
-        )
-        for question, answer, misses in work.answered(experiment)
-    )
-    if rows:
-        header = (msg("Question"), msg("Formula"), msg("Answer"), msg("Wrong tries"))
-        yield Table(msg("Calculation"), header, rows)
+def _working(work: Work, experiment: Experiment, language: Language) -> Iterator[Block]:
+    answers = work.answered(experiment, language)
+    for heading, step in groupby(answers, key=lambda one: language.text(one.question.heading)):
+        yield Heading(heading, 3)
+        for question, answer, misses in step:
+            tries = msg("Wrong tries: {count}.", count=misses) if misses else None
+            if question.kind == "record":
+                yield Paragraph(f"{question.subject} = {language.text(answer)}", "Result")
+                yield from [Paragraph(tries, "Small")] if tries else ()
+            else:
+                yield _line(question, answer, tries)
 
 
-def _ending(work: Work, experiment: Experiment) -> Iterator[Block]:
-    for question, answer, _ in work.answered(experiment):
-        if question.kind == "record":
-            yield Paragraph(msg("{name} = {value}", name=question.subject, value=answer), "Result")
-    yield from parts.charts_blocks(work.solution(experiment).analysis.charts[:_MOST_CHARTS])
-    yield from work.reveal(experiment).tables()
+def _line(question: Question, answer: Text, tries: Text) -> Prose:
+    formula = " = ".join(filter(None, (question.symbol, question.formula)))
+    link = f": ${formula}$ =" if formula else "" if question.choices else ":"
+    values = {"prompt": question.prompt, "answer": answer, "tries": tries}
+    return Prose(Message("{prompt}" + link + " **{answer}**. {tries}", values))

@@ -133,7 +133,7 @@ def _typed(prompt: str) -> str | None:
     """None at the end of the input, and after Ctrl-C."""
     line = ""
     click.echo(f"  {printable(prompt)}", nl=False)
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt, OSError):
         line = sys.stdin.readline() if sys.stdin else ""
     if not line or not sys.stdin.isatty():
         click.echo(printable(line.strip()))
@@ -176,7 +176,7 @@ def _show_bench(experiment: Experiment) -> None:
 def _show_answers(work: Work, experiment: Experiment) -> None:
     rows = tuple(
         (one.subject, _formula(one.symbol) or one.prompt, answer)
-        for one, answer, _ in work.answered(experiment)
+        for one, answer, _ in work.answered(experiment, current())
     )
     if rows:
         show_table(Table(msg("Your answers so far"), rows[0], rows[1:]))
