@@ -392,7 +392,7 @@ def rig(tmp_path, monkeypatch):
 
 def test_a_source_that_restarts_is_noticed_and_put_back(rig):
     run = start(rig.plan(window=0.5), rig.path)
-    rig.heating(200)
+    until(lambda: (stage := run.calibration) and stage.point == 2 and stage.window)
     rig.heater.power_on()
     analysis, provenance = run.result()
     assert [round(point.t, -1) for point in analysis.calibrations[0].points] == [100, 200]
