@@ -111,9 +111,9 @@ def resolve_sensor(name_or_path: str, folder: Path | None = None) -> Sensor:
     return sensor(name_or_path)
 
 
-def load_calibration(path: Path) -> Sensor:
+def load_calibration(path: str | Path) -> Sensor:
     """A sensor with its own curve, valid range and uncertainty."""
-    return parse_calibration(read_text(path), str(path))
+    return parse_calibration(read_text(Path(path)), str(path))
 
 
 def parse_calibration(text: str, source: str) -> Sensor:

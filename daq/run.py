@@ -89,14 +89,14 @@ class Run:
     def start(
         cls,
         setup: Setup,
-        path: Path | None = None,
+        path: str | Path | None = None,
         options: RunOptions | None = None,
         *,
         simulate: bool = False,
         seed: int | None = None,
     ) -> Self:
         """The file is made once the instruments have answered. `seed` repeats a simulation."""
-        path = path or free_name(setup)
+        path = Path(path) if path else free_name(setup)
         refuse_existing(path)
         header = Header(
             datetime.now(UTC),
@@ -110,8 +110,9 @@ class Run:
         return run
 
     @classmethod
-    def resume(cls, path: Path, options: RunOptions | None = None) -> Self:
+    def resume(cls, path: str | Path, options: RunOptions | None = None) -> Self:
         """Go on with a stopped or killed run. A simulated one stays simulated."""
+        path = Path(path)
         writer = RunWriter.reopen(path)
         try:
             run = cls(Recording.load(path), options or RunOptions(), writer)

@@ -39,12 +39,15 @@ def run_table(path: Path) -> DataTable:
     return DataTable.from_series(series, provenance_of(moment, found), common, own)
 
 
-def export_run(path: Path, target: Path | TextIO, *, spreadsheet: Language | None = None) -> None:
+def export_run(
+    path: str | Path, target: str | Path | TextIO, *, spreadsheet: Language | None = None
+) -> None:
     """Every reading as it was stored, a row each, as CSV or xlsx."""
+    path, target = Path(path), Path(target) if isinstance(target, str) else target
     rows = _rows(path)
+    next(rows)
     if isinstance(target, Path) and target.exists() and target.samefile(path):
         raise InputError(msg("{path} holds something else. Choose another name.", path=str(target)))
-    next(rows)
     write_table(target, EXPORT_COLUMNS, rows, spreadsheet=spreadsheet)
 
 

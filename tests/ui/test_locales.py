@@ -21,7 +21,7 @@ def messages():
 
 @pytest.mark.parametrize("code", LANGUAGES)
 def test_no_translation_is_missing_or_stale(code, messages):
-    translated = set(locales.load(code).catalogue)
+    translated = set(locales.load_language(code).catalogue)
     assert sorted(messages - translated) == [], f"run: python tools/catalogue.py {code}"
     assert sorted(translated - messages) == [], f"run: python tools/catalogue.py {code}"
 
@@ -31,12 +31,12 @@ def test_a_translation_keeps_its_placeholders(code):
     def slots(text):
         return set(re.findall(r"\{(\w+)\}", re.sub(r"\$[^$]*\$", "", text)))
 
-    catalogue = locales.load(code).catalogue
+    catalogue = locales.load_language(code).catalogue
     assert [key for key, text in catalogue.items() if slots(text) != slots(key[1])] == []
 
 
 def test_russian_has_decimal_commas_and_its_own_unit_symbols():
-    russian = locales.load("ru")
+    russian = locales.load_language("ru")
     assert record(0.67144, 0.00033, "mV", 0.99, language=russian) == (
         "(0,67144 ± 0,00033) мВ, P = 0,99"
     )

@@ -19,7 +19,7 @@ def available() -> list[str]:
 
 
 @cache
-def load(code: str) -> Language:
+def load_language(code: str) -> Language:
     if code not in available():
         raise InputError(
             msg(
@@ -46,7 +46,7 @@ def choose(code: str | None = None) -> Language:
     if code is None:
         wishes = (os.environ.get("METROBENCH_LANG"), preference("language"), _system_language())
         code = next((wish for wish in wishes if wish in available()), None)
-    _current[0] = load((code or "en").lower())
+    _current[0] = load_language((code or "en").lower())
     return _current[0]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from daq.provenance import Provenance
 from processing.errors import InputError
-from processing.messages import Language, msg
+from processing.messages import ENGLISH, Language, msg
 from processing.results import Analysis
 from processing.thermometry.analysis import CalibrationAnalysis
 from ui.laboratory import Laboratory, load_laboratory
@@ -29,7 +29,7 @@ def write_report(
     path: Path | str,
     analysis: Analysis,
     provenance: Provenance,
-    language: Language,
+    language: Language = ENGLISH,
     *,
     short: bool = False,
 ) -> list[Path]:

@@ -17,7 +17,7 @@ COMMAS = Language("ru", {("decimal separator", "."): ",", ("unit", "V"): "В"})
 
 
 def russian():
-    return locales.load("ru")
+    return locales.load_language("ru")
 
 
 class Page(HTMLParser):
