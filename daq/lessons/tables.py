@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from daq.lessons.variant import Experiment
-from processing.messages import Language, Quantity, Text, msg, unit_text
+from processing.messages import Language, Quantity, Text, msg, msg_in, unit_text
 from processing.series import Component, Series
 from processing.steps import Table
 
@@ -39,7 +39,7 @@ def readings_table(experiment: Experiment, language: Language) -> Table:
     header: list[Text] = [msg("No.")]
     cells: list[Sequence[Text]] = []
     if experiment.setup.plan.combined:
-        header.append(msg("Connected"))
+        header.append(msg_in("lesson", "Connected"))
         cells.append([point.connection for point in experiment.moment.points])
     for name, one in experiment.columns.items():
         header.append(

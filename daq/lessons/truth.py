@@ -10,7 +10,7 @@ from daq.lessons.variant import Experiment
 from daq.lessons.worksheet import worksheet
 from processing.charts import Bars, Chart, Floats, Layer, Line, Points
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg, msg_in
 from processing.series import Series
 from processing.steps import Table
 from processing.units import convert
@@ -156,7 +156,15 @@ class Coverage:
             Line(places[[0, -1]], np.zeros(2), role="limit"),
         )
         title = msg("{name}: the first repeats", name=self.name)
-        return Chart("intervals", title, msg("Repeat"), msg("Actual error"), layers, "", self.unit)
+        return Chart(
+            "intervals",
+            title,
+            msg_in("lesson", "Repeat"),
+            msg("Actual error"),
+            layers,
+            "",
+            self.unit,
+        )
 
 
 def repeat(experiment: Experiment, times: int = REPEATS) -> list[Coverage]:

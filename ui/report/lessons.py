@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from daq.lessons import Coverage, Experiment, Lesson, Work, accuracy_table, readings_table, reveal
-from processing.messages import Language, Message, Text, msg
+from processing.messages import Language, Message, Text, msg, msg_in
 from processing.steps import Table
 from processing.worksheets.marking import right_answer
 from processing.worksheets.sheet import STEPS, Question
@@ -62,11 +62,11 @@ def student_report(
     work: Work, language: Language, coverage: Mapping[Experiment, Sequence[Coverage]]
 ) -> Document:
     """The work as far as it has gone. `coverage` holds the repeats that were made, if any."""
-    state = msg("Finished") if work.finished else msg("NOT FINISHED")
+    state = msg_in("lesson", "Finished") if work.finished else msg("NOT FINISHED")
     facts: list[tuple[Text, Text]] = [
         (msg("Student"), work.student),
         (msg("Variant"), work.variant),
-        (msg("State"), state),
+        (msg_in("lesson", "State"), state),
     ]
     blocks: list[Block] = [Fields(facts)]
     for experiment in filter(work.taken, work.experiments):
