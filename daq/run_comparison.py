@@ -29,7 +29,7 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: ProcessingSectio
             raise InputError(about(name, found[channel].warnings[0]))
         series.append(replace(corrected, name=name))
         warnings += [about(name, w) for w in (*run_warnings(moment), *found[channel].warnings)]
-        sources.append(provenance_of(moment, found))
+        sources.append(provenance_of(moment, [corrected]))
     provenance = Provenance(
         source=", ".join(path.name for path in paths),
         instruments=tuple(dict.fromkeys(used for one in sources for used in one.instruments)),

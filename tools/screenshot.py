@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from PyQt5.QtGui import QFont
 from PyQt5.QtTest import QTest
 
 from daq.examples import example_text
@@ -27,9 +28,8 @@ def wait_until(done: Callable[[], object]) -> None:
 
 
 def photograph(target: Path) -> None:
-    """The bundled EMF plan, made longer and given a blunder now and then."""
+    """The bundled EMF plan, made longer."""
     plan = example_text("emf").replace("count = 30", "count = 120")
-    plan = plan.replace("noise = 0.0006", "noise = 0.0006, blunders = 0.02")
     window = Window()
     window.showNormal()
     window.resize(1366, 768)
@@ -49,4 +49,5 @@ if __name__ == "__main__":
         os.environ.update(METROBENCH_HOME=home, QT_QPA_PLATFORM="offscreen", QT_FONT_DPI="96")
         locales.choose("en")
         application = make_application()
+        application.setFont(QFont(application.font().family(), 10))
         photograph(Path(sys.argv[1]) if sys.argv[1:] else PICTURE)

@@ -32,8 +32,10 @@ def make_application() -> QApplication:
     if not isinstance(application, QApplication):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+        # An X server may report under 96 dpi, and Qt cannot draw at a scale below one.
+        policies = Qt.HighDpiScaleFactorRoundingPolicy
         QApplication.setHighDpiScaleFactorRoundingPolicy(
-            Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
+            policies.RoundPreferFloor if sys.platform == "linux" else policies.PassThrough
         )
         application = QApplication(["metrobench"])
     application.setApplicationName("Metrobench")

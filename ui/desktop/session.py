@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
+from daq.live import Standing
 from daq.plan.setup import Setup
 from daq.provenance import Processed
 from daq.recording import Recording
@@ -42,13 +43,20 @@ class Session(QObject):
         self.timer.timeout.connect(self.refresh)
         self._shell = shell
         self._concluding = Latest(shell.tasks)
-        self._live_failure_told = False
+        self._live_failure_told = self._outdated = False
         shell.run_changed.connect(self._review)
 
     @property
     def stored(self) -> bool:
         """Whether the run got as far as making its file."""
         return bool(self.recording and self.recording.sessions)
+
+    @property
+    def standing(self) -> Standing:
+        """The live result, until the final one replaces it or is found not to exist."""
+        if self.processed:
+            return Standing(self.processed.analysis.results, None, self.processed)
+        return self.run.standing if self.run and not self._outdated else Standing()
 
     def start(self, setup: Setup, *, simulate: bool) -> None:
         folder = self._shell.memory.runs_folder
@@ -94,7 +102,7 @@ class Session(QObject):
         self._concluding.cancel()
         self.run = self.recording = self.processed = self.failure = None
         self.active, self.paused, self.stopping = True, False, False
-        self._live_failure_told = False
+        self._live_failure_told = self._outdated = False
         self._shell.tasks.run(begin, self._follow, self._end, writes=True)
         self.began.emit()
         self.changed.emit()
@@ -105,6 +113,7 @@ class Session(QObject):
         self.timer.start(REFRESH_MS)
         if self.stopping:
             run.stop()
+        self._shell.run_changed.emit(run.path)
         self.began.emit()
         self.changed.emit()
 
@@ -130,10 +139,12 @@ class Session(QObject):
 
     def _conclude(self, outcome: tuple[Recording, Processed]) -> None:
         assert self.run
+        self._outdated = True
         (self.recording, self.processed), self.failure = outcome, self.run.failure
         self.concluded.emit()
 
     def _leave_unconcluded(self, error: Exception) -> None:
+        self._outdated = True
         self.failure = (self.run and self.run.failure) or error
         self.concluded.emit()
 

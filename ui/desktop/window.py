@@ -33,11 +33,12 @@ _CLOSING_CHECK_MS = 30
 
 
 class Rail(QFrame):
-    """The side bar. Its last entry stands at the foot."""
+    """The side bar. Its last entry stands at the foot, and a page at work has a green icon."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self.setProperty("role", "rail")
+        self._pages = shell.window.pages
         self.buttons = {key: QToolButton() for key in shell.entries}
         for key, button in self.buttons.items():
             button.setText(tr(shell.entries[key].title))
@@ -50,6 +51,7 @@ class Rail(QFrame):
             button.clicked.connect(slot(partial(shell.go, key)))
         *upper, last = self.buttons.values()
         self.setLayout(column(*upper, STRETCH, last, spacing=4, margin=6))
+        shell.run_changed.connect(self._paint_icons)
         self._paint_icons()
 
     def changeEvent(self, event: QEvent | None) -> None:
@@ -59,7 +61,8 @@ class Rail(QFrame):
 
     def _paint_icons(self) -> None:
         for key, button in self.buttons.items():
-            icon = QIcon(icons.pixmap(key, colours().muted))
+            busy = key in self._pages and self._pages[key].busy
+            icon = QIcon(icons.pixmap(key, colours().good if busy else colours().muted))
             icon.addPixmap(icons.pixmap(key, colours().accent), state=QIcon.State.On)
             button.setIcon(icon)
 

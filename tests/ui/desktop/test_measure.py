@@ -11,6 +11,7 @@ from scipy import stats
 from daq.plan.setup import plan_text
 from daq.recording import Recording
 from daq.run_list import summarise
+from processing.messages import Message
 from tests.ui.desktop.user import DIAL, METER
 from ui.desktop.application import reporting_errors
 from ui.desktop.pages.measure import bench
@@ -193,3 +194,47 @@ def test_a_sensor_s_trace_is_in_degrees(user, tmp_path):
     user.result()
     assert page.bench.trace.chart.y_unit == "°C"
     assert page.bench.trace.chart.layers[0].y == pytest.approx([100, 200], abs=0.03)
+
+
+def test_overloads_are_marked_and_link_faults_are_told(user, tmp_path):
+    # The 10 V range reads up to 12 V, so about half of these overload.
+    simulation = {"values": {"U": {"value": 12.0, "noise": 0.1}}, "faults": 0.2}
+    meter = {"dmm": {"model": "keysight-34461a", "timeout": 0.2}}
+    plan = METER | {"instruments": meter, "simulation": simulation}
+    page = user.start(tmp_path, plan | {"acquisition": {"count": 10**6}}, simulate=True)
+    user.until(lambda: page.view.headline.lines and stored(page.session.run.path).invalid)
+    user.until(lambda: any(event.kind == "recovered" for event in page.session.recording.events))
+    user.click("Stop")
+    user.result()
+    [marks] = [layer for layer in page.bench.trace.chart.layers if layer.role == "invalid"]
+    assert not set(marks.x) & set(stored(page.session.run.path).sweeps)
+    assert "The link works again" in user.tab(page.view.tabs, "Events").toPlainText()
+
+
+def test_closing_does_not_hide_a_heat_source_left_on(user, tmp_path, monkeypatch):
+    page = user.start(tmp_path, ENDLESS, simulate=True)
+    user.until(lambda: page.view.headline.lines)
+    monkeypatch.setattr(type(page.session.run), "hazard", Message("The block may still be hot."))
+    user.window.close()
+    user.answer("Stop and close")
+    user.until(lambda: "still be hot" in user.notice)
+    user.result()
+    user.bot.wait(100)
+    assert user.window.isVisible()
+
+
+def test_with_every_reading_excluded_no_old_result_stays_on_show(user, tmp_path):
+    page = user.start(tmp_path, DIAL | {"acquisition": {"count": 2}})
+    user.give("24.0", "24.2")
+    user.result()
+    readings = user.tab(page.view.tabs, "Readings")
+    for place in range(2):
+        user.click_row(readings.table, place)
+        user.enter(readings.reason, "wrong range")
+        user.click("Exclude")
+        user.settle()
+    assert page.view.headline.lines == []
+    assert "has no result" in page.problem.label.text()
+    assert not page.bar.report.isEnabled()
+    user.click("Take back")
+    assert user.result()["U"].value == pytest.approx(24.2)

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 import pytest
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QPointF, Qt
 from PyQt5.QtGui import QColor, QFontMetrics, QTextDocumentFragment
 from PyQt5.QtWidgets import QAbstractButton, QLabel, QScrollArea
 
@@ -191,7 +191,7 @@ def test_a_chart_is_drawn_at_any_scale_and_its_words_stay_text(user, origin, ste
     view.show_chart(Chart("any", msg("Of {name}", name=name), name, name, tuple(layers)))
     image = view.plot.grab().toImage()
     box = view.plot.getViewBox()
-    spot = view.plot.mapFromScene(box.mapViewToScene(type(box.viewRect().center())(1, y[1])))
+    spot = view.plot.mapFromScene(box.mapViewToScene(QPointF(1, y[1])))
     assert image.pixelColor(spot) == QColor(THEMES["light"].accent)
     assert QTextDocumentFragment.fromHtml(view.heading.text()).toPlainText().count(name) == 2
     assert view.axes["left"].label.toPlainText().strip() == name

@@ -16,7 +16,7 @@ from ui.desktop.tasks import Latest
 from ui.desktop.theme import colours
 from ui.desktop.widgets.basic import Banner, Button, Label, Tile
 from ui.desktop.widgets.layout import STRETCH, card, column, row
-from ui.desktop.widgets.run_list import RunList, TwoLineList
+from ui.desktop.widgets.run_list import RunList, TwoLineList, began
 
 # Those whose page is in the window's list are shown.
 _INVITATIONS = {
@@ -148,5 +148,5 @@ def _offer(run: RunSummary) -> Message:
     return msg(
         "The run “{title}” of {time} was cut short. Its readings are safe, and it can go on.",
         title=run.title,
-        time=f"{run.started:%Y-%m-%d %H:%M}",
+        time=began(run),
     )

@@ -107,6 +107,6 @@ def in_form_terms(text: Text, labels: Mapping[str, Text]) -> tuple[str, list[str
         if (key := option[1].replace("-", "_")) not in labels:
             return option[0]
         keys.append(key)
-        return tr(msg("“{field}”", field=labels[key]))
+        return tr(msg_in("quoted", "“{field}”", field=labels[key]))
 
     return re.sub(r"--([a-z][a-z0-9-]*)", named, tr(text)), keys

@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QShowEvent
+from PyQt5.QtGui import QResizeEvent, QShowEvent
 from PyQt5.QtWidgets import QListWidget, QTabWidget, QWidget
 
 from daq.provenance import Processed
 from processing.charts import Chart
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.results import Result
-from ui import summaries
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Chip, ShortLabel
 from ui.desktop.widgets.chart import ChartView
@@ -20,11 +19,21 @@ from ui.desktop.widgets.headline import MOST_RESULTS, Headline
 from ui.desktop.widgets.layout import card, column, row
 from ui.locales import tr
 
+_USUAL_HEIGHT = 680
+
 
 def subject_of(chart: Chart) -> Text:
     """The quantity that a chart of one series is about."""
     named = (label for label in (chart.y_label, chart.x_label) if isinstance(label, str))
     return chart.title.values.get("name") or next(named, None)
+
+
+def _figures(result: Result) -> str:
+    """By their symbols alone; the summary names them."""
+    sizes = {"S": result.std, "ε": result.random_bound, "Θ": result.systematic_bound}
+    shown: dict[str, Text] = {"n": result.n} if result.n else {}
+    shown |= {key: Quantity(x, result.unit, 3) for key, x in sizes.items() if x}
+    return "   ·   ".join(f"{symbol} = {tr(figure)}" for symbol, figure in shown.items())
 
 
 class Gallery(QWidget):
@@ -91,6 +100,9 @@ class AnalysisView(QWidget):
         self.top.setContentsMargins(18, 8, 18, 12)
         self.setLayout(column(card(self.top), self.between, (self.tabs, 1), spacing=8))
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.headline.magnify(max(1.0, self.height() / _USUAL_HEIGHT))
+
     def add_tab(self, index: int, widget: QWidget, title: Message) -> None:
         self.tabs.insertTab(index, widget, tr(title))
 
@@ -101,7 +113,7 @@ class AnalysisView(QWidget):
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
         self.headline.show_results(results, placeholder)
         if len(results) == 1:
-            self.figures.say("  ·  ".join(map(tr, summaries.figures(results[0]))))
+            self.figures.say(_figures(results[0]))
         elif (more := len(results) - MOST_RESULTS) > 0:
             self.figures.say(msg("Further results, in the summary: {count}", count=more))
         else:

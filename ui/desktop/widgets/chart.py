@@ -60,7 +60,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         decade = 10.0 ** math.floor(math.log10((high - low) / 20))
         for step in (factor * decade for factor in (2, 5, 10, 20, 50, 100, 200)):
             letters = max(map(len, tick_labels([low, high], step)))
-            needed = 24 if self.orientation == "left" else 8 * letters + 30
+            needed = min(24, max(size / 5, 13)) if self.orientation == "left" else 8 * letters + 30
             if size * step / (high - low) >= needed:
                 break
         return [(max(step, 1.0) if self.counts else step, 0)]

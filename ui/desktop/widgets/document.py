@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PyQt5.QtCore import QEvent
-from PyQt5.QtGui import QShowEvent, QTextDocument
+from PyQt5.QtGui import QShowEvent, QTextDocument, QTextOption
 from PyQt5.QtWidgets import QTextBrowser
 
 from ui.desktop.widgets import markup
@@ -19,6 +19,7 @@ class DocumentView(QTextBrowser):
         self._document.setDefaultFont(self.font())
         self.setDocument(self._document)
         self.setOpenLinks(False)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)  # Never in the middle of a number.
 
     def show_markup(self, write: Callable[[], str]) -> None:
         """`write` is called again for a new theme. The place scrolled to is kept."""

@@ -25,15 +25,19 @@ class Headline(QWidget):
         self.lines: list[str] = []
         self._placeholder = ""
         self._stale = False
-        self.setFixedHeight(_HEIGHTS[1])
+        self.magnify(1.0)
 
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
         lines = [f"{r.name} = {r.record(current())}" for r in results[:MOST_RESULTS]]
         if (lines, tr(placeholder), False) != (self.lines, self._placeholder, self._stale):
             self.lines, self._placeholder, self._stale = lines, tr(placeholder), False
             self.setAccessibleName("; ".join(lines) or self._placeholder)
-            self.setFixedHeight(_HEIGHTS[self._shape()[0]])
+            self.magnify(self._scale)
             self.update()
+
+    def magnify(self, scale: float) -> None:
+        self._scale = scale
+        self.setFixedHeight(round(scale * _HEIGHTS[self._shape()[0]]))
 
     def fade(self) -> None:
         """Show that the results are about to be replaced."""

@@ -31,7 +31,8 @@ def style_sheet() -> str:
         .muted {{ color: {c.muted}; }}
         .equation {{ margin: 5px 0 5px 18px; }}
         .ruled {{ border-collapse: collapse; margin: 4px 0 8px 0; }}
-        .cell {{ border-bottom: 1px solid {c.border}; padding: 3px 10px; }}
+        .cell, .figure {{ border-bottom: 1px solid {c.border}; padding: 3px 7px; }}
+        .figure {{ white-space: pre; }}
     """
 
 
@@ -106,7 +107,7 @@ def table(source: Table) -> str:
 
     def line(cells: Sequence[Text], tag: str) -> str:
         shown = (
-            f'<{tag} class="cell" align="right"><nobr>{words(cell)}</nobr></{tag}>'
+            f'<td class="figure" align="right">{words(cell)}</td>'
             if index in numeric and tag == "td"
             else f'<{tag} class="cell" align="{"right" if index in numeric else "left"}">'
             f"{words(cell)}</{tag}>"

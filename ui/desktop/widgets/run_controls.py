@@ -1,6 +1,7 @@
 """What any page that conducts a run needs: its state and buttons, its progress, its questions."""
 
 from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QFrame, QLineEdit, QProgressBar, QWidget
 
 from daq.acquisition.control import Question
@@ -102,7 +103,13 @@ class ProgressLine(QWidget):
         advice = run.standing.advice if run else None
         done = progress(run.recording, advice) if run else None
         parts = [done.message] if done else []
-        if done and self._session.active and (left := round(done.seconds_left or 0)):
+        by_hand = run and any(channel.manual for channel in run.recording.setup.channels.values())
+        if (
+            done
+            and self._session.active
+            and not by_hand
+            and (left := round(done.seconds_left or 0))
+        ):
             time = f"{left // 3600}:{left // 60 % 60:02}:{left % 60:02}"
             parts.append(msg("{time} left", time=time))
         self.bar.setValue(round(_FULL * (done.fraction or 0)) if done else 0)
@@ -118,6 +125,7 @@ class QuestionBar(QFrame):
         self.setProperty("role", "banner")
         self.setProperty("tone", "info")
         self.question: Question | None = None
+        self._channel: str | None = None
         self._session = session
         self.prompt, self.unit = Label(role="heading", wrap=True), Label(role="heading")
         self.entry, self.mistake = QLineEdit(), Label(role="mistake", wrap=True)
@@ -132,6 +140,7 @@ class QuestionBar(QFrame):
         self.setLayout(layout)
         self.hide()
         session.began.connect(self.entry.clear)
+        session.began.connect(self.mistake.hide)
         session.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
@@ -144,21 +153,29 @@ class QuestionBar(QFrame):
             self.hide()
         self.question = question
 
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._take_keyboard()
+
+    def _take_keyboard(self) -> None:
+        if self.isVisible():
+            (self.confirm if self.entry.isHidden() else self.entry).setFocus()
+
     def _ask(self, question: Question) -> None:
         typed = question.channel is not None
         self.prompt.say(question.prompt)
         self.entry.setAccessibleName(tr(question.prompt))
         self.unit.say_or_hide(unit_text(question.unit))
         self.confirm.setText(tr(msg("Record (Enter)") if typed else msg("Ready (Enter)")))
-        self.mistake.hide()
-        interrupting = self.isHidden() or typed == self.entry.isHidden()
+        self._channel = question.channel
         self.entry.setVisible(typed)
         self.show()
-        if interrupting or not self.entry.hasFocus():
-            (self.entry if typed else self.confirm).setFocus()
+        self._take_keyboard()
 
     def _answer(self) -> None:
         question, run = self.question, self._session.run
+        if not question and run and (opened := run.question) and self._channel:
+            # A quick typist is ahead of the refresh. That is safe while it is the same channel.
+            question = opened if opened.channel == self._channel else None
         try:
             if not (question and run):
                 raise InputError(

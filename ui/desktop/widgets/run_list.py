@@ -29,6 +29,12 @@ _SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 _PADDING = 7
 
 
+def began(run: RunSummary) -> str:
+    year, month, day = run.started.date().isoformat().split("-")
+    date = msg_in("date", "{year}-{month}-{day}", year=year, month=month, day=day)
+    return f"{tr(date)} {run.started:%H:%M}"
+
+
 class _TwoLines(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
         return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
@@ -95,8 +101,7 @@ class RunList(TwoLineList):
         self.clear()
         self.runs = runs
         for run in runs:
-            when = f"{run.started:%Y-%m-%d %H:%M}"
-            parts = (when, msg("simulated") if run.simulated else None, STATES[run.state])
+            parts = (began(run), msg("simulated") if run.simulated else None, STATES[run.state])
             item = self.add(run.title, " · ".join(tr(part) for part in parts if part))
             if run.path in chosen:
                 item.setSelected(True)

@@ -53,6 +53,9 @@ class BenchView(QWidget):
         self.channel.offer({name: msg("Channel {name}", name=name) for name in names})
         self.channel.set(next(iter(names), None))
         self.channel.widget.setVisible(len(names) > 1)
+        self.forget_result()
+
+    def forget_result(self) -> None:
         self._waiting, self._drawn, self._traced = [], None, None
         self.findings.show_markup(str)
         for view in (self.trace, *self.small):
@@ -83,9 +86,17 @@ class BenchView(QWidget):
         self._drawn, self._round_began = (id(analysis), len(recording.events)), time.monotonic()
         charts = [*_beside_the_trace(analysis.charts, name), None, None]
         self._waiting = [
-            *(partial(v.show_chart, chart) for v, chart in zip(self.small, charts, strict=False)),
+            *(
+                partial(_show_or_hide, v, chart)
+                for v, chart in zip(self.small, charts, strict=False)
+            ),
             partial(self.findings.show_markup, partial(_findings, recording, analysis, name)),
         ]
+
+
+def _show_or_hide(view: ChartView, chart: Chart | None) -> None:
+    view.setVisible(chart is not None)
+    view.show_chart(chart)
 
 
 def _beside_the_trace(charts: Sequence[Chart], name: str) -> Sequence[Chart]:

@@ -17,9 +17,10 @@ def events_markup(recording: Recording, events: Sequence[Event]) -> str:
     tones = {"fault": c.bad, "failed": c.bad, "warning": c.warning}
     for event in reversed(events):
         time = (recording.header.started + timedelta(seconds=event.time)).astimezone()
+        told = words(event.message).replace(",", ",&#8203;" if event.kind == "identity" else ",")
         rows.append(
             f'<tr><td class="muted"><nobr>{time:%H:%M:%S}&nbsp;&nbsp;</nobr></td>'
-            f'<td style="color: {tones.get(event.kind, c.text)}">{words(event.message)}</td></tr>'
+            f'<td style="color: {tones.get(event.kind, c.text)}">{told}</td></tr>'
         )
     return f'<table cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
 

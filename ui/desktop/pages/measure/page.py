@@ -9,11 +9,9 @@ from PyQt5.QtWidgets import QStackedLayout, QWidget
 
 from daq.exclusions import store_exclusion
 from daq.plan.setup import load_plan
-from daq.provenance import Processed
 from processing.errors import MetrobenchError
 from processing.messages import Message, msg
 from processing.models.common import about
-from processing.results import Result
 from ui.desktop.pages.measure.bench import BenchView
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.session import RunPage
@@ -78,16 +76,13 @@ class MeasurePage(RunPage):
         self._faults = []
         self.problem.hide()
         self.view.clear(msg("Connecting…"))
-        self.view.simulated.mark_simulated(bool(recording and recording.header.simulated))
+        self._mark_simulated()
         self.bench.begin(recording)
         self.view.tabs.setCurrentWidget(self.bench)
 
-    def _standing(self) -> tuple[tuple[Result, ...], Processed | None]:
-        if final := self.session.processed:
-            return final.analysis.results, final
-        assert self.session.run
-        standing = self.session.run.standing
-        return standing.results, standing.processed
+    def _mark_simulated(self) -> None:
+        recording = self.session.recording
+        self.view.simulated.mark_simulated(bool(recording and recording.header.simulated))
 
     def _redraw(self) -> None:
         self._refresh(at_once=True)
@@ -96,7 +91,8 @@ class MeasurePage(RunPage):
         run, recording = self.session.run, self.session.recording
         if not (run and recording and self.isVisible() and self.session.stored):
             return
-        results, processed = self._standing()
+        standing = self.session.standing
+        results, processed = standing.results, standing.processed
         analysis = processed.analysis if processed else None
         due = at_once or time.monotonic() > self._details_shown_at + _SECONDS_BETWEEN_DETAILS
         if processed and due and processed is not self.view.processed:
@@ -123,8 +119,10 @@ class MeasurePage(RunPage):
     def _conclude(self) -> None:
         session, failure = self.session, self.session.failure
         self.problem.hide()
-        if not session.stored:
-            self.view.show_results((), msg("No result"))
+        if not session.processed:
+            self.view.clear(msg("No result"))
+            self._mark_simulated()
+            self.bench.forget_result()
         if failure:
             back = (msg("Open Set-up"), partial(self.shell.go, "setup"))
             self.problem.say("bad", explain(failure), *([] if session.stored else [back]))

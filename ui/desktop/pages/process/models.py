@@ -20,8 +20,8 @@ from ui.desktop.pages.process.procedure import (
     NORMAL_QUANTILE,
     Given,
     Procedure,
-    bounds,
     column_choice,
+    essentials,
 )
 from ui.desktop.widgets.form import Group, like, text, texts, tick
 
@@ -70,20 +70,15 @@ INDIRECT = Procedure(
     msg("Indirect measurement"),
     msg("A formula of the table's columns, of results that you type, or of both."),
     (
-        Group(
-            None,
-            (
-                text("formula", _FORMULA, like("P = U*I; R = U/I"), 2),
-                texts(
-                    "input",
-                    msg("Typed inputs"),
-                    like(msg("E=100±2 V; g=9.81")),
-                    note=msg("You can type +- for ±."),
-                ),
-                bounds(msg("U=0.02; I=0.5%")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
+        essentials(
+            text("formula", _FORMULA, like("P = U*I; R = U/I"), 2),
+            texts(
+                "input",
+                msg("Typed inputs"),
+                like(msg("E=100±2 V; g=9.81")),
+                note=msg("You can type +- for ±."),
             ),
+            limits=msg("U=0.02; I=0.5%"),
         ),
         Group(
             MORE,
@@ -120,15 +115,9 @@ COMBINED = Procedure(
     msg("Combined measurement"),
     msg("Each row has an equation, such as R1 + R2, and its measured value."),
     (
-        Group(
-            None,
-            (
-                column_choice("equations", msg("Equations"), shared.AUTOMATIC),
-                column_choice("column", msg("Readings"), shared.AUTOMATIC),
-                bounds(msg("0.002; 5 mV; 0.1%")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
-            ),
+        essentials(
+            column_choice("equations", msg("Equations"), shared.AUTOMATIC),
+            column_choice("column", msg("Readings"), shared.AUTOMATIC),
         ),
         Group(MORE, _FITTING, folded=True),
     ),
@@ -160,16 +149,11 @@ JOINT = Procedure(
     msg("Joint measurement"),
     msg("Fits a relation between columns. The other names in it are the unknowns."),
     (
-        Group(
-            None,
-            (
-                text("formula", _FORMULA, like("E = a*t + b*t^2"), 2),
-                texts("const", msg("Constants"), like("R0=46"), 1),
-                texts("predict", msg("Predict at"), like("t=150"), 1),
-                bounds(msg("U=0.02; I=0.5%")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
-            ),
+        essentials(
+            text("formula", _FORMULA, like("E = a*t + b*t^2"), 2),
+            texts("const", msg("Constants"), like("R0=46"), 1),
+            texts("predict", msg("Predict at"), like("t=150"), 1),
+            limits=msg("U=0.02; I=0.5%"),
         ),
         Group(MORE, _FITTING, folded=True),
     ),

@@ -14,6 +14,7 @@ from processing.messages import Message, Text, msg
 from processing.models.inputs import split_name
 from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
+from ui.desktop.pages.vocabulary import CONFIDENCE, DIGITS
 from ui.desktop.widgets.editors import Choice, Picks
 from ui.desktop.widgets.form import Field, Group, like, texts, tick
 
@@ -124,8 +125,11 @@ def column_picks(key: str, label: Text, note: Text) -> Field:
     return Field(key, label, Picks, 2, note)
 
 
-def bounds(example: Text) -> Field:
-    return texts("bound", msg("Further limits of error"), like(example))
+def essentials(*fields: Field, limits: Text = None) -> Group:
+    """A procedure's own fields, then those that all have. `limits` is an example of them."""
+    example = like(limits or msg("0.002; 5 mV; 0.1%"))
+    bounds = texts("bound", msg("Further limits of error"), example)
+    return Group(None, (*fields, bounds, CONFIDENCE, DIGITS))
 
 
 EXCLUDE = texts(

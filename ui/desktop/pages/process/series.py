@@ -21,9 +21,9 @@ from ui.desktop.pages.process.procedure import (
     NORMAL_QUANTILE,
     Given,
     Procedure,
-    bounds,
     column_choice,
     column_picks,
+    essentials,
     whole_number,
 )
 from ui.desktop.widgets.form import Group, choice, like, number, text, tick
@@ -70,17 +70,11 @@ DIRECT = Procedure(
     msg("Direct measurement"),
     msg("One column of repeated readings."),
     (
-        Group(
-            None,
-            (
-                column_choice("column", msg("Column"), shared.AUTOMATIC),
-                _UNIT,
-                text("class", shared.ACCURACY_CLASS),
-                text("range", shared.RANGE),
-                bounds(msg("0.002; 5 mV; 0.1%")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
-            ),
+        essentials(
+            column_choice("column", msg("Column"), shared.AUTOMATIC),
+            _UNIT,
+            text("class", shared.ACCURACY_CLASS),
+            text("range", shared.RANGE),
         ),
         Group(
             msg("Other ways to state the accuracy"),
@@ -143,14 +137,9 @@ COMPARE = Procedure(
     msg("Comparison of series"),
     msg("Series of one quantity, a column each. They are joined if they agree."),
     (
-        Group(
-            None,
-            (
-                column_picks("column", msg("Columns"), msg("With none ticked, all are used.")),
-                bounds(msg("A=0.02; B=0.05")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
-            ),
+        essentials(
+            column_picks("column", msg("Columns"), msg("With none ticked, all are used.")),
+            limits=msg("A=0.02; B=0.05"),
         ),
         Group(
             MORE,
@@ -189,16 +178,10 @@ FACTORIAL = Procedure(
     msg("Factorial experiment"),
     msg("A row for each observation, with two levels of each factor."),
     (
-        Group(
-            None,
-            (
-                column_choice("response", msg("Response"), span=2),
-                column_picks("factor", msg("Factors"), msg("With none ticked, all are used.")),
-                text("predict", msg("Predict at"), like("R1=10; R2=550"), 2),
-                bounds(msg("0.002; 5 mV; 0.1%")),
-                shared.CONFIDENCE,
-                shared.DIGITS,
-            ),
+        essentials(
+            column_choice("response", msg("Response"), span=2),
+            column_picks("factor", msg("Factors"), msg("With none ticked, all are used.")),
+            text("predict", msg("Predict at"), like("R1=10; R2=550"), 2),
         ),
         Group(MORE, (shared.SIGNIFICANCE, shared.COMPOSITION, shared.HALF_EVEN), folded=True),
     ),

@@ -15,9 +15,9 @@ from ui.desktop.pages.process.procedure import (
     Given,
     Incomplete,
     Procedure,
-    bounds,
     column_choice,
     column_picks,
+    essentials,
     whole_number,
 )
 from ui.desktop.widgets.form import Group, choice, number, open_choice, text, tick
@@ -116,7 +116,9 @@ CALIBRATE = Procedure(
     msg("Calibration of a thermometer"),
     msg("Columns: the reference's temperature t, and the sensor's signal."),
     (
-        Group(None, (*_SENSOR, bounds(msg("0.002; 5 mV; 0.1%")), shared.CONFIDENCE, shared.DIGITS)),
+        essentials(
+            *_SENSOR,
+        ),
         Group(
             msg("Columns and reference"),
             (

@@ -85,18 +85,3 @@ class Draft:
         for channel in self.names("channels"):
             if self.get("channels", channel, reference) == old:
                 self.put(("channels", channel), [reference], new)
-
-
-def write_plan(path: Path, text: str) -> None:
-    """Whole or not at all."""
-    partial = path.with_name(f".{path.name}.part")
-    try:
-        try:
-            partial.write_text(text, encoding="utf-8")
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
-        ) from error

@@ -186,7 +186,7 @@ CHANNEL = (
     Group(
         msg("Further errors"),
         (
-            Field("bounds", None, _bounds, _FULL),
+            Field("bounds", msg("Further limits of error"), _bounds, _FULL),
             number("temperature_coefficient.percent_of_reading", msg("Per °C: % of the reading")),
             number("temperature_coefficient.percent_of_range", msg("Per °C: % of the range")),
             number("loading.source", msg("Source resistance, Ω")),

@@ -11,11 +11,12 @@ from PyQt5.QtWidgets import QCheckBox, QMenu, QPushButton, QTabWidget
 from daq.acquisition.bench import connection_of
 from daq.examples import Example, bundled_plans
 from daq.plan.setup import Setup, parse_plan, plan_path
+from daq.text_files import write_whole
 from drivers.documents import DocumentError
 from drivers.profile import Profile
 from processing.messages import Message, Text, msg, msg_in
 from ui.desktop import dialogs
-from ui.desktop.pages.setup.draft import Draft, write_plan
+from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.equipment import ChannelsSection, InstrumentsSection
 from ui.desktop.pages.setup.sections import (
     DescriptionSection,
@@ -23,7 +24,7 @@ from ui.desktop.pages.setup.sections import (
     RulesSection,
     Section,
 )
-from ui.desktop.pages.vocabulary import in_form_terms, load_profiles
+from ui.desktop.pages.vocabulary import load_profiles
 from ui.desktop.shell import Page, Shell, explain
 from ui.desktop.tasks import Latest
 from ui.desktop.widgets.basic import Banner, Button, ShortLabel
@@ -31,7 +32,7 @@ from ui.desktop.widgets.layout import column, row
 from ui.locales import tr
 
 _PAUSE_IN_TYPING_MS = 300
-_SIMULATE = msg("Simulate")
+_NO_ADDRESS = msg("Give the instrument's address, or tick “Simulate”.")
 _UNSAVED = msg("The plan has changes that are not saved.")
 _NO_SUCH_KEY = msg("This key is missing; add it.")
 
@@ -60,7 +61,7 @@ class SetupPage(Page):
             self.description,
         )
         self.title, self.tabs, self.status = ShortLabel(role="title"), QTabWidget(), Banner()
-        self.simulate, self.examples = QCheckBox(tr(_SIMULATE)), QMenu(self)
+        self.simulate, self.examples = QCheckBox(tr(msg("Simulate"))), QMenu(self)
         self.start_button = Button(msg_in("run", "Start"), self.start_plan, "primary")
         self.save_button = Button(msg("Save"), self.save)
         self.pause_in_typing = QTimer(self)
@@ -92,13 +93,13 @@ class SetupPage(Page):
         elif self._fits_a_file():
             draft, text = self.draft, self.draft.text
             saved = partial(self._saved, draft, text, path)
-            self.shell.tasks.run(partial(write_plan, path, text), lambda _: saved(), writes=True)
+            self.shell.tasks.run(partial(write_whole, path, text), lambda _: saved(), writes=True)
 
     def save_as(self) -> None:
         draft, text = self.draft, self.draft.text
 
         def write(path: Path, _kind: object) -> list[Path]:
-            write_plan(path, text)
+            write_whole(path, text)
             return [path]
 
         if self._fits_a_file():
@@ -132,7 +133,7 @@ class SetupPage(Page):
                 tr(example.title), partial(self.shell.tasks.run, find, self.open_file)
             )
 
-    def _if_nothing_is_lost(self, act: Callable[[], object]) -> None:
+    def _if_nothing_is_lost(self, act: Callable[[], None]) -> None:
         if self.draft.modified:
             dialogs.confirm(self, [_UNSAVED], msg("Discard the changes"), act)
         else:
@@ -223,9 +224,7 @@ class SetupPage(Page):
 
 
 def _for_a_form(mistake: Text) -> str:
-    if mistake == _NO_SUCH_KEY:
-        return tr(msg("Fill this in."))
-    return in_form_terms(mistake, {"simulate": _SIMULATE})[0]
+    return tr(msg("Fill this in.") if mistake == _NO_SUCH_KEY else mistake)
 
 
 def _check(text: str, name: str, folder: Path, simulate: bool) -> _Checked:
@@ -235,9 +234,13 @@ def _check(text: str, name: str, folder: Path, simulate: bool) -> _Checked:
         return _Checked(None, error.mistakes, {})
     mistakes: dict[str, Text] = {}
     for instrument, profile in setup.profiles.items():
+        if simulate or profile.kind == "manual":
+            continue
+        if not setup.plan.instruments[instrument].address:
+            mistakes[f"instruments.{instrument}.address"] = _NO_ADDRESS
+            continue
         try:
-            if not simulate and profile.kind != "manual":
-                connection_of(setup, instrument, None)
+            connection_of(setup, instrument, None)
         except DocumentError as error:
             mistakes |= error.mistakes
     accuracy = {

@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from processing.errors import InputError
@@ -107,16 +108,20 @@ class FormulasSection(Section):
         super().__init__(msg("Formulas and experiment"), keys, derived, *experiments.values())
         self.experiments = experiments
         self._set_aside: dict[str, Any] = {}
-        kinds: dict[str | None, Text] = {None: msg("None: one series of readings")}
-        kinds |= {key: title for key, (title, _) in fields.EXPERIMENTS.items()}
-        self.kind = Form([Group(msg("Experiment"), [choice("kind", None, kinds, 2)])], _COLUMNS)
+        self.kind = Form([Group(msg("Experiment"), [choice("kind", None, span=2)])], _COLUMNS)
         self.kind.edited.connect(self._change_kind)
         self.setLayout(column(scrolled(self.form, self.kind, *experiments.values())))
 
     def load(self, draft: Draft) -> None:
         super().load(draft)
         self._set_aside = {}
-        self.kind.set("kind", next((key for key in self.experiments if key in draft.data), None))
+        kinds: dict[str | None, Text] = {None: msg("None: one series of readings")}
+        kinds |= {key: title for key, (title, _) in fields.EXPERIMENTS.items()}
+        if "calibration" in draft.data:
+            kinds["calibration"] = msg("Calibration, as the plan describes it")
+        self.kind.set("kind", None)
+        self.kind.offer("kind", kinds)
+        self.kind.set("kind", next((key for key in kinds if key in draft.data), None))
         self._show_experiment()
 
     def update_choices(self) -> None:
@@ -124,7 +129,9 @@ class FormulasSection(Section):
 
     def _change_kind(self) -> None:
         data = self.draft.data
-        self._set_aside |= {key: data.pop(key) for key in self.experiments if key in data}
+        self._set_aside |= {
+            key: data.pop(key) for key in (*self.experiments, "calibration") if key in data
+        }
         if kind := self.kind["kind"]:
             data[kind] = self._set_aside.get(kind, {})
         self._show_experiment()
@@ -187,7 +194,7 @@ class ListSection(Section):
             if f"{key}.".startswith(f"{self.key}.{name}."):
                 self.list.setCurrentRow(place)
 
-    def showEvent(self, event: object) -> None:
+    def showEvent(self, event: QShowEvent | None) -> None:
         self._show_entry()  # Another tab may have renamed what this entry refers to.
 
     def _list(self, chosen: int) -> None:
