@@ -1,5 +1,6 @@
 import json
 import os
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,16 @@ from ui.cli.main import main
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+try:
+    import PyQt5.QtWidgets  # noqa: F401
+except ImportError as error:
+    # A Linux server may lack libGL. Everything but the window works there, and is tested.
+    warnings.warn(f"The window's tests are left out: {error}", stacklevel=1)
+    collect_ignore = ["ui/desktop"]
+else:
+    os.environ["PYTEST_QT_API"] = "pyqt5"
+    pytest_plugins = ["pytestqt.plugin"]
 
 
 @pytest.fixture(autouse=True)

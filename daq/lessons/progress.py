@@ -1,10 +1,10 @@
 """The file in which a student's work is kept between sittings."""
 
 import json
-import secrets
 from pathlib import Path
 from typing import Literal
 
+from daq.text_files import write_whole
 from drivers import documents
 from drivers.documents import Section
 from processing.errors import InputError
@@ -55,14 +55,4 @@ def read_progress(path: Path) -> Progress:
 
 def write_progress(path: Path, progress: Progress) -> None:
     """The file is replaced whole, so a crash leaves the last answer or the one before."""
-    draft = path.parent / f".{secrets.token_hex(6)}.part"
-    try:
-        try:
-            draft.write_text(progress.model_dump_json(indent=1), encoding="utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
-        ) from error
+    write_whole(path, progress.model_dump_json(indent=1))
