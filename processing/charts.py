@@ -78,5 +78,5 @@ def keep_extremes(y: Floats, most: int = 2000) -> NDArray[np.intp]:
     stretches, tail = y[:whole].reshape(-1, width), y[min(whole, len(y) - 1) :]
     starts = np.arange(0, whole, width)
     ends = [0, len(y) - len(tail) + tail.argmin(), len(y) - len(tail) + tail.argmax(), len(y) - 1]
-    picked = [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1), ends]
+    picked = [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1), np.array(ends)]
     return np.unique(np.concatenate(picked))

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from processing.charts import Chart
-from processing.messages import ENGLISH, Language, Message, Text
+from processing.messages import ENGLISH, Language, Message, Quantity, Text
 from processing.record import DEFAULT_ROUNDING, Rounding, record
 from processing.steps import Check, Step, Table
 
@@ -63,9 +63,13 @@ class Result:
     rounding: Rounding = DEFAULT_ROUNDING
     details: Mapping[str, object] = field(default_factory=dict)
     """Further keys of this result's JSON."""
+    rejected_arguments: Mapping[str, tuple[Rejection, ...]] = field(default_factory=dict)
+    """Of an indirect result: by argument, and in that argument's unit."""
 
     def record(self, language: Language = ENGLISH) -> str:
-        """`(x ± Δ) unit, P = …`"""
+        """`(x ± Δ) unit, P = …`; with an uncertainty but no bound, x to the second digit of u."""
+        if self.bound is None and self.gum and self.gum.u:
+            return language.text(Quantity(self.value, self.unit, 1, 10 * self.gum.u))
         return record(self.value, self.bound, self.unit, self.confidence, self.rounding, language)
 
     @property

@@ -1,7 +1,7 @@
 """Repeated readings of one quantity, with the limits of its systematic errors."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Self
@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Text, msg
+from processing.messages import Message, Text, msg
 from processing.numerals import parse_decimal
 
 _EXACT_DIGITS = 15
 _EXACT_POWERS = 22
+_MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,22 @@ class Component:
         return self.constant + self.relative * abs(x)
 
 
+def listed(rows: Sequence[int] | NDArray[np.integer]) -> Text:
+    """Rows as a message shows them: short, however many they are."""
+    first = [int(row) for row in rows[:_MOST_LISTED]]
+    if len(rows) <= _MOST_LISTED:
+        return first
+    return msg("{first}… ({count} in all)", first=first, count=len(rows))
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Readings in time order, as `origin + offsets`, so that 10000000.1 loses no digit.
 
     `resolution` is the instrument's step, else the last written digit. `numbers` tells where each
     reading stands in its source (row or sweep, from 1); equal numbers pair readings of different
-    series. `excluded` maps such a number to the operator's reason for leaving it out.
+    series. `excluded` maps such a number to the reason for leaving it out. With `by_sweep`, the
+    numbers are not the rows of the file that was read, and messages say so.
     """
 
     name: str
@@ -58,7 +68,8 @@ class Series:
     resolution: float | None = None
     components: tuple[Component, ...] = ()
     numbers: NDArray[np.integer] | None = None
-    excluded: Mapping[int, str] = field(default_factory=dict)
+    excluded: Mapping[int, str | Message] = field(default_factory=dict)
+    by_sweep: bool = False
 
     def __len__(self) -> int:
         return len(self.offsets)
@@ -69,6 +80,9 @@ class Series:
 
     def number(self, index: int) -> int:
         return index + 1 if self.numbers is None else int(self.numbers[index])
+
+    def listed(self, numbers: Sequence[int] | NDArray[np.integer]) -> Text:
+        return msg("{rows} (by sweep)", rows=listed(numbers)) if self.by_sweep else listed(numbers)
 
     @classmethod
     def of(
@@ -107,6 +121,10 @@ class Series:
         place = min((int(reading.as_tuple().exponent) for reading in readings), default=0)
         resolution = float(Decimal(1).scaleb(place))
         return cls(name, float(origin), offsets, unit, resolution, tuple(components))
+
+
+def row_numbers(series: Series) -> NDArray[np.integer]:
+    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
 
 
 def _decimal_places(values: Floats, stretch: int = 1 << 16) -> int | None:

@@ -42,7 +42,11 @@ def upright(text: str) -> str:
 
 @dataclass(frozen=True)
 class Check:
-    """A statistical test. `name` is its JSON key; `passed` is None when it could not be made."""
+    """A statistical test. `name` is its JSON key; `passed` is None when it could not be made.
+
+    With `allowed_for`, the result takes account of what the test looks for, so nothing is wrong
+    if it is not passed.
+    """
 
     name: str
     title: Message
@@ -52,6 +56,11 @@ class Check:
     critical: float | None = None
     critical_low: float | None = None
     subject: str = ""
+    allowed_for: bool = False
+
+    @property
+    def failed(self) -> bool:
+        return self.passed is False and not self.allowed_for
 
 
 @dataclass(frozen=True)

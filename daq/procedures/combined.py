@@ -8,7 +8,8 @@ from daq.tables import Column, ColumnKind, DataTable
 from processing.errors import InputError
 from processing.messages import msg
 from processing.models.combined import combined
-from processing.models.common import once, row_numbers, some_rows
+from processing.models.common import once
+from processing.series import listed, row_numbers
 
 _WEIGHT_HEADINGS = ("weight", "weights", "вес", "веса")
 _EQUATION_HEADINGS = ("equation", "уравнение")
@@ -40,7 +41,7 @@ def process_combined(table: DataTable, choices: CombinedChoices) -> Processed:
         warnings.append(
             msg(
                 "Rows left out because their equation has no value: {rows}.",
-                rows=some_rows(unmeasured),
+                rows=listed(unmeasured),
             )
         )
     analysis = combined(

@@ -56,7 +56,13 @@ def process_direct(table: DataTable, choices: DirectChoices) -> Processed:
     (result,) = analysis.results
     if result.bound is None:
         hint = msg("Use --class with --range, --resolution, --division, --instrument or --bound.")
-        raise InputError(msg("{problem} {hint}", problem=no_bound(result.name), hint=hint))
+        problem = no_bound(result.name)
+        if result.rejected:
+            left = series.listed(sorted(reading.number for reading in result.rejected))
+            problem = msg(
+                "Readings left out, by number: {rows}. {problem}", rows=left, problem=problem
+            )
+        raise InputError(msg("{problem} {hint}", problem=problem, hint=hint))
     notes = (*_unit_notes(read, series, choices), *analysis.notes, *_advice(result, choices))
     provenance = replace(
         table.provenance,

@@ -3,16 +3,20 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from daq.procedures.limits import Limit, with_limits
 from daq.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from daq.tables.headings import parse_heading
+from daq.tables.table import ReadySeries
 from processing.accuracy import Span
 from processing.errors import InputError
 from processing.experiments.design import Factor
 from processing.experiments.factorial import DEFAULT_OPTIONS, FactorialOptions, factorial
 from processing.messages import msg
 from processing.numerals import parse_number, plain_numeral
+from processing.series import Series
 
 # A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
 _BETWEEN_SETTINGS = re.compile(r";|,(?!\d)(?=[^=,;]+=)|(?<=\d)\s+(?=[^\d\s=,;][^=,;]*=)")
@@ -21,6 +25,7 @@ _COUNTER = re.compile(
     r"run|rep|replicate|repeat|order|опыт|повтор|повторность|порядок", re.IGNORECASE
 )
 _ENOUGH_ROWS = 2000
+_SIGNS = {"+": 1, "-": -1, "−": -1, "–": -1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +39,7 @@ class FactorialChoices:
 
 
 def process_factorial(table: DataTable, choices: FactorialChoices) -> Processed:
+    table = replace(table, columns=tuple(map(_with_signs_read, table.columns)))
     measured = table.column(choices.response)
     others = [column for column in table.columns if column is not measured]
     columns = [table.column(name) for name in choices.factors] or list(filter(_is_factor, others))
@@ -50,6 +56,18 @@ def process_factorial(table: DataTable, choices: FactorialChoices) -> Processed:
     (response,) = with_limits(table, [response], choices.limits)
     analysis = factorial(factors, response, choices.options).with_warnings(*left_out)
     return Processed(analysis, replace(table.provenance, series=(*factors, response)))
+
+
+def _with_signs_read(column: Column) -> Column:
+    """Handbooks write the levels of a plan as + and −."""
+    if {_SIGNS.get(cell) for cell in column.content.texts(_ENOUGH_ROWS).values() if cell} != {
+        1,
+        -1,
+    }:
+        return column
+    levels = {row: _SIGNS[cell] for row, cell in column.content.texts().items() if cell in _SIGNS}
+    series = replace(Series.of(list(levels.values()), column.name), numbers=np.array(list(levels)))
+    return replace(column, kind=ColumnKind.DATA, content=ReadySeries(series))
 
 
 def _is_factor(column: Column) -> bool:

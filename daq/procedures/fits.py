@@ -7,8 +7,8 @@ from daq.procedures.limits import Limit, with_limits
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.models.common import ModelOptions, row_numbers, some_rows, with_exclusions
-from processing.series import Series
+from processing.models.common import ModelOptions, with_exclusions
+from processing.series import Series, row_numbers
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Weighting:
                 msg(
                     "{name} must be greater than zero, and is not in these rows: {rows}.",
                     name=series.name,
-                    rows=some_rows(row_numbers(series)[unusable]),
+                    rows=series.listed(row_numbers(series)[unusable]),
                 )
             )
         if self.deviations:

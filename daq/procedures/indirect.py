@@ -11,11 +11,12 @@ from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.models.arguments import IndirectOptions
-from processing.models.common import row_numbers, with_exclusions
+from processing.models.common import with_exclusions
 from processing.models.definitions import formula_texts, quantities_named
 from processing.models.indirect import indirect
 from processing.models.inputs import Input
-from processing.series import Series
+from processing.results import Result
+from processing.series import Series, row_numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,8 +67,15 @@ def process_indirect(table: DataTable | None, choices: IndirectChoices) -> Proce
     analysis = indirect(choices.formulas, [*series, *choices.inputs], options)
     if not any(result.bound for result in analysis.results):
         raise InputError(analysis.warnings[-1])
-    provenance = replace(table.provenance if table else Provenance(), series=tuple(series))
+    marked = tuple(_marked(one, analysis.results) for one in series)
+    provenance = replace(table.provenance if table else Provenance(), series=marked)
     return Processed(analysis.with_warnings(*warnings), provenance)
+
+
+def _marked(series: Series, results: Sequence[Result]) -> Series:
+    """For the record of the readings, where each rejected one carries its reason."""
+    rejected = (r for result in results for r in result.rejected_arguments.get(series.name, ()))
+    return replace(series, excluded={**{r.number: r.reason for r in rejected}, **series.excluded})
 
 
 def _end_apart(table: DataTable, series: Sequence[Series]) -> bool:

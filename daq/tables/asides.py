@@ -10,8 +10,8 @@ import numpy as np
 
 from daq.tables.cells import Kind, kind_of, numeral
 from daq.tables.grid import Grid, Row
-from daq.tables.notes import listed
 from processing.messages import Message, msg
+from processing.series import listed
 
 _SUMMARY = re.compile(
     r"(?:mean|average|avg|median|(?:sub|grand )?totals?|sum|count|min(?:imum)?|max(?:imum)?"

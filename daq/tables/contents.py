@@ -7,11 +7,12 @@ from daq.tables.cells import unguarded
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Cells, Grid
 from daq.tables.headings import lone_unit
-from daq.tables.notes import RowNumbers, excerpt, listed
+from daq.tables.notes import RowNumbers, excerpt
 from daq.tables.numbers import read_numbers
 from daq.tables.table import Selected
 from processing.errors import InputError
 from processing.messages import Message, msg
+from processing.series import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,12 @@ class GridColumn:
             warnings.append(
                 msg("{name}: empty cells were skipped. Rows: {rows}.", name=name, rows=listed(gaps))
             )
-        series = replace(read.series, numbers=self._numbers[kept], excluded=self.excluded)
+        series = replace(
+            read.series,
+            numbers=self._numbers[kept],
+            excluded=self.excluded,
+            by_sweep=self.numbers is not None,
+        )
         return Selected(series, tuple(warnings))
 
     def texts(self, most: int | None = None) -> dict[int, str]:

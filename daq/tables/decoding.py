@@ -24,6 +24,7 @@ _LIKELY = re.compile(
     r"|(?<=[A-Za-z])[À-ÿ]{1,2}(?![À-ÿ])|[À-ÿ](?=[A-Za-z]{2})"
     r"|[°µ±²³№–—«»·\xa0]"
 )
+_THOUSANDS = re.compile(r"\d\xa0\d{3}")
 _MIXED_SCRIPTS = re.compile(r"[A-Za-z][А-я]|[А-я][A-Za-z]")
 _COMMON_LETTERS = frozenset("оеаинтсрвлкмОВАС°")
 
@@ -76,7 +77,8 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def _likelihood(text: str) -> float:
-    score = 0.0
+    # A no-break space between thousands is a common letter in the other Cyrillic page.
+    score = 3.0 * bool(_THOUSANDS.search(text))
     for word in {word for run in text.split() for word in _FOREIGN_WORD.findall(run[:80])}:
         score += sum(map(len, _LIKELY.findall(word))) - len(_MIXED_SCRIPTS.findall(word)) / 2
         score += sum(letter in _COMMON_LETTERS for letter in word) / 4

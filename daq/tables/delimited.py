@@ -10,11 +10,11 @@ from dataclasses import replace
 from daq.tables.cells import is_number
 from daq.tables.delimiters import COMMA_AND_SPACE, find_delimiter
 from daq.tables.grid import SEPARATOR, Grid, joined
-from daq.tables.notes import listed
 from daq.tables.options import SURVEYED_ROWS, TableOptions
 from daq.tables.spaced import spaced_rows, split_spaced
 from processing.errors import InputError
 from processing.messages import Message, msg
+from processing.series import listed
 
 _HEAD_LENGTH = 1 << 20
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
@@ -39,7 +39,7 @@ def text_grid(text: str, options: TableOptions) -> Grid:
     text, commented = _without_comments(_without_nist_preamble(text))
     doubt = None
     if delimiter is None:
-        delimiter, doubt = find_delimiter(_head(text))
+        delimiter, doubt = find_delimiter(_head(text), options.asked)
     if delimiter == COMMA_AND_SPACE:
         text, delimiter = re.sub(r",(?: |$)", ";", text, flags=re.MULTILINE), ";"
     warnings = tuple(warning for warning in (commented, doubt) if warning)

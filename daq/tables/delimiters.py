@@ -3,11 +3,11 @@
 import csv
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from daq.tables.cells import Kind, is_number, kind_of, numeral, split_unit
 from daq.tables.grid import SEPARATOR
-from daq.tables.headings import known_unit
+from daq.tables.headings import known_unit, parse_heading
 from daq.tables.notes import excerpt
 from daq.tables.spaced import split_spaced
 from processing.errors import InputError
@@ -29,18 +29,19 @@ _LEADING_GROUP = re.compile(r"[-+−–]?(\d+)[, ]")
 _GROUP = 1000
 
 
-def find_delimiter(head: Sequence[str]) -> tuple[str, Message | None]:
+def find_delimiter(head: Sequence[str], asked: Collection[str] = ()) -> tuple[str, Message | None]:
     """The delimiter that turns most of the data lines into numbers, and any doubt about it."""
     lines = [line[:_SAMPLE_WIDTH] for line in head if line.strip()]
     shares = _data_lines(lines[-_SAMPLE_LINES:])
     if not shares:
         last = lines[-1] if lines else ""
         return next((d for d in (*_PLAIN_DELIMITERS, ",") if d in last), ONE_COLUMN), None
-    scores = {d: sum(share[d] ** 2 for _, share in shares) for d in _CANDIDATES}
-    good = [d for d in _CANDIDATES if scores[d] >= _NEARLY * max(scores.values())]
+    good = _good([share for _, share in shares])
     data = [line for line, _ in shares]
     for delimiter in _PLAIN_DELIMITERS:
-        if delimiter in good and any(delimiter in line for line in data):
+        # A line of preamble, such as `Date: 01.02.2024`, must not outvote the lines that have it.
+        own = [share for line, share in shares if delimiter in line]
+        if own and delimiter in (_good(own) if 2 * len(own) > len(data) else good):
             return delimiter, None
     listed = [line for line in data if COMMA_AND_SPACE in line and _DECIMAL_COMMA.search(line)]
     if COMMA_AND_SPACE in good and 2 * len(listed) >= len(data):
@@ -50,7 +51,12 @@ def find_delimiter(head: Sequence[str]) -> tuple[str, Message | None]:
         return ("," if "," in good and any("," in line for line in data) else " "), None
     if any(share[" "] == 1 > share[ONE_COLUMN] for _, share in shares):
         return " ", None
-    return _one_column_or_two(_header(lines), whole, data)
+    return _one_column_or_two(_header(lines), whole, data, asked)
+
+
+def _good(shares: Sequence[dict[str, float]]) -> list[str]:
+    scores = {d: sum(share[d] ** 2 for share in shares) for d in _CANDIDATES}
+    return [d for d in _CANDIDATES if scores[d] >= _NEARLY * max(scores.values())]
 
 
 def _data_lines(lines: Sequence[str]) -> list[tuple[str, dict[str, float]]]:
@@ -91,7 +97,7 @@ def _header(lines: Sequence[str]) -> str:
 
 
 def _one_column_or_two(
-    header: str, whole: Sequence[str], data: Sequence[str]
+    header: str, whole: Sequence[str], data: Sequence[str], asked: Collection[str]
 ) -> tuple[str, Message | None]:
     """Most lines are numbers as they stand, but a comma or a space in them may divide columns."""
     bare = [line for line in whole if not line.startswith('"')]
@@ -106,6 +112,8 @@ def _one_column_or_two(
         if len(names) == 2 and ", " in header and known_unit(names[1]):
             return ONE_COLUMN, None
         return _thousands_or_columns(",", len(names), with_comma, bare)
+    if len(names) == 2 and parse_heading(names[1])[0] in asked and ", " not in header:
+        return ",", None
     return _decimals_or_columns(header, names, with_comma)
 
 

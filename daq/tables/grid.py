@@ -72,10 +72,23 @@ class Cells:
 
     def wordy(self) -> Places:
         """A quick sieve, which holds back most numbers and times and no word or rule."""
-        codes = np.frombuffer(self.buffer, dtype=np.uint8)
-        first, last = codes[self.begins], codes[self.ends - 1]
-        numeric = (_is_digit(first) | _is_digit(last)) & (first < ord("A"))
-        return np.flatnonzero(~numeric & (self.ends > self.begins))
+        return np.flatnonzero(~self._look_numeric() & (self.ends > self.begins))
+
+    def numeric(self) -> Places:
+        """The filled cells that `wordy` holds back."""
+        return np.flatnonzero(self._look_numeric() & (self.ends > self.begins))
+
+    def _look_numeric(self) -> NDArray[np.bool_]:
+        first, last = self._codes(self.begins), self._codes(self.ends - 1)
+        return (_is_digit(first) | _is_digit(last)) & (first < ord("A"))
+
+    def zero_padded(self) -> Places:
+        """Cells that begin like `05`."""
+        first, second = self._codes(self.begins), self._codes(self.begins + 1)
+        return np.flatnonzero((first == ord("0")) & _is_digit(second) & (self.ends > self.begins))
+
+    def _codes(self, places: Places) -> Codes:
+        return np.frombuffer(self.buffer, dtype=np.uint8).take(places, mode="clip")
 
     def distinct(self) -> dict[str, Places]:
         """The places of each text, in the order of first appearance."""

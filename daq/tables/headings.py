@@ -9,6 +9,12 @@ _TRAILING = (re.compile(r"(.+?)\s*,\s*([^,]+)"), re.compile(r"(.+?)\s+/\s+(.+)")
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 # Units out of a heading that was typed in small letters.
 _LOWERED = re.compile(r"[kmuµ][vaw]|[kmuµ]?ω|(?:мк|[км])?[ва]")
+# Out of one in capitals: no bench reads megavolts or mega-amperes.
+_RAISED = re.compile(r"(?:M[VA]|М[ВА])(?: ?[AD]C)?")
+# Written in one case throughout, these do not tell milli from mega.
+MILLI_OR_MEGA = re.compile(
+    rf"(?<!\w)(?:{_RAISED.pattern}|M(?:[WSFH]|OHMS?)|М(?:ВТ|ОМ)|мом|mω)(?!\w)"
+)
 _LONGEST = 200
 # On a bench, C in a heading is a temperature far more often than a charge.
 _LOGGER_UNITS = {"C": "°C", "С": "°C"}
@@ -29,6 +35,8 @@ def known_unit(text: str) -> str | None:
     spelled = _METER_UNITS.get(text.replace(" ", "").casefold())
     if _LOWERED.fullmatch(text):
         text = text[:-1] + text[-1].upper()
+    elif _RAISED.fullmatch(text):
+        text = text[0].lower() + text[1:]
     return _LOGGER_UNITS.get(text) or spelled or canonical_unit(text)
 
 

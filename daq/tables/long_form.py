@@ -9,12 +9,13 @@ from daq.tables.cells import unguarded
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Cells, Grid
-from daq.tables.notes import RowNumbers, listed
+from daq.tables.notes import RowNumbers
 from daq.tables.numbers import read_numbers
 from daq.tables.options import MAX_COLUMNS
 from daq.tables.table import Column, ColumnKind
 from processing.errors import InputError
 from processing.messages import msg
+from processing.series import listed
 
 _NAMES = ["time", "channel", "value", "unit", "status"]
 _MOST_SWEEPS = 1e15

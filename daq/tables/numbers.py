@@ -12,11 +12,11 @@ import numpy as np
 from daq.tables.cells import OTHER_MARK, is_missing, is_overload, numeral, split_unit
 from daq.tables.decimal_marks import Notation, decimal_mark
 from daq.tables.grid import Cells, Codes, Group, Places
-from daq.tables.notes import RowNumbers, excerpt, listed
+from daq.tables.notes import RowNumbers, excerpt
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.series import Series
+from processing.series import Series, listed
 
 # SCPI meters send ±9.9E+37 for an overload and 9.91E+37 for "not a number".
 _OVERLOAD_FROM, _OVERLOAD_TO = 9.9e37, 1e38

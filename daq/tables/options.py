@@ -24,7 +24,8 @@ class TableOptions:
 
     `delimiter` and `decimal` are the characters themselves; an empty delimiter means one column.
     `sheet` is a name, or a position from 1. `header_row` counts from 1, and 0 means no header.
-    With `block`, all the numbers are one series, read row by row.
+    With `block`, all the numbers are one series, read row by row. `asked` holds names that the
+    user has given for columns, so that the V of `I,V` is not suspected of being a unit.
     """
 
     encoding: str | None = None
@@ -33,6 +34,7 @@ class TableOptions:
     sheet: str | None = None
     header_row: int | None = None
     block: bool = False
+    asked: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         for given, known in ((self.delimiter, DELIMITERS), (self.decimal, DECIMAL_MARKS)):

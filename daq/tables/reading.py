@@ -24,7 +24,13 @@ from daq.tables.options import (
     TableOptions,
     limit_bytes,
 )
-from daq.tables.suspicions import check_column_numbers, check_direction, check_widths
+from daq.tables.split_numbers import refuse_split_numbers
+from daq.tables.suspicions import (
+    check_column_numbers,
+    check_direction,
+    check_unit_case,
+    check_widths,
+)
 from daq.tables.table import Column, ColumnKind, DataTable, in_source
 from processing.errors import InputError
 from processing.messages import msg
@@ -114,14 +120,17 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
     warnings = (*grid.warnings, *layout.warnings, *asides)
     if options.block:
         column = _block_column(grid, layout, Block(body, notation))
+        warnings += check_unit_case(grid, layout, [column])
         return DataTable((column,), Provenance(source=name), warnings)
     warnings += check_widths(body, layout) + check_column_numbers(body)
+    if grid.delimiter == "," and options.decimal != ".":
+        refuse_split_numbers(body, layout)
     names = [name for name, _ in layout.headings]
     if is_long_form(names):
         provenance = Provenance(source=name, simulated=is_simulated(body, names))
         return DataTable(channel_columns(body, names, notation), provenance, warnings)
     columns = find_columns(body, layout.headings, notation)
-    warnings += check_direction(body, layout, columns)
+    warnings += check_direction(body, layout, columns) + check_unit_case(grid, layout, columns)
     return DataTable(columns, Provenance(source=name), warnings, headed=layout.header is not None)
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from daq.tables.cells import is_number
 from daq.tables.grid import Grid
+from daq.tables.headings import MILLI_OR_MEGA, known_unit
 from daq.tables.layout import Layout
-from daq.tables.notes import listed
 from daq.tables.table import Column, ColumnKind
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import Message, msg, unit_text
+from processing.series import listed
 
 _SAMPLE_ROWS = 300
 
@@ -67,6 +68,23 @@ def check_column_numbers(body: Grid) -> tuple[Message, ...]:
         text=first.excerpt,
     )
     return (note,)
+
+
+def check_unit_case(grid: Grid, layout: Layout, columns: Sequence[Column]) -> tuple[Message, ...]:
+    """Looks wherever a unit can stand: in the header, below it, and in the first readings."""
+    top = layout.header.place if layout.header else max(layout.start - 1, 0)
+    cells = " ".join(" ".join(row.cells) for row in grid[top : layout.start + 1].filled_rows())
+    units = {column.unit for column in columns}
+    return tuple(
+        msg(
+            "“{written}” was read as {unit}, but its letter case does not tell milli (m) from "
+            "mega (M). If that is wrong, write the unit in full, like millivolt or megavolt.",
+            written=written,
+            unit=unit_text(unit),
+        )
+        for written in dict.fromkeys(MILLI_OR_MEGA.findall(cells))
+        if (unit := known_unit(written)) and unit in units
+    )
 
 
 def check_direction(body: Grid, layout: Layout, columns: Sequence[Column]) -> tuple[Message, ...]:

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from daq.provenance import Provenance
 from daq.tables.headings import parse_heading
-from daq.tables.notes import RowNumbers, listed
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg
-from processing.series import Series
+from processing.series import Series, row_numbers
 
 
 class ColumnKind(StrEnum):
@@ -175,7 +174,7 @@ class DataTable:
     def paired(self, selectors: Iterable[Selector] | None = None) -> Selection:
         """Columns row by row. A row that lacks a reading in one of them is dropped from all."""
         series, warnings = self.each(selectors)
-        rows = [_row_numbers(one) for one in series]
+        rows = [row_numbers(one) for one in series]
         if all(np.array_equal(own, rows[0]) for own in rows[1:]):
             return Selection(series, warnings)
         complete = reduce(np.intersect1d, rows)
@@ -185,7 +184,7 @@ class DataTable:
         dropped = np.setdiff1d(np.concatenate(rows), complete)
         note = msg(
             "Rows left out because one of the columns has no valid reading there: {rows}.",
-            rows=listed(dropped),
+            rows=series[0].listed(dropped),
         )
         kept = (_only(one, np.isin(own, complete)) for one, own in zip(series, rows, strict=True))
         return Selection(tuple(kept), (*warnings, note))
@@ -233,9 +232,5 @@ def in_source(name: str, problem: Message) -> InputError:
     return InputError(msg("{source}: {problem}", source=name, problem=problem) if name else problem)
 
 
-def _row_numbers(series: Series) -> RowNumbers:
-    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
-
-
 def _only(series: Series, kept: NDArray[np.bool_]) -> Series:
-    return replace(series, offsets=series.offsets[kept], numbers=_row_numbers(series)[kept])
+    return replace(series, offsets=series.offsets[kept], numbers=row_numbers(series)[kept])

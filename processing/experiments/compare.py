@@ -12,6 +12,7 @@ from processing.errors import InputError
 from processing.experiments import joining, means, scatter
 from processing.experiments.groups import Anova, Group
 from processing.messages import Message, Quantity, msg
+from processing.models.common import titled
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.repeated.direct import require_significance
 from processing.repeated.histogram import histogram
@@ -62,7 +63,12 @@ def compare(series: Sequence[Series], options: CompareOptions = DEFAULT_OPTIONS)
     ranks = options.ranks or bool(failed)
     rejected = [screening.rejected for screening in screenings]
     analysis = compare_groups(groups, series[0].unit, replace(options, ranks=ranks), rejected)
-    tested = [screening.step for screening in screenings if options.outliers != "none"]
+    tested = [
+        step
+        for one, screening in zip(series, screenings, strict=True)
+        for step in titled(one.name, [screening.step])
+        if options.outliers != "none"
+    ]
     return replace(
         analysis,
         checks=(*(check for step in tested for check in step.checks), *laws, *analysis.checks),
@@ -227,6 +233,11 @@ def _kept_apart(analysis: Analysis, joined: joining.Joined, own: Sequence[Result
         within=Quantity(figures["std_within"], unit, digits=3),
         between=Quantity(figures["std_between"], unit, digits=3),
     )
+    if not figures["std_between"]:
+        # Welch's or a rank test found what the analysis of variance is too coarse to size.
+        warning = msg(
+            "There is a systematic difference between the series, so they are not pooled."
+        )
     notes = [analysis.notes[0]]
     ends = [(r.value - (r.systematic_bound or 0), r.value + (r.systematic_bound or 0)) for r in own]
     if max(low for low, _ in ends) <= min(high for _, high in ends):

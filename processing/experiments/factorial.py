@@ -126,6 +126,7 @@ def factorial(
     ]
     coded = {term: float(b) for term, b in zip(model.terms, model.kept, strict=True) if b}
     natural = design.natural_terms(data.factors, coded)
+    shown = polynomial.shown_natural(data, natural, model.threshold)
     fitted = model.signs @ model.kept
     steps = tuple(_steps(model, results, stated[0]))
     checks = tuple(check for step in steps for check in step.checks)
@@ -138,7 +139,7 @@ def factorial(
         checks=checks,
         warnings=(*_warnings(model, checks), *stated[0].warnings, *_extrapolated(data, points)),
         notes=(
-            *polynomial.equations_text(data, coded, natural),
+            *polynomial.equations_text(data, polynomial.shown_coded(coded, model.threshold), shown),
             *(
                 msg(
                     "{name} is the prediction at {point}.",
@@ -151,7 +152,7 @@ def factorial(
         tables=(
             polynomial.factors_table(data),
             polynomial.runs_table(data, fitted),
-            polynomial.coefficients_table(data, model.terms, results, natural),
+            polynomial.coefficients_table(data, model.terms, results, shown),
         ),
         steps=steps,
         details=polynomial.details(data, results, coded, natural),

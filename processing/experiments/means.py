@@ -25,7 +25,9 @@ def _step(
     equal = statistic <= limit
     verdict = msg("The means agree.") if equal else msg("The means differ.")
     check = Check(name, title, verdict, equal, statistic, limit)
-    return Step(name, msg("Equality of means"), tuple(equations), tables, (check,))
+    return Step(
+        name, msg("Equality of means: {test}", test=title), tuple(equations), tables, (check,)
+    )
 
 
 def analysis_of_variance(anova: Anova, q: float) -> Step:

@@ -1,6 +1,8 @@
 """The plan and the fitted polynomial of a factorial experiment, as tables, text and charts."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -15,8 +17,8 @@ from processing.steps import Equation, Step, Table
 
 Rows: TypeAlias = tuple[tuple[Text, ...], ...]
 _MOST_EFFECTS_DRAWN = 31
-# Natural terms cancel one another, so they need more digits than the coded ones.
-_NATURAL_DIGITS = 10
+Shown: TypeAlias = Mapping[Term, Quantity]
+_EXACT_DIGITS = 10
 
 
 def _coded_names(data: Observations) -> list[str]:
@@ -86,11 +88,29 @@ def runs_table(data: Observations, fitted: Floats) -> Table:
     return Table(msg("Runs of the plan"), header, rows)
 
 
+def shown_coded(coded: Mapping[Term, float], threshold: float) -> Shown:
+    """To the second digit of Δb."""
+    return {term: _shown(value, 10 * threshold) for term, value in coded.items()}
+
+
+def shown_natural(data: Observations, natural: Mapping[Term, float], threshold: float) -> Shown:
+    """The terms cancel one another. Together, their rounding moves no run by a tenth of Δb."""
+    reach = [max(abs(factor.low), abs(factor.high)) for factor in data.factors]
+    return {
+        term: _shown(value, 20 * threshold / len(natural) / math.prod(reach[p] for p in term))
+        for term, value in natural.items()
+    }
+
+
+def _shown(value: float, scatter: float) -> Quantity:
+    return Quantity(value, digits=2 if scatter else _EXACT_DIGITS, scatter=scatter)
+
+
 def coefficients_table(
     data: Observations,
     terms: Sequence[Term],
     results: Sequence[Result],
-    natural: Mapping[Term, float],
+    natural: Shown,
 ) -> Table:
     verdicts: dict[object, Message] = {True: msg("kept"), False: msg("dropped")}
     rows = tuple(
@@ -99,7 +119,7 @@ def coefficients_table(
             _product(term, _natural_names(data), "·") or "1",
             Quantity(result.value, result.unit, scatter=result.std_error),
             verdicts.get(result.details.get("significant")),
-            Quantity(natural[term], digits=_NATURAL_DIGITS) if term in natural else None,
+            natural.get(term),
         )
         for term, result in zip(terms, results, strict=True)
     )
@@ -113,7 +133,7 @@ def _product(term: Term, names: Sequence[str], times: str) -> str:
 
 def _polynomial(
     name: str,
-    coefficients: Mapping[Term, float],
+    coefficients: Shown,
     names: Sequence[str],
     signs: tuple[str, str] = ("−", "·"),
 ) -> Message:
@@ -121,17 +141,15 @@ def _polynomial(
     minus, times = signs
     template = ""
     values: dict[str, Text] = {"y": name}
-    for index, (term, value) in enumerate(coefficients.items()):
-        sign = minus if value < 0 else "+"
+    for index, (term, shown) in enumerate(coefficients.items()):
+        sign = minus if shown.value < 0 else "+"
         template += (f" {sign} " if index else sign.strip("+")) + f"{{b{index}}}{{x{index}}}"
-        values[f"b{index}"] = Quantity(abs(value), digits=_NATURAL_DIGITS)
+        values[f"b{index}"] = replace(shown, value=abs(shown.value))
         values[f"x{index}"] = times + _product(term, names, times) if term else ""
     return Message("{y} = " + (template or "0"), values)
 
 
-def equations_text(
-    data: Observations, coded: Mapping[Term, float], natural: Mapping[Term, float]
-) -> tuple[Message, Message]:
+def equations_text(data: Observations, coded: Shown, natural: Shown) -> tuple[Message, Message]:
     name = data.response.name
     return (
         msg("In coded factors: {model}", model=_polynomial(name, coded, _coded_names(data))),
@@ -148,7 +166,8 @@ def details(
     """The JSON of the model. Its formulas are the same in every language, ready to compute."""
 
     def formula(coefficients: Mapping[Term, float], names: Sequence[str]) -> str:
-        written = _polynomial(data.response.name, coefficients, names, ("-", "*"))
+        exact = {term: Quantity(value) for term, value in coefficients.items()}
+        written = _polynomial(data.response.name, exact, names, ("-", "*"))
         plain = {
             key: f"{item.value:.12g}" if isinstance(item, Quantity) else item
             for key, item in written.values.items()

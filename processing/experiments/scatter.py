@@ -23,7 +23,7 @@ def _step(name: str, title: Message, lines: Sequence[Equation], value: float, li
     equal = value <= limit
     verdict = msg("The scatter is the same.") if equal else msg("The scatter differs.")
     check = Check(name, title, verdict, equal, value, limit)
-    return Step(name, msg("Equality of scatter"), tuple(lines), checks=(check,))
+    return Step(name, msg("Equality of scatter: {test}", test=title), tuple(lines), checks=(check,))
 
 
 def fisher_limit(q: float, dof1: float, dof2: float) -> tuple[float, Equation]:
@@ -111,11 +111,11 @@ def variance_intervals(groups: Sequence[Group], q: float) -> Step:
     highs = [g.dof * g.variance / critical.chi_square_low(q / 2, g.dof) for g in groups]
     overlap = max(lows) <= min(highs)
     verdict = (
-        msg("The highest lower limit is under the lowest upper limit.")
+        msg("They overlap: the highest lower end is under the lowest upper end.")
         if overlap
-        else msg("The highest lower limit is above the lowest upper limit.")
+        else msg("They do not overlap: the highest lower end is above the lowest upper end.")
     )
-    title = msg("Overlap of the variances' intervals")
+    title = msg("Confidence intervals of the variances")
     rows = tuple(
         (group.name, Quantity(group.variance), Quantity(low), Quantity(high))
         for group, low, high in zip(groups, lows, highs, strict=True)

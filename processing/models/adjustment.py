@@ -14,12 +14,12 @@ from processing.errors import InputError
 from processing.messages import Message, Text, msg
 from processing.models import adjustment_steps
 from processing.models.common import (
+    MOST_ROWS_SHOWN,
     Instrument,
     ModelOptions,
     correlation_table,
     instruments_of,
     once,
-    some_rows,
     titled,
 )
 from processing.models.conditions import Conditions
@@ -57,7 +57,9 @@ class Adjustment:
                     "The model's slope in {name} is infinite in these rows: {rows}. "
                     "The limit of error of {name} cannot be carried through them.",
                     name=column,
-                    rows=some_rows(self.conditions.numbers[~np.isfinite(slope)]),
+                    rows=self.conditions.columns[0].listed(
+                        self.conditions.numbers[~np.isfinite(slope)]
+                    ),
                 )
             )
         size = np.abs(self.conditions.readings[column])
@@ -140,7 +142,7 @@ class Adjustment:
             else msg(
                 "These rows lie too far from the rest: {rows}. They are kept in the fit. "
                 "Check them, and exclude any that is a blunder.",
-                rows=some_rows(self.conditions.numbers[self.suspect]),
+                rows=self.conditions.columns[0].listed(self.conditions.numbers[self.suspect]),
             )
         )
         largest = float(self.studentised.max())
@@ -186,13 +188,14 @@ class Adjustment:
         kind: str,
         title: Message,
         model: Step,
-        row_labels: Mapping[str, Sequence[Text]],
+        row_labels: Mapping[str | Message, Sequence[Text]],
         checks: Sequence[Check] = (),
     ) -> Analysis:
         """`row_labels` are the first columns of the table of residuals, by their headings."""
         solution, names = self.solution, self.conditions.unknowns
         checks = (*self.outlier_check(), *checks)
         results = tuple(stated.result for stated in self.unknowns)
+        shown = self.conditions.numbers[:MOST_ROWS_SHOWN].tolist()
         scatter = {"residual_std": solution.sigma} if solution.dof else {}
         table = correlation_table(msg("Correlation of the unknowns"), names, solution.correlation)
         return Analysis(
@@ -216,7 +219,7 @@ class Adjustment:
                     self.conditions, solution, self.unit, row_labels, checks
                 ),
                 *adjustment_steps.deviations(solution, results),
-                *adjustment_steps.influences(self.instruments, solution, results),
+                *adjustment_steps.influences(self.instruments, solution, results, shown),
                 *(step for stated in self.unknowns for step in stated.steps),
             ),
             details={

@@ -1,11 +1,11 @@
 """The worked solution of a least-squares problem, as it is done by hand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from processing.charts import Floats
-from processing.messages import Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.models.common import MOST_ROWS_SHOWN, Instrument
 from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
@@ -88,7 +88,7 @@ def residuals(
     conditions: Conditions,
     solution: Solution,
     unit: str,
-    row_labels: Mapping[str, Sequence[Text]],
+    row_labels: Mapping[str | Message, Sequence[Text]],
     checks: Sequence[Check],
 ) -> Step:
     weighted = bool((solution.weights != 1).any())
@@ -147,14 +147,18 @@ def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
 
 
 def influences(
-    instruments: Sequence[tuple[Instrument, Floats]], solution: Solution, results: Sequence[Result]
+    instruments: Sequence[tuple[Instrument, Floats]],
+    solution: Solution,
+    results: Sequence[Result],
+    numbers: Sequence[int],
 ) -> list[Step]:
     if not instruments:
         return []
-    header: list[Text] = [f"∂{result.name}/∂l" for result in results]
+    header: list[Text] = [msg("Row"), *(f"∂{result.name}/∂l" for result in results)]
     header += [msg("Θi ({name})", name=instrument.name) for instrument, _ in instruments]
     columns = np.vstack([solution.influence, *(limits for _, limits in instruments)])
-    rows = (tuple(Quantity(float(cell)) for cell in row) for row in columns.T[:MOST_ROWS_SHOWN])
+    shown = zip(numbers, columns.T[:MOST_ROWS_SHOWN].tolist(), strict=True)
+    rows: Iterable[tuple[Text, ...]] = ((number, *map(Quantity, row)) for number, row in shown)
     formula = r"\sum \left|\frac{\partial x}{\partial l_{i}}\right| \cdot \Theta_{i}"
     remark = msg(
         "An instrument's error does not average out: it gives each unknown x one component, this "

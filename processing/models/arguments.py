@@ -19,8 +19,6 @@ from processing.models.common import (
     about,
     align,
     instruments_of,
-    row_numbers,
-    some_rows,
     titled,
     without_rows,
 )
@@ -28,8 +26,9 @@ from processing.models.inputs import Input
 from processing.montecarlo import LIMIT_OVER_U, Distribution
 from processing.repeated.direct import DirectOptions, direct
 from processing.repeated.outliers import Criterion
+from processing.repeated.sample import Sample, estimates_step
 from processing.results import Rejection
-from processing.series import Series
+from processing.series import Series, row_numbers
 from processing.steps import Check, Equation, Step, symbol_for
 
 # What a direct measurement does after its estimates is done once, for the result.
@@ -59,6 +58,7 @@ class Findings:
     warnings: list[Message] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
     rejected: dict[str, tuple[Rejection, ...]] = field(default_factory=dict)
+    paired: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ def drop_rows(batch: Batch, rows: Sequence[int], findings: Findings) -> Batch:
         findings.warnings.append(
             msg(
                 "The readings are paired, so these rows are left out whole: {rows}.",
-                rows=some_rows(sorted(set(rows))),
+                rows=batch.series[0].listed(sorted(set(rows))),
             )
         )
     return _batch([without_rows(one, rows) for one in batch.series])
@@ -144,16 +144,35 @@ def _batch(series: Sequence[Series]) -> Batch:
     return Batch(tuple(series))
 
 
+def _unpaired(series: Series, options: IndirectOptions, findings: Findings) -> Batch:
+    if rows := sorted(screen(series, options, findings)):
+        findings.warnings.append(
+            msg("{name}: rows left out: {rows}.", name=series.name, rows=series.listed(rows))
+        )
+    return _batch([without_rows(series, rows)])
+
+
 def screened_batches(
     series: Sequence[Series], options: IndirectOptions, findings: Findings
 ) -> list[Batch]:
     if options.independent or not are_paired(series) or len(series) < 2:
         if len(series) > 1:
             findings.notes.append(msg("The series are taken as independent, not paired by row."))
-        return [_batch([without_rows(one, screen(one, options, findings))]) for one in series]
+        return [_unpaired(one, options, findings) for one in series]
     batch = paired_rows(series, findings)
     rows = [row for one in batch.series for row in screen(one, options, findings)]
-    return [drop_rows(batch, rows, findings)]
+    batch = drop_rows(batch, rows, findings)
+    findings.paired = [one.name for one in series]
+    if rows:
+        _estimate_again(batch, findings)
+    return [batch]
+
+
+def _estimate_again(batch: Batch, findings: Findings) -> None:
+    """A series also loses its partners' rejected rows, and the working must show what is used."""
+    for one in batch.series:
+        (fresh,) = titled(one.name, [estimates_step(Sample.of(one, one.offsets))])
+        findings.steps = [fresh if step.title == fresh.title else step for step in findings.steps]
 
 
 def error_sources(
@@ -241,10 +260,17 @@ class Correlation:
                 second=self.second.name,
             )
         else:
-            verdict = msg("r = {r}: they are correlated, and the bound allows for it.", r=r)
+            verdict = msg(
+                "This is not a fault: {first} and {second} vary together (r = {r}), "
+                "and the bound allows for it.",
+                r=r,
+                first=self.first.name,
+                second=self.second.name,
+            )
         statistic = self.t if math.isfinite(self.t) else None
-        subject, title = f"{self.first.name}, {self.second.name}", msg("Absence of correlation")
-        return Check("correlation", title, verdict, self.t < limit, statistic, limit, None, subject)
+        subject, title = f"{self.first.name}, {self.second.name}", msg("Test for correlation")
+        check = Check("correlation", title, verdict, self.t < limit, statistic, limit)
+        return replace(check, subject=subject, allowed_for=not options.independent)
 
     def equations(self) -> tuple[Equation, Equation]:
         a, b = Batch((self.first, self.second)).deviations

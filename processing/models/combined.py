@@ -7,18 +7,19 @@ from functools import lru_cache
 import numpy as np
 
 from processing.errors import InputError
-from processing.messages import msg
+from processing.messages import Quantity, msg
 from processing.models.adjustment import Adjustment
-from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align, row_numbers
+from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align
 from processing.models.conditions import Condition, Conditions
 from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import Node, variable
 from processing.models.fitting import fit
 from processing.models.formula import MAX_NAMES, parse, spelling_key
 from processing.montecarlo import with_monte_carlo
+from processing.repeated.sample import as_written
 from processing.results import Analysis
-from processing.series import Series
-from processing.steps import Step
+from processing.series import Series, row_numbers
+from processing.steps import Step, Table
 
 MAX_EQUATIONS = 1000
 
@@ -55,16 +56,11 @@ def combined(
     )
     solution, search, _ = fit(conditions, start or {})
     adjustment = Adjustment(conditions, solution, units.units, units.unit, options)
-    counts = msg(
-        "Unknowns: {names}. Conditional equations, one a row: {count}.",
-        names=list(unknowns),
-        count=len(texts),
-    )
     analysis = adjustment.analysis(
         "combined",
         msg("Combined measurement"),
-        Step("model", msg("Model"), remarks=(counts,)),
-        {"": texts[:MOST_ROWS_SHOWN]},
+        _equations_step(conditions, texts),
+        {msg("Equation"): texts[:MOST_ROWS_SHOWN]},
     )
     analysis = replace(
         analysis.with_warnings(*left_out, *units.warnings, *search),
@@ -72,6 +68,24 @@ def combined(
         draw=lambda: (adjustment.residual_chart(conditions.numbers.astype(float), msg("Row")),),
     )
     return with_monte_carlo(analysis, options.monte_carlo) if options.monte_carlo else analysis
+
+
+def _equations_step(conditions: Conditions, texts: Sequence[str]) -> Step:
+    values = conditions.columns[0]
+    rows = tuple(
+        (values.number(index), text, Quantity(as_written(values, offset), values.unit, 15))
+        for index, (text, offset) in enumerate(
+            zip(texts[:MOST_ROWS_SHOWN], values.offsets, strict=False)
+        )
+    )
+    header = (msg("Row"), msg("Equation"), msg("Observed"))
+    counts = msg(
+        "Unknowns: {names}. Conditional equations, one a row: {count}.",
+        names=list(conditions.unknowns),
+        count=len(texts),
+    )
+    table = Table(msg("Row by row"), header, rows)
+    return Step("model", msg("Conditional equations"), tables=(table,), remarks=(counts,))
 
 
 def _require_readable(by_row: Mapping[int, str]) -> None:

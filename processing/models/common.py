@@ -16,11 +16,10 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.montecarlo import MonteCarlo
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.repeated.direct import require_significance
-from processing.series import Component, Series
+from processing.series import Component, Series, row_numbers
 from processing.steps import Step, Table
 
 MOST_ROWS_SHOWN = 50
-_MOST_ROWS_NAMED = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,10 +93,6 @@ def once(messages: Iterable[Message]) -> tuple[Message, ...]:
     return tuple(kept)
 
 
-def row_numbers(series: Series) -> NDArray[np.integer]:
-    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
-
-
 def without_rows(series: Series, rows: Sequence[int] | NDArray[np.integer]) -> Series:
     if not len(rows):
         return series
@@ -119,10 +114,6 @@ def with_exclusions(series: Sequence[Series], reasons: Mapping[int, str]) -> tup
     )
 
 
-def some_rows(rows: Sequence[int] | NDArray[np.integer]) -> Text:
-    return [*map(int, rows[:_MOST_ROWS_NAMED]), *(["…"] if len(rows) > _MOST_ROWS_NAMED else [])]
-
-
 def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
     """The rows that every series has and that the operator has not excluded from any."""
     if len({len(one) for one in series if one.numbers is None}) > 1:
@@ -134,7 +125,11 @@ def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
         )
     excluded = {row: reason for one in series for row, reason in one.excluded.items()}
     warnings = [
-        msg("Row {row} is left out by the operator: {reason}", row=row, reason=reason)
+        msg(
+            "Row {row} is left out by the operator: {reason}",
+            row=series[0].listed([row]),
+            reason=reason,
+        )
         for row, reason in sorted(excluded.items())
     ]
     rows = [row_numbers(one) for one in series]
@@ -145,7 +140,7 @@ def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
         warnings.append(
             msg(
                 "Rows left out because one of the columns has no valid reading there: {rows}.",
-                rows=some_rows(incomplete),
+                rows=series[0].listed(incomplete),
             )
         )
     return [without_rows(one, dropped) for one in series], warnings

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.charts import Floats
-from processing.models.common import row_numbers
 from processing.models.expression import Node, evaluate_all, negative, total
 from processing.models.least_squares import LONG_ARITHMETIC, Decimals, decimals
-from processing.series import Series
+from processing.series import Series, row_numbers
 
 
 class Condition(NamedTuple):

@@ -9,7 +9,6 @@ import numpy as np
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.models.common import some_rows
 from processing.models.conditions import Conditions
 from processing.models.least_squares import InseparableError, Solution, require_enough, solve
 
@@ -74,7 +73,7 @@ def _require_values(conditions: Conditions, table: Floats) -> None:
             msg(
                 "The equation has no value in these rows: {rows}. Look for a division by zero, "
                 "or a root or logarithm of a number that is not positive.",
-                rows=some_rows(conditions.numbers[undefined]),
+                rows=conditions.columns[0].listed(conditions.numbers[undefined]),
             )
         )
 

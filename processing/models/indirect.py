@@ -24,7 +24,7 @@ from processing.models.arguments import (
     screen,
     screened_batches,
 )
-from processing.models.common import correlation_table, once, row_numbers, some_rows, titled
+from processing.models.common import correlation_table, once, titled
 from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
@@ -32,7 +32,7 @@ from processing.models.inputs import Input
 from processing.models.propagation import PartialError, Propagation
 from processing.montecarlo import MonteCarlo, Simulation, attach
 from processing.results import Analysis, Result
-from processing.series import Series
+from processing.series import Series, row_numbers
 from processing.steps import Step, Table
 
 _MOST_POINTS = 2000
@@ -118,7 +118,7 @@ def _row_values(definition: Definition, batch: Batch, centre: Mapping[str, float
     readings = {one.name: one.values for one in batch.series}
     values = np.broadcast_to(evaluate(definition.expression, {**centre, **readings}), batch.n)
     if (undefined := ~np.isfinite(values)).any():
-        rows = some_rows(row_numbers(batch.series[0])[undefined])
+        rows = batch.series[0].listed(row_numbers(batch.series[0])[undefined])
         raise InputError(
             msg("{name} has no value in these rows: {rows}.", name=definition.name, rows=rows)
         )
@@ -168,7 +168,7 @@ def _test_correlations(
         equations = tuple(line for pair in pairs[:_MOST_PAIRS_SHOWN] for line in pair.equations())
         title = msg("Correlation of the arguments")
         findings.steps.append(Step("correlation", title, equations, checks=checks))
-        findings.warnings += [c.verdict for c in checks if options.independent and not c.passed]
+        findings.warnings += [c.verdict for c in checks if c.failed]
     return pairs
 
 
@@ -192,6 +192,8 @@ def _state(
     findings.steps += titled(result.name, [*steps, *stated.steps])
     findings.warnings += stated.warnings
     findings.notes += stated.notes
+    if not options.reduction:
+        result = _with_rejections(result, propagation, units, findings)
     details = dict(result.details)
     if partials:
         details["partial_errors"] = [
@@ -226,6 +228,26 @@ def _with_counts(
         std=scatter[0] * used[0].n ** 0.5 if scatter else None,
         rejected=findings.rejected[result.name] if propagation.options.reduction else None,
     )
+
+
+def _with_rejections(
+    result: Result, propagation: Propagation, units: Mapping[str, str], findings: Findings
+) -> Result:
+    """A row that one series loses is lost to every result that is paired with it."""
+    names = propagation.definition.expression.names
+    read = [name for name in findings.rejected if name in names]
+    if not read:
+        return result
+    rejected = {name: findings.rejected[name] for name in (findings.paired or read)}
+    listing = [
+        {"name": name, "unit": units[name], **vars(reading)}
+        for name, readings in rejected.items()
+        for reading in readings
+    ]
+    details = {**result.details, "rejected": [reading["value"] for reading in listing]}
+    if listing:
+        details["rejections"] = listing
+    return replace(result, rejected_arguments=rejected, details=details)
 
 
 def _second_order(propagation: Propagation, findings: Findings) -> dict[str, float]:

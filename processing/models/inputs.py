@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import get_args
 
 from processing.errors import InputError
@@ -13,6 +14,10 @@ from processing.units import canonical_unit, convert
 
 _LEADING_NUMBER = re.compile(r"\s*([-+−–]?[\d.,][\d.,\s]*(?:[eEеЕ][-+−]?\d+)?)(.*)", re.DOTALL)
 _SHARED_UNIT = re.compile(r"\s*\(([^()]*±[^()]*)\)(.*)")
+_SHARED_POWER = re.compile(
+    r"\s*(?:[eE]|[·*×]\s*10(?:\^|(?=[⁻⁰¹²³⁴-⁹])))([-+−⁻]?[0-9⁰¹²³⁴-⁹]{1,2})(?!\d)(.*)"
+)
+_PLAIN_DIGITS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _PLUS_MINUS = re.compile(r"\+/?-")
 _DOF = re.compile(r"[\s;,]+dof\s*=\s*(\S+)", re.IGNORECASE)
 _LAW = re.compile(rf"[\s;,]+({'|'.join(get_args(Distribution))})\b", re.IGNORECASE)
@@ -103,8 +108,16 @@ def parse_input(text: str) -> Input:
 
 
 def _value_and_size(text: str) -> tuple[Quantity, float]:
-    """A unit written once is that of both numbers; but in `100±2%` the 2 % is of the value."""
+    """A unit or a power of ten written once, as in `(12.3 ± 0.7)·10³ Ω`, is that of both numbers.
+
+    But in `100±2%` the 2 % is of the value.
+    """
     shared = _SHARED_UNIT.fullmatch(text)
+    if shared and (power := _SHARED_POWER.fullmatch(shared[2])):
+        centre, half = _value_and_size(f"({shared[1]}){power[2]}")
+        exponent = power[1].translate(_PLAIN_DIGITS)
+        scaled = [float(Decimal(repr(x)).scaleb(int(exponent))) for x in (centre.value, half)]
+        return Quantity(scaled[0], centre.unit), scaled[1]
     written, sign, spread = (shared[1] if shared else text).partition("±")
     share, percent, after = spread.partition("%")
     if after.strip():

@@ -164,7 +164,7 @@ def _analyse(formula: str, curve: Curve, model: _Model, start: Collection[str]) 
         names=list(model.unknowns),
         count=len(conditions),
     )
-    labels = {
+    labels: dict[str | Message, Sequence[Text]] = {
         one.name: [Quantity(one.origin + x, one.unit, 10) for x in one.offsets[:MOST_ROWS_SHOWN]]
         for one in arguments
     }

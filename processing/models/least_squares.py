@@ -63,10 +63,6 @@ class Solution:
         return self.sigma**2 * self.cofactors
 
     @property
-    def std_errors(self) -> Floats:
-        return self.std_error_of(np.eye(len(self.estimates)))
-
-    @property
     def correlation(self) -> Floats:
         rows: Floats = self.root / np.linalg.norm(self.root, axis=1, keepdims=True)
         return np.clip(rows @ rows.T, -1.0, 1.0)

@@ -66,12 +66,12 @@ class DirectOptions:
         for q in (self.significance, self.q1, self.q2):
             if q is not None:
                 require_significance(q)
-        _require(self.outliers, CRITERIA)
-        _require(self.method, METHODS)
+        require_choice(self.outliers, CRITERIA)
+        require_choice(self.method, METHODS)
         for test in self.normality:
-            _require(test, TESTS)
+            require_choice(test, TESTS)
         if isinstance(self.bins, str):
-            _require(self.bins, BIN_RULES)
+            require_choice(self.bins, BIN_RULES)
         elif not 1 <= self.bins <= MOST_BINS:
             raise InputError(msg("A histogram has 1 to {most} bins.", most=MOST_BINS))
         if self.monte_carlo and self.method == "max-deviation":
@@ -85,10 +85,11 @@ def require_significance(q: float) -> None:
         )
 
 
-def _require(given: str, choices: Iterable[str]) -> None:
+def require_choice(given: str, choices: Iterable[str]) -> str:
     if given not in choices:
         hint = choices_hint(given, choices)
         raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
+    return given
 
 
 DEFAULT_OPTIONS = DirectOptions()
@@ -192,7 +193,7 @@ def _screen_about_line(
     del level
     line = corrections.remove_drift(series, dropped)
     kept = Sample.of(line.series, without(line.series.offsets, dropped), fitted=2)
-    return line, Screening(kept, rejected, dropped, step, warnings)
+    return line, Screening(replace(kept, dropped=dropped), rejected, dropped, step, warnings)
 
 
 def _state(sample: Sample, options: DirectOptions) -> bounds.Stated:

@@ -20,7 +20,7 @@ from processing.repeated.sample import (
     sort_readings,
 )
 from processing.results import Rejection
-from processing.series import Series
+from processing.series import Series, row_numbers
 from processing.steps import Step
 
 __all__ = ["CRITERIA", "Criterion", "Screening", "excluded_indices", "screen", "without"]
@@ -93,7 +93,7 @@ def screen(
         for index, reason in zip(dropped.tolist(), reasons, strict=True)
     )
     kept = without(series.offsets, dropped)
-    sample = Sample(series, kept, remaining.ordered, remaining.moments())
+    sample = Sample(series, kept, remaining.ordered, remaining.moments(), dropped=dropped)
     require_workable(series, sample.ordered)
     _require_digits(sample)
     step = outliers_step(sample, criterion, significance, trials)
@@ -122,7 +122,7 @@ def without(values: Floats, indices: NDArray[np.intp]) -> Floats:
 def excluded_indices(series: Series) -> NDArray[np.intp]:
     if not series.excluded:
         return np.empty(0, np.intp)
-    numbers = np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
+    numbers = row_numbers(series)
     indices = np.flatnonzero(np.isin(numbers, list(series.excluded)))
     if missing := sorted(set(series.excluded) - set(numbers[indices].tolist())):
         raise InputError(
@@ -171,7 +171,7 @@ def _locate(offsets: Floats, failed: list[Trial], excluded: NDArray[np.intp]) ->
     return np.array([places[trial.suspect].pop() for trial in failed], np.intp)
 
 
-def _operator_reason(reason: str) -> Message:
+def _operator_reason(reason: str | Message) -> Message:
     return msg("Excluded by the operator: {reason}", reason=reason)
 
 

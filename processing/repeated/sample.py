@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Quantity, msg
-from processing.series import Series
+from processing.messages import Quantity, Text, msg
+from processing.series import Series, row_numbers
 from processing.steps import Equation, Step, Table
 
 _STRETCH = 1 << 15
@@ -86,6 +87,7 @@ class Sample:
     """Offsets from the origin of `series`, in time order and sorted.
 
     `fitted` counts the parameters taken from the readings: the mean, and any drift removed.
+    `dropped` holds the indices in the series of the readings that are not among them.
     """
 
     series: Series
@@ -93,6 +95,7 @@ class Sample:
     ordered: Floats
     moments: Moments
     fitted: int = 1
+    dropped: NDArray[np.intp] | None = None
 
     @classmethod
     def of(cls, series: Series, offsets: Floats, fitted: int = 1) -> Self:
@@ -238,10 +241,17 @@ def _shape_equations(moments: Moments, skewness: float, excess: float) -> list[E
 def _deviations_table(sample: Sample) -> Table:
     deviations = sample.offsets - sample.moments.mean
     deviations[np.abs(deviations) < 1e-12 * sample.spread] = 0
-    rows = tuple(
-        (index, sample.reading(offset), Quantity(deviation), Quantity(deviation**2))
-        for index, (offset, deviation) in enumerate(
-            zip(sample.offsets.tolist(), deviations.tolist(), strict=True), 1
-        )
-    )
-    return Table(msg("Readings used"), ("i", "xᵢ", "xᵢ − x̄", "(xᵢ − x̄)²"), rows)
+    header: list[Text] = ["i", "xᵢ", "xᵢ − x̄", "(xᵢ − x̄)²"]
+    columns: list[list[Text]] = [
+        [*range(1, sample.n + 1)],
+        [sample.reading(offset) for offset in sample.offsets.tolist()],
+        [Quantity(deviation) for deviation in deviations.tolist()],
+        [Quantity(deviation**2) for deviation in deviations.tolist()],
+    ]
+    numbers = row_numbers(sample.series)
+    if sample.dropped is not None:
+        numbers = np.delete(numbers, sample.dropped)
+    if numbers.tolist() != columns[0]:
+        header.insert(1, msg("No."))
+        columns.insert(1, numbers.tolist())
+    return Table(msg("Readings used"), tuple(header), tuple(zip(*columns, strict=True)))

@@ -1,6 +1,7 @@
-"""The options of `direct` that state the instrument's accuracy and steer the procedure."""
+"""The options that state an instrument's accuracy and steer `direct`; other commands share some."""
 
 import functools
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, TypeAlias
@@ -8,10 +9,12 @@ from typing import Any, TypeAlias
 from daq.procedures.limits import Amount
 from daq.procedures.stated_accuracy import Accuracy
 from drivers.interface import UNITS
+from processing import bounds
 from processing.accuracy import AccuracyClass, Span
+from processing.errors import InputError
 from processing.messages import msg
 from processing.repeated.corrections import Correction
-from processing.repeated.direct import METHODS, DirectOptions
+from processing.repeated.direct import METHODS, DirectOptions, require_choice
 from processing.repeated.histogram import BIN_RULES
 from processing.repeated.normality import TESTS
 from processing.repeated.outliers import CRITERIA
@@ -20,7 +23,38 @@ from ui.cli.monte_carlo_options import monte_carlo_options
 from ui.cli.output import Output
 
 Callback: TypeAlias = Callable[..., Any]
+_THREE_SIGMA = re.compile(r"(?:3|three)[-_ ]?(?:sigma|σ)", re.IGNORECASE)
+
+
+def _exclusion(text: str) -> tuple[int, str]:
+    row, _, reason = (part.strip() for part in text.partition("="))
+    if not (row.isdecimal() and len(row) < 12 and reason):
+        raise InputError(msg("Give the row and the reason, like “7=the door slammed”."))
+    return int(row), reason
+
+
+def _criterion(text: str) -> str:
+    name = "three-sigma" if _THREE_SIGMA.fullmatch(text) else text
+    return require_choice(name.lower(), CRITERIA)
+
+
 AMOUNT = Parsed("x", Amount.parse)
+CRITERION = Parsed("name", _criterion)
+EXCLUDE = option(
+    "--exclude",
+    type=Parsed("row=reason", _exclusion),
+    multiple=True,
+    help=msg("Leave out this row of the file, for this reason."),
+)
+METHOD = option(
+    "--method",
+    type=one_of(*bounds.METHODS),
+    default="gost-8.736",
+    help=msg("How the errors add up: {choices}.", choices=bounds.METHODS),
+)
+NORMAL_QUANTILE = option(
+    "--normal-quantile", is_flag=True, help=msg("Use the normal quantile in place of Student's.")
+)
 
 _ACCURACY = (
     option(
@@ -89,7 +123,7 @@ _PROCESSING = (
     option("--remove-drift", is_flag=True, help=msg("Take a linear drift out of the readings.")),
     option(
         "--outliers",
-        type=one_of(*CRITERIA),
+        type=CRITERION,
         help=msg("The criterion for outliers: {choices}.", choices=CRITERIA),
     ),
     option(
@@ -115,11 +149,7 @@ _PROCESSING = (
         type=one_of(*METHODS),
         help=msg("How the errors add up: {choices}.", choices=METHODS),
     ),
-    option(
-        "--normal-quantile",
-        is_flag=True,
-        help=msg("Use the normal quantile in place of Student's."),
-    ),
+    NORMAL_QUANTILE,
 )
 
 

@@ -23,7 +23,8 @@ from processing.models.inputs import Input, parse_input, parse_quantity, split_n
 from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
 from processing.repeated.outliers import CRITERIA, Criterion
-from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number, with_options
+from ui.cli.command import PROBABILITY, Parsed, command, option, with_options
+from ui.cli.direct_options import CRITERION, EXCLUDE, METHOD, NORMAL_QUANTILE
 from ui.cli.monte_carlo_options import monte_carlo_options
 from ui.cli.output import Output, result_options
 from ui.cli.table_options import table_options
@@ -45,11 +46,6 @@ def _point(text: str) -> dict[str, Quantity]:
     return _once_each(map(_named_quantity, re.split(r";|,\s*(?=[^\W\d]\w*\s*=)", text)))
 
 
-def _exclusion(text: str) -> tuple[int, str]:
-    row, reason = split_name(text, "7=blunder")
-    return whole_number(1).convert(row, None, None), reason.strip()
-
-
 def _once_each(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
     found: dict[str, Value] = {}
     for name, value in pairs:
@@ -66,28 +62,14 @@ _SHARED = (
         multiple=True,
         help=msg("A limit of a column's systematic error, like U=0.02, “U=2 mV” or U=0.1%."),
     ),
-    option(
-        "--exclude",
-        type=Parsed("row=reason", _exclusion),
-        multiple=True,
-        help=msg("Leave out this row of the file, for this reason."),
-    ),
+    EXCLUDE,
     option(
         "--significance",
         type=PROBABILITY,
         help=msg("Significance q of the tests; by default 0.01 for outliers and drift, else 0.05."),
     ),
-    option(
-        "--method",
-        type=one_of(*bounds.METHODS),
-        default="gost-8.736",
-        help=msg("How the errors add up: {choices}.", choices=bounds.METHODS),
-    ),
-    option(
-        "--normal-quantile",
-        is_flag=True,
-        help=msg("Use the normal quantile in place of Student's."),
-    ),
+    METHOD,
+    NORMAL_QUANTILE,
 )
 _FITTING = (
     option(
@@ -195,7 +177,7 @@ def _fit_options(callback: Callable[..., Any]) -> Any:
 @option("--second-order", is_flag=True, help=msg("Also give u with its second-order terms."))
 @option(
     "--outliers",
-    type=one_of(*CRITERIA),
+    type=CRITERION,
     default="grubbs",
     help=msg("The criterion for outliers in each column: {choices}.", choices=CRITERIA),
 )

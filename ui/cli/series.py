@@ -20,8 +20,15 @@ from processing.messages import msg
 from processing.repeated.direct import DirectOptions
 from processing.repeated.lookup import LAWS, look_up
 from processing.repeated.outliers import CRITERIA, Criterion
-from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number
-from ui.cli.direct_options import AMOUNT, accuracy_options, processing_options
+from ui.cli.command import PROBABILITY, Parsed, command, option, whole_number
+from ui.cli.direct_options import (
+    AMOUNT,
+    CRITERION,
+    EXCLUDE,
+    METHOD,
+    accuracy_options,
+    processing_options,
+)
 from ui.cli.output import Output, result_options
 from ui.cli.table_options import table_options
 
@@ -29,25 +36,12 @@ _LIMIT = Parsed("x", Limit.parse)
 _UNIT = option(
     "--unit", metavar="UNIT", help=msg("The unit of the readings; converts them if they have one.")
 )
-_METHOD = option(
-    "--method",
-    type=one_of(*bounds.METHODS),
-    default="gost-8.736",
-    help=msg("How the errors add up: {choices}.", choices=bounds.METHODS),
-)
 _SIGNIFICANCE = option(
     "--significance",
     type=PROBABILITY,
     default=0.05,
     help=msg("Significance q of the tests; 0.05 by default."),
 )
-
-
-def _exclusion(text: str) -> tuple[int, str]:
-    row, _, reason = (part.strip() for part in text.partition("="))
-    if not (row.isdecimal() and len(row) < 12 and reason):
-        raise InputError(msg("Give the row and the reason, like “7=the door slammed”."))
-    return int(row), reason
 
 
 @command(
@@ -72,12 +66,7 @@ def _exclusion(text: str) -> tuple[int, str]:
     metavar="FILE",
     help=msg("A table of readings and the corrections to add to them."),
 )
-@option(
-    "--exclude",
-    type=Parsed("row=reason", _exclusion),
-    multiple=True,
-    help=msg("Leave out the reading in this row of the file, for this reason."),
-)
+@EXCLUDE
 @option("--target", type=AMOUNT, help=msg("Say how many readings would reach this bound."))
 @table_options
 @result_options
@@ -137,12 +126,12 @@ def direct(
 @_SIGNIFICANCE
 @option(
     "--outliers",
-    type=one_of(*CRITERIA),
+    type=CRITERION,
     default="none",
     help=msg("Reject outliers in each series first, by one of: {choices}.", choices=CRITERIA[:-1]),
 )
 @option("--ranks", is_flag=True, help=msg("Judge the means by ranks, not assuming a normal law."))
-@_METHOD
+@METHOD
 @table_options
 @result_options
 def compare(
@@ -205,7 +194,7 @@ def compare(
     help=msg("Predict the response at a point, like “R1=10; R2=550”. May be repeated."),
 )
 @_SIGNIFICANCE
-@_METHOD
+@METHOD
 @option(
     "--levels",
     type=Parsed("name=low..high", parse_factor),

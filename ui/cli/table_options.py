@@ -1,6 +1,7 @@
 """The options of every command that reads a table. Each settles what a file leaves in doubt."""
 
 import functools
+import re
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -15,6 +16,7 @@ from daq.tables.options import (
 from processing.messages import msg
 from ui.cli.command import Parsed, option, whole_number, with_options
 
+_NAMING_COLUMNS = ("formula", "response")
 _OPTIONS = (
     option("--encoding", metavar="NAME", help=msg("The file's encoding, such as utf-8 or cp1251.")),
     option(
@@ -42,6 +44,8 @@ def table_options(callback: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(callback)
     def collect(**given: Any) -> Any:
+        named = " ".join(given.get(argument) or "" for argument in _NAMING_COLUMNS)
+        given["asked"] = frozenset(re.findall(r"\w+", named))
         reading = TableOptions(**{f.name: given.pop(f.name) for f in fields(TableOptions)})
         return callback(reading=reading, **given)
 
