@@ -72,7 +72,9 @@ def rejection_table(result: Result, most: int = 20) -> Table:
 def outcome(check: Check) -> Message:
     if check.passed is None:
         return msg("not tested")
-    return msg("passed") if check.passed else msg("FAILED")
+    if check.failed:
+        return msg("FAILED")
+    return msg("passed") if check.passed else msg("found, and allowed for")
 
 
 def check_title(check: Check, several: bool) -> Text:

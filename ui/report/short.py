@@ -86,7 +86,7 @@ def _facts(
 def _failures(analysis: Analysis) -> Iterator[Text]:
     """There may be no room for the table of checks, and a failed one must be seen."""
     for check in analysis.checks:
-        if check.passed is False:
+        if check.failed:
             yield parts.labelled(summaries.check_title(check, several=True), check.verdict)
 
 

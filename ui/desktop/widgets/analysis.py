@@ -124,7 +124,7 @@ class AnalysisView(QWidget):
         analysis, count = processed.analysis, len(processed.analysis.warnings)
         self.simulated.mark_simulated(processed.provenance.simulated)
         self.doubts.mark("warning", msg("Warnings: {count}", count=count) if count else None)
-        failed = sum(check.passed is False for check in analysis.checks)
+        failed = sum(check.failed for check in analysis.checks)
         self.failures.mark("bad", msg("Checks failed: {count}", count=failed) if failed else None)
         self.summary.show_markup(lambda: markup.summary(processed))
         self.steps.show_markup(lambda: markup.steps(analysis))

@@ -74,7 +74,7 @@ def warnings(found: Sequence[Message]) -> str:
 def checks(found: Sequence[Check], *, brief: bool = False) -> str:
     """Failed ones come first. A `brief` one that passed does not give its figures."""
     several = len({check.subject for check in found}) > 1
-    ordered = sorted(found, key=lambda check: check.passed is not False)[:_MOST_PARTS]
+    ordered = sorted(found, key=lambda check: not check.failed)[:_MOST_PARTS]
     lines = (_check(check, several, brief) for check in ordered)
     return _titled(msg("Checks"), lines) + _cut(len(found) - _MOST_PARTS)
 
@@ -145,7 +145,8 @@ def _result(result: Result, in_full: bool) -> str:
 
 def _check(check: Check, several: bool, brief: bool = False) -> str:
     c = colours()
-    sign, colour = {True: ("✓", c.good), False: ("✕", c.bad), None: ("–", c.muted)}[check.passed]
+    signs = {True: ("✓", c.good), False: ("✕", c.bad), None: ("–", c.muted)}
+    sign, colour = signs[None if check.allowed_for and not check.passed else check.passed]
     detail = tr(check.verdict)
     if (comparison := summaries.comparison(check)) and not (brief and check.passed):
         detail += f" ({tr(comparison)})"
