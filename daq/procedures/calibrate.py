@@ -18,11 +18,11 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
 from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.rescale import in_unit
 from processing.series import Series
 from processing.thermometry.analysis import analyse
 from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import MAX_POINTS, calibrate
-from processing.thermometry.channel import in_unit
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.rules import Rules

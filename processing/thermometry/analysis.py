@@ -1,6 +1,5 @@
 """The calibrations of one or several sensors as one Analysis."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
 from processing.thermometry.calibration import Calibration, distinct
 from processing.thermometry.fits import Fit
+from processing.thermometry.places import places_for, rounded, to_place
 from processing.thermometry.plots import calibration_charts
 from processing.thermometry.points import Point
 from processing.thermometry.thermometer import CELSIUS, celsius
@@ -20,6 +20,7 @@ from processing.thermometry.working import fit_steps, point_steps, point_verdict
 
 _MOST_POINTS_WORKED = 30
 _USUAL_PLACES = 3
+_MOST_PLACES = 5
 
 
 class Failure(NamedTuple):
@@ -85,12 +86,16 @@ def _present(**keys: object) -> dict[str, object]:
 
 
 def _to_place(value: float | None, unit: str, places: int) -> Quantity | None:
-    return None if value is None else Quantity(round(value, places), unit, digits=12)
+    return None if value is None else to_place(value, unit, places)
 
 
-def _places(step: float) -> int:
-    """The decimal places that show two digits of `step`."""
-    return 1 - math.floor(math.log10(step))
+def _two_digits(value: float) -> Quantity:
+    return to_place(value, CELSIUS, min(_places_of_two_digits(value), _MOST_PLACES) if value else 0)
+
+
+def _places_of_two_digits(value: float) -> int:
+    """0.0996 is 0.10."""
+    return places_for(float(f"{abs(value):.2g}"), 2)
 
 
 class _Sheet:
@@ -128,7 +133,7 @@ class _Sheet:
         else:
             yield msg("A deviation Δt is sensor minus reference, by the sensor's own curve.")
         if junctions := {
-            round(p.cold_junction, 2) for p in one.points if p.cold_junction is not None
+            rounded(p.cold_junction, 2) for p in one.points if p.cold_junction is not None
         }:
             ends = [celsius(t) for t in sorted({min(junctions), max(junctions)})]
             if len(ends) == 1:
@@ -172,8 +177,8 @@ class _Sheet:
 
     def _row(self, point: Point, bound: float | None) -> tuple[Text, ...]:
         one = self.calibration
-        places = _places(point.expanded) if point.expanded else _USUAL_PLACES
-        finest = _places(10.0 ** (1 - places) * abs(point.sensitivity)) + 1
+        places = _places_of_two_digits(point.expanded) if point.expanded else _USUAL_PLACES
+        finest = places_for(10.0 ** (1 - places) * abs(point.sensitivity), 3)
         signals = (point.signal, point.nominal_signal, point.signal_deviation)
         return (
             _to_place(point.t, CELSIUS, max(places, 2)),
@@ -197,7 +202,7 @@ class _Sheet:
     def _residuals(self, fit: Fit) -> Table:
         t = np.array([point.t for point in self.calibration.points])
         rows = tuple(
-            (celsius(round(x, 2)), celsius(residual, 2), celsius(band, 2))
+            (to_place(x, CELSIUS, 2), _two_digits(residual), _two_digits(band))
             for x, residual, band in zip(t, fit.residuals, fit.band(t), strict=True)
         )
         header = ("t", msg("Residual"), msg("Confidence band, P = {p}", p=fit.confidence))

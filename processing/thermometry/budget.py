@@ -31,6 +31,20 @@ SOURCES = {
     "self_heating": msg("Self-heating"),
     "parasitic": msg("Parasitic voltages"),
 }
+SOURCES_IN_A_SENTENCE = {
+    "scatter": msg("scatter of the readings"),
+    "meter": msg("meter of the sensor"),
+    "reference_meter": msg("meter of the reference"),
+    "reference_uncertainty": msg("calibration of the reference"),
+    "reference_drift": msg("drift of the reference"),
+    "stability": msg("stability of the source"),
+    "uniformity": msg("uniformity of the source"),
+    "cold_junction": msg("cold junction"),
+    "leads": msg("leads"),
+    "inhomogeneity": msg("inhomogeneity"),
+    "self_heating": msg("self-heating"),
+    "parasitic": msg("parasitic voltages"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)

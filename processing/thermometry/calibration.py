@@ -10,9 +10,10 @@ from processing import critical
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
 from processing.record import DEFAULT_ROUNDING, Rounding
-from processing.thermometry.budget import SOURCES
+from processing.thermometry.budget import SOURCES, SOURCES_IN_A_SENTENCE
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.fits import Fit, fit_curve, thermistor_through
+from processing.thermometry.places import labelled
 from processing.thermometry.points import (
     Comparison,
     Point,
@@ -85,7 +86,7 @@ class Calibration:
         return distinct(found)
 
     def _where(self, condition: Callable[[Point], object]) -> list[Quantity | str]:
-        found = [celsius(round(point.t, 2)) for point in self.points if condition(point)]
+        found = [labelled(point.t) for point in self.points if condition(point)]
         if len(found) <= _MOST_LISTED:
             return [*found]
         return [*found[: _MOST_LISTED - 1], "…", found[-1]]
@@ -101,7 +102,7 @@ class Calibration:
         if reference and (t := self._where(lambda point: not reference.holds(round(point.t, 2)))):
             yield msg("At {t} the reference is just beyond its range, and is extrapolated.", t=t)
         if self.not_included and any(point.expanded for point in self.points):
-            names = [SOURCES[source] for source in self.not_included]
+            names = [SOURCES_IN_A_SENTENCE[source] for source in self.not_included]
             yield msg("Not included in the uncertainty: {names}.", names=names)
         if t := self._where(lambda point: point.budget.dof < _FEW_DOF):
             dof = min(point.budget.dof for point in self.points)

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
+from processing.rescale import in_unit
 from processing.series import Component, Series
 from processing.thermometry.budget import SOURCES
+from processing.thermometry.places import labelled
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.thermometry.tolerances import ToleranceClass
-from processing.units import convert
 
 
 @dataclass(frozen=True)
@@ -29,30 +30,6 @@ class Converted(NamedTuple):
     series: Series
     warnings: tuple[Message, ...]
     notes: tuple[Message, ...]
-
-
-def in_unit(series: Series, unit: str) -> Series:
-    """The same readings and limits in another unit. A series with no unit is taken to be in it."""
-    if series.unit in ("", unit):
-        return replace(series, unit=unit)
-    origin = convert(series.origin, series.unit, unit)
-    scale = convert(1.0, series.unit, unit, difference=True)
-    # Where the scales' zeros differ, a limit in proportion to the reading cannot be carried over.
-    centre = series.origin + float(series.offsets.mean()) if len(series) else 0.0
-    components = [
-        replace(part, constant=part.limit(centre) * scale, relative=0.0)
-        if convert(0.0, series.unit, unit)
-        else replace(part, constant=part.constant * scale)
-        for part in series.components
-    ]
-    return replace(
-        series,
-        origin=origin,
-        offsets=series.offsets * scale,
-        unit=unit,
-        resolution=series.resolution and series.resolution * scale,
-        components=tuple(components),
-    )
 
 
 def in_celsius(
@@ -187,7 +164,7 @@ def sensor_errors(
         yield msg(
             "{name}: the sensor's own error is not in the bound. {reason}",
             name=name,
-            reason=tolerance.undefined_at(celsius(round(t, 2))),
+            reason=tolerance.undefined_at(labelled(t)),
         )
     else:
         title = msg("Tolerance, {title}", title=tolerance.title)

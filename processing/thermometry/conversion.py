@@ -8,15 +8,27 @@ import numpy as np
 
 from processing.charts import Chart, Floats, Line, Points
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import ENGLISH, Language, Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Equation, Step, Table
+from processing.thermometry.places import places_for, rounded, to_place
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.thermometry.tolerances import ToleranceClass
 
 MAX_TABLE_ROWS = 5000
 _USUAL_ROWS = 40
 _SAMPLES = 200
+_FINEST = 1e-4  # °C
+
+
+@dataclass(frozen=True)
+class _Converted(Result):
+    """It has no bound to round it by, so it is written to the place that `step` reaches."""
+
+    step: float = _FINEST
+
+    def record(self, language: Language = ENGLISH) -> str:
+        return language.text(Quantity(rounded(self.value, places_for(self.step)), self.unit, 12))
 
 
 @dataclass(frozen=True)
@@ -37,20 +49,24 @@ class Converter:
             equations.append(
                 Equation("E", "E(t) - E(t_{0})", "# - #", numbers, self._signal(signal))
             )
-        result = Result(sensor.symbol, sensor.unit, signal, details=self._details(t, signal))
+        # Type B is flat near 21 °C.
+        step = _FINEST * max(abs(sensor.sensitivity(t)), _FINEST)
+        details = self._details(t, signal)
+        result = _Converted(sensor.symbol, sensor.unit, signal, details=details, step=step)
         return self._single(result, t, signal, equations)
 
     def to_temperature(self, signal: float) -> Analysis:
         sensor = self.sensor
-        # Below a microkelvin lie only the steps between segments: 0 mV of type K is 0 °C.
-        t = round(sensor.temperature(signal, self.cold_junction), 6) + 0.0
+        t = sensor.temperature(signal, self.cold_junction)
+        # Within a microkelvin of zero lies only the step between segments: 0 mV of type K is 0 °C.
+        t = t if rounded(t, 6) else 0.0
         equations = [Equation(sensor.symbol, value=self._signal(signal))]
         if self.cold_junction:
             numbers = (Quantity(signal, digits=8), self._junction_emf)
             total = self._signal(signal + self._junction_emf.value)
             equations.append(Equation("E(t)", "E + E(t_{0})", "# + #", numbers, total))
-        equations.append(Equation("t", value=celsius(t)))
-        result = Result("t", CELSIUS, t, details=self._details(t, signal))
+        equations.append(Equation("t", value=celsius(rounded(t, places_for(_FINEST)), 10)))
+        result = _Converted("t", CELSIUS, t, details=self._details(t, signal))
         return self._single(result, t, signal, equations)
 
     def table(
@@ -139,10 +155,10 @@ class Converter:
         sensor, tolerance = self.sensor, self.tolerance
         slopes = sensor.sensitivity(t)
         # To a hundredth of a degree or better, wherever the curve is not nearly flat.
-        places = 3 - math.floor(math.log10(float(np.median(np.abs(slopes))) or 1))
+        places = places_for(float(np.median(np.abs(slopes))) or 1, 4)
         columns: list[tuple[Text, list[Text]]] = [
-            ("t", [celsius(round(x, 4), 10) for x in t]),
-            (sensor.symbol, [Quantity(round(x, places), sensor.unit, 12) for x in signals]),
+            ("t", [celsius(rounded(x, 4), 10) for x in t]),
+            (sensor.symbol, [to_place(x, sensor.unit, places) for x in signals]),
             (msg("Sensitivity"), [Quantity(x, sensor.sensitivity_unit, 4) for x in slopes]),
         ]
         if tolerance:

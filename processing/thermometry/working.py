@@ -12,6 +12,7 @@ from processing.steps import Equation, Step, Table
 from processing.thermometry.budget import COVERAGE_FACTOR, SOURCES, Budget, Law
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.fits import Fit
+from processing.thermometry.places import labelled
 from processing.thermometry.points import Point
 from processing.thermometry.thermometer import CELSIUS, celsius
 
@@ -76,7 +77,7 @@ def budget_table(budget: Budget) -> Table:
 
 def point_steps(point: Point, stated: Stated, calibration: Calibration) -> Iterator[Step]:
     def title(what: Message) -> Message:
-        return msg("{what} at {t}", what=what, t=celsius(round(point.t, 2)))
+        return msg("{what} at {t}", what=what, t=labelled(point.t))
 
     yield Step("deviation", title(msg("Deviation")), _deviation(point, calibration))
     if point.expanded is not None:

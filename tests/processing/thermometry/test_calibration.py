@@ -144,7 +144,7 @@ def test_warnings_that_bear_on_trust():
         "a point from 90 °C to 103 °C",
         "The source moved",
         "from its set point",
-        "Not included in the uncertainty: Calibration of the reference",
+        "Not included in the uncertainty: calibration of the reference",
     ):
         assert expected in text
     assert "Stability" not in text

@@ -142,3 +142,28 @@ def test_the_working_is_complete(calibrate, language):
 def test_calibrate_refuses(calibrate, text, options, problem):
     outcome = calibrate(text, options)
     assert (outcome.status, problem in outcome.err) == (2, True), outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text", "value"),
+    [
+        (("Pt100", "--signal", 150), "130.4473 °C", 130.44725876),
+        (("Pt100", "--temperature", 33.333), "112.96337 Ω", 112.963371),
+        (("K", "--signal", 0), "0 °C", 0),
+    ],
+)
+def test_a_converted_value_is_written_to_a_tenth_of_a_millikelvin(cli, arguments, text, value):
+    [result] = cli("sensor", *arguments, "--json").json["results"]
+    assert (result["text"], result["value"]) == (text, pytest.approx(value, abs=1e-7))
+
+
+def test_a_point_has_one_temperature_everywhere_and_keeps_its_zeros(cli, tmp_path):
+    table = tmp_path / "k.csv"
+    table.write_text("t,E\n100,4.1\n200,8.14\n300,12.21\n400.015,16.4\n", encoding="utf-8")
+    options = ("--class", 2, "--reference-uncertainty", 0.1, "--fit", "deviation", "--degree", 1)
+    out = cli("calibrate", table, "--sensor", "K", *options).out
+    assert "400.01 " not in out
+    assert out.count("400.02 °C") >= 3
+    assert " 0.10 °C" in out
+    assert "100.00 °C" in out
+    assert "drift of the reference, stability of the source" in out
