@@ -23,6 +23,10 @@ _LONGEST_DRAIN = 1.0
 _QUIET = 0.05
 
 
+class NoReply(LinkFault):
+    """Not a byte came in answer."""
+
+
 class Link:
     def __init__(
         self,
@@ -107,7 +111,7 @@ class Link:
                     time=seconds,
                 )
             )
-        raise LinkFault(msg("No reply within {time}.", time=seconds))
+        raise NoReply(msg("No reply within {time}.", time=seconds))
 
     def line(self, since: float, timeout: float) -> bytes:
         """The next line that has its end (CR, LF or both) and is not blank."""

@@ -174,14 +174,6 @@ class Profile:
                     model=self.title,
                 )
             )
-        if file.unconfirmed_commands:
-            found.append(
-                msg(
-                    "These commands of {model} are not confirmed by a document: {commands}.",
-                    model=self.title,
-                    commands=file.unconfirmed_commands,
-                )
-            )
         return tuple(found)
 
     def figure(self, setup: ChannelSetup, range_in_use: float) -> Figure:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Mapping
 
 from drivers.interface import InstrumentError, Interrupted, LinkFault
-from drivers.links.link import Link, garbled, shown
+from drivers.links.link import Link, NoReply, garbled, shown
 from drivers.profile import Profile
 from drivers.profile.schema import PLACEHOLDER
 from processing.messages import msg
@@ -14,6 +14,7 @@ from processing.messages import msg
 DEVICE_CLEAR = "\x03"
 IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*,[ -~]*|ver\.\w+,[\d.]+")
 _ERROR = re.compile(r"([+-]?\d{1,6})(?:\s*,.*)?")
+_REFUSAL = re.compile(r'-1\d\d\s*,\s*".*')
 _LONGEST_ERROR_QUEUE = 32
 
 
@@ -48,6 +49,17 @@ class Dialogue:
         if not reply.replace("\t", " ").isprintable():
             raise garbled(line)
         return reply
+
+    def ask_if_known(self, query: str) -> str | None:
+        """None if it goes unanswered twice. The conversation is in step again afterwards."""
+        for _ in range(2):
+            try:
+                if not _REFUSAL.fullmatch(reply := self.ask(query)):
+                    return reply
+            except NoReply:
+                self.identify()
+            self._queued_errors()
+        return None
 
     def _expect_silence(self) -> None:
         """Whatever came unasked would be taken for the next reply."""
@@ -124,8 +136,7 @@ class Dialogue:
                     )
                 )
 
-    def check_errors(self) -> None:
-        """Empty the error queue. Anything in it means that a setting was not taken."""
+    def _queued_errors(self) -> list[str]:
         errors: list[str] = []
         while self._commands.errors and len(errors) < _LONGEST_ERROR_QUEUE:
             reply = self.ask(self._commands.errors)
@@ -134,7 +145,11 @@ class Dialogue:
             if int(found[1]) == 0:
                 break
             errors.append(shown(reply))
-        if errors:
+        return errors
+
+    def check_errors(self) -> None:
+        """Empty the error queue. Anything in it means that a setting was not taken."""
+        if errors := self._queued_errors():
             raise InstrumentError(
                 msg(
                     "{model} refused its settings: {errors}. Check the plan's function, range "

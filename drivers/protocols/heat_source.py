@@ -81,15 +81,18 @@ class Thermostat(Driver):
                 return
             except LinkFault:
                 if not tries_left:
-                    self._switch_off_blindly()
+                    self._make_safe_blindly()
                     raise
                 time.sleep(_PAUSE_BETWEEN_TRIES)
 
-    def _switch_off_blindly(self) -> None:
-        """A source that no longer answers may still listen."""
+    def _make_safe_blindly(self) -> None:
+        """A source that no longer answers may still listen. A bath can only be set, in °C."""
+        commands = self._commands.control_off
+        if not commands and self._safe_temperature is not None:
+            commands = (*self._commands.start, *self._setting(self._safe_temperature))
         if self._dialogue.recognised:
             with contextlib.suppress(LinkFault):
-                self._dialogue.write(*self._commands.control_off)
+                self._dialogue.write(*commands)
 
     def _try_to_make_safe(self) -> None:
         self.link.interruption.clear()
@@ -109,9 +112,12 @@ class Thermostat(Driver):
         except InstrumentError as error:
             raise LinkFault(error.message) from error
 
+    def _setting(self, temperature: float) -> tuple[str, ...]:
+        return fill(self._commands.set_point, {"temperature": f"{temperature:.2f}"})
+
     def _control_at(self, temperature: float) -> None:
         """The heater is switched on only once the set point is known to be ours."""
-        self._dialogue.write(*fill(self._commands.set_point, {"temperature": f"{temperature:.2f}"}))
+        self._dialogue.write(*self._setting(temperature))
         self._confirm_set_point(temperature)
         self._dialogue.write(*self._commands.control_on)
         self._confirm_control(on=True)

@@ -6,71 +6,16 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from drivers.interface import LinkFault, Reading
-from drivers.links.link import shown
 from drivers.protocols.channel import Channel
-from drivers.protocols.dialogue import Dialogue, fill
+from drivers.protocols.dialogue import fill
 from drivers.protocols.driver import DEFAULT_TIMEOUT
 from drivers.protocols.replies import split, to_number
+from drivers.protocols.settings_watch import SettingsWatch, settings_changed
 from drivers.protocols.text_meter import TextMeter
 from processing.messages import Quantity, msg
 
 _MAINS_PERIOD = 1 / 50
 _BITS_A_READING = 17 * 11
-# No instrument restarts faster than this.
-_SHORTEST_RESTART = 0.02
-_ALWAYS_CHECKED = 100
-
-
-class SettingsWatch:
-    """Notices that an instrument has lost its settings, before the reading is handed on.
-
-    Its settings are asked after every reading. In a long run a fast network meter is spared that,
-    while the last answer is too recent for a restart to have happened and the readings do not jump.
-    """
-
-    def __init__(self, dialogue: Dialogue, queries: Sequence[str]) -> None:
-        self._dialogue = dialogue
-        self._queries = queries
-        self._answers: list[str] | None = None
-        self._checked = -math.inf
-        self._last_value = math.nan
-        self._usual_step = 0.0
-        self._checks = 0
-
-    def learn(self) -> None:
-        """After configuring. The same commands must give the same settings as the last time."""
-        before, self._answers = self._answers, [self._dialogue.ask(q) for q in self._queries]
-        self._checks = 0
-        for old, new in zip(before or (), self._answers, strict=False):
-            if new != old:
-                raise _changed(old, new)
-
-    def check(self) -> None:
-        asked = time.perf_counter()
-        for query, answer in zip(self._queries, self._answers or (), strict=True):
-            if (reply := self._dialogue.ask(query)) != answer:
-                raise _changed(answer, reply)
-        self._checked = asked
-        self._checks += 1
-
-    def check_if_in_doubt(self, value: float) -> None:
-        step, self._last_value = abs(value - self._last_value), value
-        is_recent = time.perf_counter() - self._checked < _SHORTEST_RESTART
-        if is_recent and step <= self._usual_step and self._checks >= _ALWAYS_CHECKED:
-            return
-        self.check()
-        self._usual_step = max(self._usual_step / 2, 3 * step)
-
-
-def _changed(expected: str, found: str) -> LinkFault:
-    return LinkFault(
-        msg(
-            "The instrument reports the setting {found} in place of {expected}: "
-            "it was restarted, or someone used its panel.",
-            expected=shown(expected),
-            found=shown(found),
-        )
-    )
 
 
 def _too_impatient(fault: LinkFault, needed: float) -> LinkFault:
@@ -106,7 +51,7 @@ class ScpiMeter(TextMeter):
         if channel.ask_range and channel.setup.range:
             reply = self._dialogue.ask(channel.ask_range)
             if not math.isclose(channel.nominal_range(reply), channel.setup.range):
-                raise _changed(channel.values["range"], reply)
+                raise settings_changed(channel.values["range"], reply)
 
     def _range_in_use(self, channel: Channel) -> float:
         if channel.autoranges:
@@ -160,17 +105,26 @@ class Multimeter(ScpiMeter):
             self._dialogue.check_errors()
             self._dialogue.expect(channel.table.expect, channel.values)
             self._confirm_range(channel)
-            watch.learn()
+            watch.learn(insist=False)
 
     def _read(self, count: int) -> Sequence[Sequence[Reading]]:
+        if len(self._channels) == 1 and self._watches[0].is_partial:
+            return [self._read_afresh(self._channels[0], self._watches[0], count)]
         if len(self._channels) == 1:
             sparing = count == 1 and self.link.address.kind == "tcp"
             return [self._read_channel(self._channels[0], self._watches[0], count, sparing)]
-        sweep = []
-        for channel, watch in zip(self._channels, self._watches, strict=True):
-            self._dialogue.write(*channel.configure)
-            sweep.append(self._read_channel(channel, watch, 1, sparing=False))
-        return sweep
+        pairs = zip(self._channels, self._watches, strict=True)
+        return [self._read_afresh(channel, watch, 1) for channel, watch in pairs]
+
+    def _read_afresh(self, channel: Channel, watch: SettingsWatch, count: int) -> list[Reading]:
+        """After another channel; or every time, if the settings cannot be read back."""
+        self._dialogue.write(*channel.configure)
+        if self._burst_size > 1:
+            self._burst_size = 0  # Some meters forget it when they are configured, and some do not.
+        readings = self._read_channel(channel, watch, count, sparing=False)
+        if watch.is_partial:
+            self._confirm_range(channel)
+        return readings
 
     def _read_channel(
         self, channel: Channel, watch: SettingsWatch, count: int, sparing: bool
@@ -196,7 +150,7 @@ class Scanner(ScpiMeter):
     @cached_property
     def _watch(self) -> SettingsWatch:
         queries = [query for channel in self._channels for query in channel.verify]
-        return SettingsWatch(self._dialogue, list(dict.fromkeys(queries)))
+        return SettingsWatch(self._dialogue, queries)
 
     def _configure_channels(self) -> None:
         for channel in self._channels:

@@ -56,6 +56,7 @@ class Multimeter(ScpiDevice):
             yield f"CONFigure[:SCALar]:{node}", partial(self.configure, function)
             yield f"MEASure[:SCALar]:{node}?", partial(self._configure_and_read, function)
             yield from self.range_grammar(f"[SENSe[1]:]{node}", function)
+            yield from self.amount(f"[SENSe[1]:]{node}:RESolution", 1e-5)
         yield "[SENSe[1]:]FUNCtion[:ON]", self._choose_function
         yield "[SENSe[1]:]FUNCtion[:ON]?", lambda _: f'"{self.function_name()}"'
         yield "CONFigure?", self._configuration
@@ -65,6 +66,8 @@ class Multimeter(ScpiDevice):
         yield "TRIGger:COUNt?", lambda _: f"{self.triggers:+d}"
         yield from self.setting("TRIGger:SOURce", "IMM", "IMMediate")
         yield from self.setting("TRIGger:DELay:AUTO", "1")
+        yield from self.amount("TRIGger:DELay", 0)
+        yield "DATA:POINts?", lambda _: f"{len(self.memory):+d}"
         yield from self.setting("DISPlay[:STATe]", "1")
         yield "READ?", self.read
         yield "INITiate[:IMMediate]", self.initiate
@@ -74,7 +77,7 @@ class Multimeter(ScpiDevice):
     def range_grammar(self, node: str, function: Function, input: str | None = None) -> Grammar:
         setup = partial(self.setup, function, input)
         yield f"{node}:RANGe[:UPPer]", lambda argument: self.set_range(setup(), argument)
-        yield f"{node}:RANGe[:UPPer]?", lambda _: self.range_text(setup())
+        yield f"{node}:RANGe[:UPPer]?", lambda argument: self._range_asked(setup(), argument)
         yield f"{node}:RANGe:AUTO", lambda argument: self._set_autorange(setup(), argument)
         yield f"{node}:RANGe:AUTO?", lambda _: "0" if setup().range else "1"
         yield f"{node}:NPLCycles", lambda argument: self.set_nplc(setup(), argument)
@@ -114,6 +117,12 @@ class Multimeter(ScpiDevice):
 
     def range_text(self, setup: ChannelSetup) -> str:
         return format(self.range_in_use(setup), self.number_form)
+
+    def _range_asked(self, setup: ChannelSetup, argument: str) -> str:
+        ranges = self.profile.ranges(setup.function, setup.input)
+        if ranges and is_word(argument, "MINimum", "MAXimum"):
+            setup = replace(setup, range=ranges[0 if is_word(argument, "MINimum") else -1])
+        return self.range_text(setup)
 
     def function_name(self) -> str:
         return "".join(filter(str.isupper, FUNCTION_NODES[self.function].removesuffix("[:DC]")))

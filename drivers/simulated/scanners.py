@@ -35,6 +35,7 @@ class Scanner(Multimeter):
             node = FUNCTION_NODES[function]
             each = partial(self.each, function=function)
             yield f"CONFigure:{node}", partial(self.configure, function)
+            yield f"MEASure:{node}?", partial(self._configure_and_read, function)
             yield f"[SENSe:]{node}:RANGe", each(self.set_range)
             yield f"[SENSe:]{node}:RANGe?", each(lambda setup, _: self.range_text(setup))
             yield f"[SENSe:]{node}:NPLCycles", each(self.set_nplc)

@@ -99,6 +99,9 @@ class ScpiDevice(TextDevice):
         yield "*TST?", lambda _: "+0"
         yield "*ESR?", lambda _: "+32" if self.errors else "+0"
         yield "SYSTem:ERRor[:NEXT]?", self._next_error
+        yield "*STB?", lambda _: "+4" if self.errors else "+0"
+        yield "SYSTem:VERSion?", lambda _: "1994.0"
+        yield "SYSTem:BEEPer[:IMMediate]", accept
         yield "SYSTem:REMote", lambda _: setattr(self, "remote", True)
         yield "SYSTem:LOCal", lambda _: setattr(self, "remote", False)
 
@@ -112,6 +115,16 @@ class ScpiDevice(TextDevice):
 
         yield notation, keep
         yield notation + "?", lambda _: self.kept.get(notation, default)
+
+    def amount(self, notation: str, default: float) -> Grammar:
+        """The same for a number."""
+
+        def keep(argument: str) -> None:
+            named = is_word(argument, "MINimum", "MAXimum", "DEFault")
+            self.kept[notation] = f"{default if named else number(argument, 0):+.8E}"
+
+        yield notation, keep
+        yield notation + "?", lambda _: self.kept.get(notation, f"{default:+.8E}")
 
     def answer(self, line: str) -> str | None:
         replies, path = [], ""

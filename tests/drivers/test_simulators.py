@@ -165,3 +165,25 @@ def test_a_pymodbus_client_can_read_the_mv110():
 def test_a_signal_that_fails_is_not_swallowed():
     with pytest.raises(ZeroDivisionError), client("hp-34401a", signals=[lambda: 1 / 0]) as ask:
         ask("READ?")
+
+
+@pytest.mark.parametrize(
+    ("model", "setup", "line", "reply"),
+    [
+        ("keysight-34461a", VOLTS, "volt:rang? max;rang? min", "+1.00000000E+03;+1.00000000E-01"),
+        ("keysight-34461a", VOLTS, "TRIG:DEL 0.5;DEL?;:VOLT:RES MIN;*STB?", "+5.00000000E-01;+0"),
+        ("keysight-34461a", VOLTS, "SAMP:COUN 3;:INIT;:DATA:POIN?", "+3"),
+        (
+            "hp-34970a",
+            ChannelSetup("dc-voltage", 10, "101"),
+            "MEAS:VOLT:DC? (@101)",
+            "+2.00000000E+00",
+        ),
+    ],
+)
+def test_commands_that_other_clients_use(model, setup, line, reply):
+    behaviour = Behaviour(**EXACT)
+    with simulate_meter(
+        PROFILES[model], [setup], [steady(2)], seed=1, clock=Clock(), behaviour=behaviour
+    ) as simulator:
+        assert simulator.device.answer(line) == reply

@@ -10,6 +10,7 @@ import click
 from configs import bundled
 from drivers.interface import UNITS, ChannelSetup
 from drivers.profile import Profile, load_profile
+from drivers.protocols.unconfirmed import not_confirmed
 from drivers.simulated.behaviour import Behaviour, Fault
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg, msg_in
@@ -127,6 +128,8 @@ def _remarks(profile: Profile) -> Iterator[Message]:
         yield msg("Serial port: {settings}.", settings=f"{file.link.baud_rate} {file.link.framing}")
     for function in profile.functions or UNITS:
         yield from profile.caveats(ChannelSetup(function))
+    if file.unconfirmed_commands:
+        yield not_confirmed(profile, file.unconfirmed_commands)
 
 
 def _profile_json(profile: Profile) -> dict[str, object]:
