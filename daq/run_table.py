@@ -7,7 +7,7 @@ from typing import TextIO
 
 from daq.plan.setup import stored_setup
 from daq.recording import Recording
-from daq.results.measurands import left_out, measurands
+from daq.results.measurands import as_read, left_out, measurands
 from daq.results.process import provenance_of, run_warnings
 from daq.storage.reader import reading
 from daq.storage.records import STATUS_NAMES
@@ -36,7 +36,12 @@ def run_table(path: Path) -> DataTable:
     common += [w for name in found if name not in own for w in found[name].warnings]
     if moment.points:
         common.append(msg("This run has several points, and each column holds them all."))
-    return DataTable.from_series(series, provenance_of(moment, found), common, own)
+    return DataTable.from_series(series, provenance_of(moment, as_read(found)), common, own)
+
+
+def rows_to_export(path: Path) -> int:
+    with reading(path) as file:
+        return file.record_count()
 
 
 def export_run(

@@ -7,13 +7,12 @@ from collections.abc import Callable, Collection, Sequence
 from daq.acquisition.bench import Bench, Station
 from daq.acquisition.control import Control, Question
 from daq.acquisition.recorder import Recorder
+from daq.acquisition.recovery import Recovery
 from daq.plan.channel import Channel
 from daq.storage.records import NO_REPLY, PACKED
-from drivers.interface import Instrument, InstrumentError, LinkFault, Reading
+from drivers.interface import InstrumentError, LinkFault, Reading
 from processing.messages import Message, Quantity, msg
-from processing.models.common import about
 
-_FIRST_RETRY, _SLOWEST_RETRY = 0.02, 1.0
 # After this many invalid readings in a row a channel counts as dead, and is polled slowly.
 _DEAD_AFTER = 10
 _DEAD_POLL = 0.25
@@ -32,8 +31,7 @@ class Loop:
         self.control = control
         self.bench = bench
         self.clock = bench.clock
-        self.link_faults: dict[str, Message] = {}
-        """The instruments that are being recovered now, with what went wrong."""
+        self.recovery = Recovery(recorder, control)
         recording = recorder.recording
         self._settings = recording.setup.plan.acquisition
         self._channels = list(recording.setup.channels.values())
@@ -43,7 +41,6 @@ class Loop:
         self.valid = [len(log.readings) for log in recording.logs.values()]
         """Valid readings of each channel in the present take, those not yet committed included."""
         self._take = 0
-        self._failing_since: dict[str, float] = {}
         self._invalid: dict[int, tuple[int, float]] = {}
         self._late_in_a_row = 0
 
@@ -92,7 +89,7 @@ class Loop:
         self.control.wait_while_paused()
         self.recorder.add_idle_time(self.clock.now() - began)
         self.recorder.note("continued", msg("Continued."))
-        self._failing_since.clear()
+        self.recovery.start_afresh()
         self._invalid.clear()
         return True
 
@@ -105,17 +102,6 @@ class Loop:
         places = [place for place in self._places if self._channels[place].name in names]
         columns, _ = self._sweep_over(places, 1)
         return {self._channels[p].name: columns[p][0] for p in places if columns[p]}
-
-    def insist(self, name: str, instrument: Instrument, action: Callable[[], object]) -> None:
-        """Do something with an instrument outside the sweeps, mending its link as needed."""
-        while True:
-            try:
-                action()
-            except LinkFault as fault:
-                self.recover(name, instrument, fault)
-            else:
-                self._failing_since.pop(name, None)
-                return
 
     def _sweep_over(
         self, places: Sequence[int], count: int
@@ -136,42 +122,13 @@ class Loop:
                     columns[place] = readings
                 if fault:
                     faults[station] = fault
-                elif self._failing_since:
-                    self._failing_since.pop(station.name, None)
+                else:
+                    self.recovery.succeeded(station.name)
         finally:
             self._store(columns, places, began)
         for station, fault in faults.items():
-            self.recover(station.name, station.meter, fault)
+            self.recovery.recover(station.name, station.meter, fault)
         return columns, bool(faults)
-
-    def recover(self, name: str, instrument: Instrument, fault: LinkFault) -> None:
-        """Try until the link is mended. The time limit runs from the last good exchange."""
-        self.control.check()
-        self.recorder.note("fault", about(name, fault.message), name)
-        since = self._failing_since.setdefault(name, time.monotonic())
-        self.link_faults[name] = fault.message
-        pause = min((time.monotonic() - since) / 2, _SLOWEST_RETRY)
-        while time.monotonic() - since <= self._settings.recovery_time:
-            self.control.stopping.wait(pause)
-            self.control.check()
-            try:
-                instrument.recover()
-            except LinkFault as again:
-                fault, pause = again, min(2 * pause + _FIRST_RETRY, _SLOWEST_RETRY)
-                self.link_faults[name] = fault.message
-                continue
-            del self.link_faults[name]
-            self.recorder.note("recovered", about(name, msg("The link works again.")), name)
-            return
-        self.control.check()
-        raise InstrumentError(
-            msg(
-                "{name} did not recover within {time}. {reason}",
-                name=name,
-                time=Quantity(self._settings.recovery_time, "s"),
-                reason=fault.message,
-            )
-        )
 
     def _typed(self, channel: Channel) -> Reading:
         number = self.valid[self._channels.index(channel)] + 1

@@ -12,6 +12,8 @@ from processing.repeated.advice import FEWEST_TO_STOP, target_reached
 # cost for each reading stays level, and the same readings always stop at the same place.
 _GROWTH = 1.05
 _PLENTY = 10**9
+# A result that has no bound after this many readings is not waited for.
+_PATIENCE = 100
 
 
 class StopRule:
@@ -32,13 +34,13 @@ class StopRule:
         if not rule.target_bound:
             return more
         if max(valid) >= self._next_test:
-            if reason := self._test_target(rule.target_bound):
+            if reason := self._test_target(rule.target_bound, max(valid)):
                 self.reason = reason
                 return 0
             self._next_test = math.ceil(max(valid) * _GROWTH)
         return min(more, self._next_test - max(valid))
 
-    def _test_target(self, target: float) -> Message | None:
+    def _test_target(self, target: float, taken: int) -> Message | None:
         self._commit()
         moment = self._recording.moment()
         results = process(moment).analysis.results
@@ -48,6 +50,14 @@ class StopRule:
         if self._count or self._rule.duration:
             return None
         # With no other rule, a target that is out of reach must not keep the run going for ever.
-        if advice := advice_on(moment, results):
-            return advice.message if advice.unreachable else None
+        if aimed and moment.settings.method == "max-deviation":
+            return msg(
+                "Stopped short of the target: more readings cannot narrow the largest deviation."
+            )
+        if (advice := advice_on(moment, results)) and advice.unreachable:
+            return advice.message
+        if taken >= _PATIENCE and not (aimed and all(r.bound and r.n for r in aimed)):
+            return msg(
+                "Stopped short of the target: the readings give no bound to compare with it."
+            )
         return None

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from daq.acquisition.control import Question
 from daq.acquisition.loop import Loop
-from daq.calibration import journal
 from daq.calibration.progress import steadiness
 from daq.calibration.thermometers import Thermometers
 from daq.calibration.tracker import Tracker
@@ -93,7 +92,7 @@ class Procedure:
                 self._deadline = max(self._deadline, self._clock.now() + self._demand.window)
             else:
                 for name, reason in faults.items():
-                    self._loop.recorder.note("warning", reason, journal.failed_sensor(name))
+                    self._loop.recorder.note("sensor-failed", reason, name)
                 self._loop.end_point(number)
                 self.tracker.finish_point()
                 return True
@@ -117,7 +116,7 @@ class Procedure:
 
     def _command(self, action: Callable[[], object]) -> None:
         if source := self._loop.bench.source:
-            self._loop.insist(source.name, source.driver, action)
+            self._loop.recovery.insist(source.name, source.driver, action)
 
     def _attend(self) -> None:
         """To the operator, and to the source, whose driver notices a restart and undoes it."""
@@ -262,7 +261,7 @@ class Procedure:
             allowed=steadiness(demand.drift, demand.spread),
             last=progress.reference or msg("It gave no reading"),
         )
-        self._loop.recorder.note("warning", reason, journal.unstable_point(number))
+        self._loop.recorder.note("point-unstable", reason, str(number))
         self.tracker.skip_point()
         if progress.phase == "approaching":
             raise InstrumentError(
@@ -276,4 +275,4 @@ class Procedure:
             )
 
     def _tell(self, notice: Message) -> None:
-        self._loop.recorder.note("warning", notice, journal.NOTICE)
+        self._loop.recorder.note("notice", notice)

@@ -20,10 +20,10 @@ from processing.messages import Message, Quantity, msg
 from processing.models.common import once
 from processing.repeated.corrections import correct
 from processing.repeated.outliers import excluded_indices
+from processing.rescale import in_unit
 from processing.series import Component, Series
 from processing.thermometry.analysis import CalibrationAnalysis, Failure, analyse
 from processing.thermometry.calibration import Calibration, calibrate
-from processing.thermometry.channel import in_unit
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import PointReadings
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
@@ -51,26 +51,20 @@ def calibration_result(section: CalibrationSection, moment: Moment) -> Calibrati
 
 
 def as_calibrated(moment: Moment) -> Moment:
-    """Without the notices and invalid readings that the result accounts for in its own words."""
-    failed = journal.failed_sensors(moment.events)
-    return replace(
-        moment,
-        events=tuple(event for event in moment.events if not journal.is_own(event)),
-        readings=dict(moment.readings) | {name: Readings() for name in failed},
-    )
+    """Without the readings of failed sensors, which the result accounts for in its own words."""
+    failed = {name: Readings() for name in journal.failed_sensors(moment.events)}
+    return replace(moment, readings={**moment.readings, **failed})
 
 
-def readings_used(moment: Moment) -> dict[str, Measurand]:
+def readings_used(moment: Moment) -> Iterator[Series]:
     """As the instruments gave them, at the finished points only."""
-    found = {}
     for name, channel in moment.setup.channels.items():
         parts = [moment.readings[name].of_take(take) for take in moment.finished_points.values()]
         if any(map(len, parts)):
             values = np.concatenate([part.values for part in parts])
             sweeps = np.concatenate([part.sweeps for part in parts])
             used = Readings(values, sweeps, frozenset().union(*(part.ranges for part in parts)))
-            found[name] = Measurand(channel, signal(channel, used, moment.excluded[name]))
-    return found
+            yield signal(channel, used, moment.excluded[name])
 
 
 def _calibrate(
@@ -193,7 +187,7 @@ def _as_signal(
 
 def _about_source(moment: Moment) -> Iterator[Message]:
     last = journal.last_word_on_source(moment.events)
-    if last and last.kind == "warning":
+    if last and last.kind == "source-unsafe":
         yield last.message
 
 

@@ -15,8 +15,9 @@ from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.repeated.corrections import correct
 from processing.repeated.outliers import excluded_indices
+from processing.rescale import in_unit
 from processing.series import Series
-from processing.thermometry.channel import FixedJunction, in_celsius, in_unit, sensor_errors
+from processing.thermometry.channel import FixedJunction, in_celsius, sensor_errors
 
 _ENOUGH_FOR_A_LEVEL = 10_000
 _WHY_INVALID = {
@@ -28,9 +29,13 @@ _WHY_INVALID = {
 
 
 class Measurand(NamedTuple):
-    """`series` is None for a channel with no valid reading; a warning then says why."""
+    """`series` is None for a channel with no valid reading; a warning then says why.
+
+    `read` is what the instrument gave, before any conversion: a protocol lists that.
+    """
 
     channel: Channel
+    read: Series | None
     series: Series | None
     warnings: tuple[Message, ...] = ()
     notes: tuple[Message, ...] = ()
@@ -71,10 +76,11 @@ def measurands(moment: Moment, take: int | None = None) -> dict[str, Measurand]:
     ):
         readings = moment.readings[channel.name]
         readings = readings if take is None else readings.of_take(take)
+        read = signal(channel, readings, moment.excluded[channel.name]) if len(readings) else None
         try:
-            found[channel.name] = _measurand(channel, readings, moment, found)
+            found[channel.name] = _measurand(channel, readings, read, found)
         except InputError as error:
-            found[channel.name] = Measurand(channel, None, (error.message,))
+            found[channel.name] = Measurand(channel, read, None, (error.message,))
     return {name: found[name] for name in channels}
 
 
@@ -89,11 +95,11 @@ def left_out(name: str, readings: Readings) -> Iterator[Message]:
 
 
 def _measurand(
-    channel: Channel, readings: Readings, moment: Moment, others: Mapping[str, Measurand]
+    channel: Channel, readings: Readings, read: Series | None, others: Mapping[str, Measurand]
 ) -> Measurand:
-    if not len(readings):
+    if read is None:
         raise InputError(msg("{name} has no valid reading.", name=channel.name))
-    series = signal(channel, readings, moment.excluded[channel.name])
+    series = read
     peak = max(float(readings.values.max()), -float(readings.values.min()))
     warnings = list(channel.warnings(readings.ranges, level(readings), peak))
     notes: tuple[Message, ...] = ()
@@ -109,9 +115,9 @@ def _measurand(
             warnings += [error for error in errors if isinstance(error, Message)]
             limits = (error for error in errors if not isinstance(error, Message))
             series = replace(series, components=(*series.components, *limits))
-        series = in_unit(series, channel.unit) if channel.unit != series.unit else series
+        series = in_unit(series, channel.unit)
     series = replace(series, components=(*series.components, *channel.bounds()))
-    return Measurand(channel, series, tuple(warnings), notes)
+    return Measurand(channel, read, series, tuple(warnings), notes)
 
 
 def _junction(channel: Channel, others: Mapping[str, Measurand]) -> FixedJunction | Series:
@@ -126,3 +132,12 @@ def _junction(channel: Channel, others: Mapping[str, Measurand]) -> FixedJunctio
             )
         )
     return series
+
+
+def as_read(found: Mapping[str, Measurand]) -> Iterator[Series]:
+    """For a protocol. Readings that needed no conversion come with all their limits of error."""
+    for one in found.values():
+        if one.series and not one.channel.sensor and one.channel.unit == one.channel.reading_unit:
+            yield one.series
+        elif one.read:
+            yield one.read

@@ -1,6 +1,6 @@
 """The result of a run, with where it came from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,24 +14,27 @@ from daq.plan.calibration import CalibrationSection
 from daq.provenance import InstrumentUsed, Processed, Provenance
 from daq.recording import Moment, Recording
 from daq.results.experiments import experiment_result
-from daq.results.measurands import Measurand, left_out, level, measurands
+from daq.results.measurands import as_read, left_out, level, measurands
 from daq.results.quantities import quantities
+from daq.storage.records import CALIBRATION_KINDS
+from drivers.protocols.unconfirmed import commands_caveat
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.common import once
 from processing.repeated.advice import Advice, advise
 from processing.repeated.settling import limits_of
 from processing.results import Analysis, Result
+from processing.series import Series
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
-                       "warning", "stopped", "failed")  # fmt: skip
+                       "warning", "stopped", "failed", *CALIBRATION_KINDS)  # fmt: skip
 
 
 def process(moment: Moment) -> Processed:
     """The result so far. It has no `results` where the readings give none; warnings say why."""
     plan, settings = moment.setup.plan, moment.settings
     experiment = plan.experiment
-    found = readings_used(moment) if plan.calibration else measurands(moment)
+    found = {} if plan.calibration else measurands(moment)
     analysis: Analysis
     if isinstance(experiment, CalibrationSection):
         analysis = calibration_result(experiment, moment)
@@ -46,7 +49,8 @@ def process(moment: Moment) -> Processed:
         notes=once((*analysis.notes, *([advice.message] if advice else []))),
         details={**analysis.details, **run_details(moment)},
     )
-    return Processed(analysis, provenance_of(moment, found))
+    read = readings_used(moment) if plan.calibration else as_read(found)
+    return Processed(analysis, provenance_of(moment, read))
 
 
 def conclude(moment: Moment) -> Processed:
@@ -117,6 +121,10 @@ def run_warnings(moment: Moment) -> Iterator[Message]:
     for channel in setup.channels.values():
         if channel.setup:
             yield from channel.profile.caveats(channel.setup)
+    for name, profile in setup.profiles.items():
+        setups = [channel.setup for channel in setup.channels_of(name) if channel.setup]
+        if caveat := commands_caveat(profile, setups, setup.plan.acquisition.burst):
+            yield caveat
     today = moment.time_at(moment.last_reading_time).date()
     for name, instrument in setup.plan.instruments.items():
         if (due := instrument.calibration_due) and due < today:
@@ -138,7 +146,7 @@ def _shortfalls(moment: Moment, analysis: Analysis) -> Iterator[Message]:
                 )
 
 
-def provenance_of(moment: Moment, found: Mapping[str, Measurand]) -> Provenance:
+def provenance_of(moment: Moment, read: Iterable[Series]) -> Provenance:
     plan = moment.setup.plan
     room = plan.conditions
     conditions: tuple[tuple[Text, Text], ...] = (
@@ -150,7 +158,7 @@ def provenance_of(moment: Moment, found: Mapping[str, Measurand]) -> Provenance:
     return Provenance(
         title=moment.setup.title if plan.title else None,
         source=moment.path.name,
-        series=tuple(m.series for m in found.values() if m.series is not None),
+        series=tuple(read),
         started=moment.time_at(0),
         finished=moment.time_at(moment.last_reading_time),
         operator=plan.operator,

@@ -45,6 +45,10 @@ class RunReader:
         if gathered:
             yield np.frombuffer(gathered, RECORD)
 
+    def record_count(self) -> int:
+        [(size,)] = self._query("SELECT total(length(readings)) FROM blocks")
+        return int(size) // RECORD.itemsize
+
     def events(self) -> list[Event]:
         rows = self._query("SELECT time, kind, message, subject FROM events ORDER BY id")
         return [Event(time, kind, decode_message(text), on) for time, kind, text, on in rows]

@@ -33,7 +33,10 @@ STATUS_NAMES = {0: "ok", 1: "overload", 2: "open-sensor", 3: "invalid", NO_REPLY
 EventKind: TypeAlias = Literal[
     "started", "resumed", "identity", "paused", "continued", "fault", "recovered", "point",
     "point-done", "exclusion", "warning", "stopped", "failed", "finished",
+    "notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe",
 ]  # fmt: skip
+# Of a calibration. A notice is for the operator and the protocol, and does not bear on the result.
+CALIBRATION_KINDS = ("notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe")
 
 
 @dataclass(frozen=True)

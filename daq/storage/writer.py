@@ -132,6 +132,8 @@ class RunWriter:
         """On a connection of its own, so that a slow disk never holds up a commit."""
         try:
             with closing(connect(self.path, "mode=rw")) as database:
+                # On macOS a plain sync stops at the drive's own cache.
+                database.execute("PRAGMA checkpoint_fullfsync = ON")
                 while not self._closing.wait(SYNC_PERIOD):
                     [(_, logged, copied)] = database.execute("PRAGMA wal_checkpoint(PASSIVE)")
                     if copied < logged:

@@ -1,5 +1,6 @@
 """The commands that record a run and go back to it: run, resume, show, export, examples."""
 
+import functools
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,19 +14,20 @@ from daq.plan.schema import MOST_READINGS
 from daq.plan.setup import load_plan
 from daq.results.process import conclude, show_run
 from daq.run import Run, RunOptions
-from daq.run_table import export_run
-from processing.errors import InputError
+from daq.run_table import export_run, rows_to_export
+from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
 from processing.repeated.direct import METHODS
 from processing.repeated.outliers import CRITERIA
 from processing.steps import Table
-from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number
+from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number, with_options
 from ui.cli.output import Output, result_options, say
 from ui.cli.terminal import table_lines
-from ui.cli.watch import watch
+from ui.cli.watch import tell, watch
 from ui.locales import current
 
 _PATH = Parsed("file", Path)
+_LONG_WORKBOOK = 50_000  # rows
 
 
 def _address(text: str) -> tuple[str, str]:
@@ -35,24 +37,41 @@ def _address(text: str) -> tuple[str, str]:
     return name.strip(), address.strip()
 
 
+_RECORDING_OPTIONS = (
+    option(
+        "--count",
+        type=whole_number(1, MOST_READINGS),
+        help=msg("Valid readings a channel, in place of the plan's count."),
+    ),
+    option(
+        "--address",
+        "addresses",
+        type=Parsed("name=address", _address),
+        multiple=True,
+        help=msg("Another address for an instrument of the plan, like dmm=COM4."),
+    ),
+    option("--traffic", type=_PATH, help=msg("Log the wire traffic, for a bug report.")),
+)
+
+
 def _recording_options(callback: Callable[..., Any]) -> Callable[..., Any]:
-    for decorator in (
-        option("--traffic", type=_PATH, help=msg("Log the wire traffic, for a bug report.")),
-        option(
-            "--address",
-            "addresses",
-            type=Parsed("name=address", _address),
-            multiple=True,
-            help=msg("Another address for an instrument of the plan, like dmm=COM4."),
-        ),
-        option(
-            "--count",
-            type=whole_number(1, MOST_READINGS),
-            help=msg("Valid readings a channel, in place of the plan's count."),
-        ),
-    ):
-        callback = decorator(callback)
-    return callback
+    """Adds these and the result's options, and passes them on as `options` and `output`."""
+
+    @functools.wraps(callback)
+    def collect(
+        *,
+        count: int | None,
+        addresses: tuple[tuple[str, str], ...],
+        traffic: Path | None,
+        output: Output,
+        **others: Any,
+    ) -> Any:
+        options = RunOptions(
+            count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
+        )
+        return callback(options=options, output=output, **others)
+
+    return with_options(_RECORDING_OPTIONS, result_options(collect))
 
 
 def _changes(output: Output) -> dict[str, object]:
@@ -68,7 +87,7 @@ def _see_through(started: Run, output: Output) -> None:
     watch(started)
     path, stored = str(started.path), bool(started.recording.sessions)
     if stored:
-        say(msg("The readings are in {path}", path=path))
+        tell(msg("The readings are in {path}", path=path))
     if started.phase == "finished":
         output.deliver(*started.result())
         if started.recording.setup.plan.calibration:
@@ -77,26 +96,39 @@ def _see_through(started: Run, output: Output) -> None:
                 "certificates.pdf --save FOLDER",
                 path=_quoted(path),
             )
-            say(hint)
+            tell(hint)
             _remind_of_manual_source(started)
         return
+    delivered = stored and _deliver_so_far(started, output)
     if stored:
-        try:
-            output.deliver(*conclude(started.recording.moment()))
-        except InputError as error:
-            say(error.message)
-        say(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
+        tell(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
         _remind_of_manual_source(started)
     if started.hazard and getattr(started.failure, "message", None) != started.hazard:
-        say(started.hazard)
+        tell(started.hazard)
     if started.failure:
         raise started.failure
-    say(msg("Stopped by the operator."))
+    if not delivered:
+        raise MetrobenchError(msg("Stopped by the operator before there was a result."))
+    tell(msg("Stopped by the operator."))
+
+
+def _deliver_so_far(started: Run, output: Output) -> bool:
+    try:
+        processed = conclude(started.recording.moment())
+    except InputError as error:
+        tell(error.message)
+        return False
+    try:
+        output.deliver(*processed)
+    except (InputError, OSError) as error:
+        # What became of the run and its heat source must still be told.
+        tell(error.message if isinstance(error, InputError) else str(error))
+    return True
 
 
 def _remind_of_manual_source(started: Run) -> None:
     if started.calibration and started.bench and not started.bench.source:
-        say(msg("This run does not control the heat source. Switch it off by hand."))
+        tell(msg("This run does not control the heat source. Switch it off by hand."))
 
 
 def _quoted(path: str) -> str:
@@ -117,37 +149,21 @@ def _quoted(path: str) -> str:
 )
 @option("--out", type=_PATH, help=msg("The run file; by default named after the plan and time."))
 @_recording_options
-@result_options
 def run(
     plan: str,
     simulate: bool,
     seed: int | None,
     out: Path | None,
-    count: int | None,
-    addresses: tuple[tuple[str, str], ...],
-    traffic: Path | None,
+    options: RunOptions,
     output: Output,
 ) -> None:
-    options = RunOptions(
-        count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
-    )
     _see_through(Run.start(load_plan(plan), out, options, simulate=simulate, seed=seed), output)
 
 
 @command("resume", msg("Go on with a run that was stopped or killed."), "resume cell.run")
 @click.argument("path", metavar="RUN", type=_PATH)
 @_recording_options
-@result_options
-def resume(
-    path: Path,
-    count: int | None,
-    addresses: tuple[tuple[str, str], ...],
-    traffic: Path | None,
-    output: Output,
-) -> None:
-    options = RunOptions(
-        count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
-    )
+def resume(path: Path, options: RunOptions, output: Output) -> None:
     _see_through(Run.resume(path, options), output)
 
 
@@ -193,6 +209,13 @@ def show(
     help=msg("A .csv or .xlsx file for a spreadsheet in your language; else plain CSV to stdout."),
 )
 def export(path: Path, out: Path | None) -> None:
+    if out and out.suffix.lower() == ".xlsx" and (rows := rows_to_export(path)) > _LONG_WORKBOOK:
+        slow = msg(
+            "A workbook of this size can take minutes to write (rows: {count}). "
+            "A .csv file is much quicker.",
+            count=rows,
+        )
+        say(slow)
     export_run(path, out or sys.stdout, spreadsheet=current() if out else None)
     if out:
         say(msg("Saved as {path}", path=str(out)))

@@ -1,5 +1,6 @@
 """Follows a run in the terminal: progress, the settling result, questions and Ctrl-C."""
 
+import os
 import signal
 import sys
 import threading
@@ -7,8 +8,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from pathlib import Path
 from types import FrameType
 
+import click
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -18,8 +21,9 @@ from rich.text import Text
 from daq.acquisition.control import Question
 from daq.progress import Progress, progress
 from daq.run import Run
+from daq.storage.records import CALIBRATION_KINDS
 from processing.errors import InputError
-from processing.messages import msg, unit_text
+from processing.messages import Message, msg, unit_text
 from processing.numerals import parse_number
 from ui.cli.output import say
 from ui.cli.terminal import printable
@@ -27,8 +31,32 @@ from ui.locales import current, tr
 
 _PERIOD = 0.05
 _MOST_RESULTS = 12
-_TOLD = ("identity", "resumed", "fault", "recovered", "warning", "point")
+_TOLD = (
+    "identity",
+    "resumed",
+    "fault",
+    "recovered",
+    "warning",
+    "point",
+    "finished",
+    *CALIBRATION_KINDS,
+)
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+
+
+@contextmanager
+def _if_heard() -> Iterator[None]:
+    """A closed pipe, or a log on a full disk, must not end the run that it tells of."""
+    try:
+        yield
+    except OSError:
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stderr.fileno())
+
+
+def tell(text: Message | str) -> None:
+    with _if_heard():
+        say(text)
 
 
 class _Watcher:
@@ -39,6 +67,13 @@ class _Watcher:
         self._events_told = len(run.recording.events) if run.resumed else 0
         self._began = self._last_line = time.monotonic()
         self._prompted = False
+        self._stopping = False
+
+    def stop(self) -> None:
+        """Once only: a signal that came in the middle of it would wait for a lock that it holds."""
+        if not self._stopping:
+            self._stopping = True
+            self.run.stop()
 
     def follow(self) -> None:
         while True:
@@ -65,7 +100,13 @@ class _Watcher:
         repeats_prompt = self._prompted and not self.run.calibration
         for event in events:
             if event.kind in _TOLD and not (event.kind == "point" and repeats_prompt):
-                self._console.print(Text(printable(tr(event.message))), soft_wrap=True)
+                self._print(printable(tr(event.message)))
+
+    def _print(self, line: str) -> None:
+        if self._console.is_terminal:
+            self._console.print(Text(line), soft_wrap=True)
+        else:
+            tell(line)
 
     def _progress(self) -> Progress:
         if stage := self.run.calibration:
@@ -101,12 +142,12 @@ class _Watcher:
         now = time.monotonic()
         if self._results() and now - self._last_line > min(0.5 + (now - self._began) / 20, 60):
             self._last_line = now
-            say("  ".join([tr(self._progress().message), *self._results()]))
+            tell("  ".join([tr(self._progress().message), *self._results()]))
 
     def _ask(self, question: Question) -> None:
         self._prompted = True
         for result in self._results():
-            say(f"  {result}")
+            tell(f"  {result}")
         if question.channel is None:
             prompt = msg("{instruction} Press Enter when ready: ", instruction=question.prompt)
         elif question.unit:
@@ -120,8 +161,8 @@ class _Watcher:
                 self.run.answer(question, parse_number(typed) if question.channel else 0.0)
                 return
             except InputError as error:
-                say(error.message)
-        self.run.stop()
+                tell(error.message)
+        self.stop()
         self.run.wait()
 
     def _typed(self, prompt: str) -> str | None:
@@ -130,12 +171,13 @@ class _Watcher:
         with suppress(KeyboardInterrupt):
             try:
                 self.at_prompt = True
-                print(prompt, end="", file=sys.stderr, flush=True)
+                with _if_heard():
+                    click.echo(prompt, nl=False, err=True)
                 line = sys.stdin.readline() if sys.stdin else ""
             finally:
                 self.at_prompt = False
         if not line or not sys.stdin.isatty():
-            say("")
+            tell("")
         return line.strip() if line else None
 
 
@@ -146,14 +188,14 @@ def watch(run: Run) -> None:
         try:
             watcher.follow()
         finally:
-            run.stop()
+            watcher.stop()
             run.wait()
 
 
 @contextmanager
 def _stopping_on_signals(watcher: _Watcher) -> Iterator[None]:
     def stop(_number: int, _frame: FrameType | None) -> None:
-        watcher.run.stop()
+        watcher.stop()
         if watcher.at_prompt:
             raise KeyboardInterrupt
 

@@ -121,6 +121,11 @@ def _attribute(
                 else:
                     rest.append(rejection)
             left = rest
+        # A corrected or converted reading no longer has the value that was read.
+        if left and (own := next((one for one in all_series if one.name == result.name), None)):
+            where = _indices(own, [rejection.number for rejection in left])
+            reasons[own] |= {one.number: one.reason for one in left if one.number in where}
+            left = [one for one in left if one.number not in where]
         if left:
             others.append(replace(result, rejected=tuple(left)))
     return {series: {**series.excluded, **found} for series, found in reasons.items()}, others
