@@ -26,8 +26,8 @@ from processing.thermometry.calibration import Calibration
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.individual import Form, individual_sensor
 from processing.thermometry.its90 import Deviation, its90_thermometer
-from processing.thermometry.sensors import Sensor, sensor
-from processing.thermometry.thermometer import Certificate
+from processing.thermometry.sensors import sensor
+from processing.thermometry.thermometer import Certificate, Sensor
 
 FORMAT = 1
 SUFFIX = ".toml"

@@ -1,7 +1,6 @@
 """What a simulated bench measures: the true values, and how they wander."""
 
 import math
-import random
 import threading
 import zlib
 from collections.abc import Mapping
@@ -10,6 +9,7 @@ from daq.plan.channel import Channel
 from daq.plan.experiments import Point
 from daq.plan.schema import TrueValue
 from daq.plan.setup import Setup
+from drivers.simulated.streams import Stream
 from processing.models.expression import Node, evaluate
 from processing.models.formula import parse
 from processing.units import convert
@@ -27,7 +27,7 @@ class Circuit:
         self._values = dict(setup.plan.simulation.values)
         self._formulas = setup.plan.simulation.formulas()
         self._channels = setup.channels
-        self._noise = {n: random.Random(f"circuit/{seed}/{session}/{n}") for n in self._values}
+        self._noise = {n: Stream(f"circuit/{seed}/{session}/{n}") for n in self._values}
         self._guard = threading.Lock()
         self._settings: Mapping[str, float] = {}
         self._connection: Node | None = None
@@ -79,7 +79,7 @@ class Circuit:
         return float(evaluate(formula, unknown | dict(state)))
 
 
-def _wander(true: TrueValue, source: random.Random, sweep: int) -> float:
+def _wander(true: TrueValue, source: Stream, sweep: int) -> float:
     noise = source.gauss(0.0, true.noise)
     if true.blunders and source.random() < true.blunders:
         noise = math.copysign(source.uniform(*_BLUNDER_SIZES) * true.noise, noise)

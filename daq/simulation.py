@@ -11,7 +11,9 @@ from daq.circuit import Circuit
 from daq.plan.channel import Channel
 from daq.plan.setup import Setup
 from drivers.clock import Clock
-from drivers.simulated import Behaviour, Sensing, Simulator, simulate_meter
+from drivers.simulated import Behaviour, Sensing, Simulator
+from drivers.simulated.catalogue import serve_meter
+from drivers.simulated.terminals import Terminals, Wire
 from processing.series import Component
 from processing.units import convert
 
@@ -44,23 +46,24 @@ class Simulation:
 
     def serve(self, behaviour: Behaviour | None = None) -> dict[str, str]:
         """Start the simulators, and give their addresses."""
-        (seed, session), settings = self._seeds, self._setup.plan.simulation
+        settings = self._setup.plan.simulation
         usual = Behaviour(fault_rate=settings.faults, instant=not settings.integration_delay)
         for name, profile in self._setup.profiles.items():
-            channels = self._setup.channels_of(name)
-            if profile.kind == "meter" and channels:
-                simulator = simulate_meter(
-                    profile,
-                    [channel.setup for channel in channels if channel.setup],
-                    [partial(self.signal, channel) for channel in channels],
-                    seed=zlib.crc32(f"{seed}/{name}".encode()),
-                    session=session,
-                    clock=self.clock,
-                    behaviour=behaviour or usual,
-                    limits=[_stated_limit(channel) for channel in channels],
-                )
+            if profile.kind == "meter" and self._setup.channels_of(name):
+                simulator = serve_meter(self.terminals(name, behaviour or usual))
                 self.simulators[name] = self._cleanup.enter_context(simulator)
         return {name: simulator.address for name, simulator in self.simulators.items()}
+
+    def terminals(self, instrument: str, behaviour: Behaviour) -> Terminals:
+        """A simulated meter's converter, wired to the circuit."""
+        wires = [
+            Wire(channel.setup, partial(self.signal, channel), _stated_limit(channel))
+            for channel in self._setup.channels_of(instrument)
+            if channel.setup
+        ]
+        (seed, session), profile = self._seeds, self._setup.profiles[instrument]
+        own_seed = zlib.crc32(f"{seed}/{instrument}".encode())
+        return Terminals(profile, wires, own_seed, session, self.clock, behaviour)
 
     def begin_sweep(self, sweep: int) -> None:
         self.circuit.begin_sweep(sweep)

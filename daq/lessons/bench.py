@@ -1,11 +1,9 @@
 """The readings of a simulated bench: through the drivers, or the same ones without the wire."""
 
 import tempfile
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +20,7 @@ from daq.storage.records import RECORD, Header
 from drivers.clock import Clock
 from drivers.interface import Status
 from drivers.simulated import Behaviour, Sensing
-from drivers.simulated.terminals import Terminals, Wire
+from drivers.simulated.terminals import Terminals
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import msg
@@ -50,7 +48,7 @@ def through_drivers(setup: Setup, seed: int) -> Moment:
 
 
 class Rig:
-    """The simulators' own converters, wired as `Simulation.serve` wires them but with no link.
+    """The simulators' own converters, read with no link.
 
     A run through the drivers is too slow to be made a thousand times.
     """
@@ -66,7 +64,7 @@ class Rig:
         for instrument, profile in setup.profiles.items():
             if profile.kind == "meter":
                 channels = setup.channels_of(instrument)
-                meter = self._terminals(instrument, channels)
+                meter = self._simulation.terminals(instrument, Behaviour())
                 self._wiring |= {one.name: (meter, place) for place, one in enumerate(channels)}
 
     def read(self) -> dict[str, list[float]]:
@@ -133,16 +131,3 @@ class Rig:
                 msg("{name} is beyond its range. Check the simulated values.", name=channel.name)
             )
         return reading.value
-
-    def _terminals(self, instrument: str, channels: Sequence[Channel]) -> Terminals:
-        wires = [
-            Wire(
-                channel.setup,
-                partial(self._simulation.signal, channel),
-                channel.basic(channel.fixed_range, 0.0) if channel.section.accuracy else None,
-            )
-            for channel in channels
-            if channel.setup
-        ]
-        seed = zlib.crc32(f"{self._seed}/{instrument}".encode())
-        return Terminals(self._setup.profiles[instrument], wires, seed, 0, self._clock, Behaviour())

@@ -66,7 +66,7 @@ class Experiment:
 
     @property
     def instruments(self) -> tuple[InstrumentUsed, ...]:
-        return provenance_of(self.moment, measurands(self.moment)).instruments
+        return provenance_of(self.moment, ()).instruments
 
     def measure(self) -> Processed:
         """Takes the readings through the drivers, and processes them as any run is processed."""
@@ -80,7 +80,8 @@ class Experiment:
                 significance=settings.significance or 0.05,
                 rounding=settings.rounding,
             )
-            analysis = compare(provenance.series, options)
+            series = [one.series for one in measurands(moment).values() if one.series is not None]
+            analysis = compare(series, options)
         self._require_agreement(analysis)
         return Processed(analysis, replace(provenance, title=self.title, source=""))
 

@@ -24,9 +24,9 @@ from processing.models.formula import parse
 from processing.numerals import plain_numeral
 from processing.record import MAX_DIGITS, Rounding
 from processing.repeated.corrections import Correction
+from processing.repeated.criteria import Criterion
 from processing.repeated.direct import DirectOptions, Method
 from processing.repeated.normality import Test
-from processing.repeated.outliers import Criterion
 
 FORMAT = 1
 MOST_READINGS = 10**9

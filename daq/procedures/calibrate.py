@@ -26,8 +26,8 @@ from processing.thermometry.calibration import MAX_POINTS, calibrate
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.rules import Rules
-from processing.thermometry.sensors import Sensor, is_thermistor
-from processing.thermometry.thermometer import CELSIUS, celsius
+from processing.thermometry.sensors import is_thermistor
+from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
 GROUP_WITHIN = 0.5
 # Headings, in lower case and without spaces, dots, dashes or underscores.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.procedures.limits import Limit, in_unit, with_limits
+from daq.procedures.limits import Limit, in_stated_unit, with_limits
 from daq.provenance import Processed
 from daq.tables import ColumnKind, DataTable, Selection
 from processing import units
@@ -53,7 +53,7 @@ def process_compare(table: DataTable, choices: CompareChoices) -> Processed:
             )
         )
     series = with_limits(table, series, choices.limits, common=True)
-    series = tuple(in_unit(one, unit) for one in series)
+    series = tuple(in_stated_unit(one, unit) for one in series)
     analysis = compare(series, options).with_warnings(*left_out)
     return Processed(analysis, replace(table.provenance, series=series))
 
@@ -118,7 +118,7 @@ def _from_summary(table: DataTable, choices: CompareChoices) -> Processed:
     unit = _unit(choices, means.unit)
     stds = replace(stds, unit=stds.unit or means.unit or unit)
     scale = units.convert(1.0, stds.unit, unit, difference=True)
-    means = in_unit(means, unit)
+    means = in_stated_unit(means, unit)
     named = (column.name for column in table.columns if column.kind is ColumnKind.TEXT)
     by = choices.by or next(named, None)
     names = _labels(table, means, by) if by else [str(row + 1) for row in range(len(means))]

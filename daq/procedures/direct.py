@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from daq.procedures.limits import Amount, Limit, in_unit, with_limits
+from daq.procedures.limits import Amount, Limit, in_stated_unit, with_limits
 from daq.procedures.stated_accuracy import Accuracy, apply_accuracy
 from daq.provenance import Processed
 from daq.tables import DataTable
@@ -43,7 +43,7 @@ def process_direct(table: DataTable, choices: DirectChoices) -> Processed:
     """Raises InputError where neither scatter nor a limit gives the result a bound."""
     read, left_out = table.series(choices.column)
     unit = (units.canonical_unit(choices.unit) or choices.unit) if choices.unit else read.unit
-    series = replace(in_unit(read, unit), excluded={**read.excluded, **choices.excluded})
+    series = replace(in_stated_unit(read, unit), excluded={**read.excluded, **choices.excluded})
     applied = apply_accuracy(series, choices.accuracy, _level(series))
     (series,) = with_limits(table, [applied.series], choices.limits)
     options = choices.options
@@ -86,7 +86,7 @@ def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float],
         raise InputError(msg("{source}: {problem}", source=table.name, problem=left_out[0]))
     factor = Amount(1, added.unit).to(unit)
     pairs = zip(
-        in_unit(points, unit).values.tolist(), (added.values * factor).tolist(), strict=True
+        in_stated_unit(points, unit).values.tolist(), (added.values * factor).tolist(), strict=True
     )
     return tuple(pairs)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from daq.tables import DataTable
-from processing import units
+from processing import rescale, units
 from processing.accuracy import PERCENT, PPM
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg, unit_text
@@ -105,7 +105,7 @@ def _named(table: DataTable, series: Sequence[Series], column: str) -> Sequence[
     return [series[names.index(name)]]
 
 
-def in_unit(series: Series, unit: str) -> Series:
+def in_stated_unit(series: Series, unit: str) -> Series:
     """The same readings and limits in another unit. Readings with none are taken to be in it."""
     if series.unit in (unit, "") or not units.canonical_unit(series.unit):
         return replace(series, unit=unit)
@@ -117,18 +117,4 @@ def in_unit(series: Series, unit: str) -> Series:
                 unit=unit_text(series.unit),
             )
         )
-    factor = units.convert(1.0, series.unit, unit, difference=True)
-    origin = float(f"{units.convert(series.origin, series.unit, unit):.15g}")
-    components = series.components
-    if units.convert(0.0, series.unit, unit):
-        # A share of the reading means something else once the scale's zero moves.
-        at = series.origin + float(series.offsets.mean())
-        components = tuple(replace(c, constant=c.limit(at), relative=0.0) for c in components)
-    return replace(
-        series,
-        unit=unit,
-        origin=origin,
-        offsets=series.offsets * factor,
-        resolution=series.resolution and series.resolution * factor,
-        components=tuple(replace(c, constant=c.constant * factor) for c in components),
-    )
+    return rescale.in_unit(series, unit)

@@ -7,7 +7,7 @@ from daq.provenance import Processed, Provenance
 from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.conversion import Converter
-from processing.thermometry.sensors import Sensor
+from processing.thermometry.thermometer import Sensor
 from processing.thermometry.tolerances import ToleranceClass, tolerance_class
 
 

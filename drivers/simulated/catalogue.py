@@ -21,7 +21,6 @@ from drivers.simulated.server import Simulator, Transport
 from drivers.simulated.terminals import Signal, Terminals, Wire
 from processing.errors import InputError, choices_hint
 from processing.messages import msg
-from processing.series import Component
 
 Model = TypeVar("Model")
 
@@ -66,17 +65,17 @@ def simulate_meter(
     behaviour: Behaviour = NORMAL,
     transport: Transport | None = None,
     port: int = 0,
-    limits: Sequence[Component | None] = (),
 ) -> Simulator:
-    """Each signal gives its channel's true value, once a conversion; NaN is an open sensor.
+    """Each signal gives its channel's true value, once a conversion; NaN is an open sensor."""
+    wires = [Wire(*parts) for parts in zip(channels, signals, strict=True)]
+    return serve_meter(Terminals(profile, wires, seed, session, clock, behaviour), transport, port)
 
-    A channel's hidden error lies within its entry of `limits`, or else the profile's figure.
-    """
-    bounds = limits or [None] * len(channels)
-    wires = [Wire(*parts) for parts in zip(channels, signals, bounds, strict=True)]
-    terminals = Terminals(profile, wires, seed, session, clock, behaviour)
-    transport = transport or _usual_transport(profile)
-    device = _model(profile, _METERS)(terminals, serial=transport != "tcp")
+
+def serve_meter(
+    terminals: Terminals, transport: Transport | None = None, port: int = 0
+) -> Simulator:
+    transport = transport or _usual_transport(terminals.profile)
+    device = _model(terminals.profile, _METERS)(terminals, serial=transport != "tcp")
     return Simulator(device, transport, port)
 
 

@@ -1,9 +1,8 @@
 """What any instrument does to a true value: a hidden error, drift, noise and quantisation."""
 
-import random
-
 from drivers.clock import Clock
 from drivers.simulated.behaviour import NORMAL, Behaviour
+from drivers.simulated.streams import Stream
 from processing.series import Component
 
 NOISE_IN_COUNTS = 2.0
@@ -20,10 +19,9 @@ class Sensing:
     def __init__(
         self, name: str, *, seed: int, session: int = 0, clock: Clock, behaviour: Behaviour = NORMAL
     ) -> None:
-        # Seeded by text, `random` gives the same numbers on every machine and in every release.
-        share = random.Random(f"error/{seed}/{name}").uniform(-1, 1)
+        share = Stream(f"error/{seed}/{name}").uniform(-1, 1)
         self._share = share if behaviour.hidden_error else 0.0
-        self._random = random.Random(f"noise/{seed}/{session}/{name}")
+        self._random = Stream(f"noise/{seed}/{session}/{name}")
         self._clock = clock
         self._behaviour = behaviour
 

@@ -1,31 +1,19 @@
 """From scatter and limits of error to the stated bound: GOST R 8.736, 7.5 to 10, and the GUM."""
 
 from processing.bounds.composition import (
-    METHODS,
-    Bound,
-    Method,
-    Systematic,
-    effective_dof,
-    expand,
-    relative_bounds,
-    systematic_bound,
-    total_bound,
+    METHODS as METHODS,
+    Bound as Bound,
+    Method as Method,
+    Systematic as Systematic,
+    effective_dof as effective_dof,
+    expand as expand,
+    relative_bounds as relative_bounds,
+    systematic_bound as systematic_bound,
+    total_bound as total_bound,
 )
-from processing.bounds.statement import Stated, no_bound, state_result
-from processing.bounds.working import total_step
-
-__all__ = [
-    "METHODS",
-    "Bound",
-    "Method",
-    "Stated",
-    "Systematic",
-    "effective_dof",
-    "expand",
-    "no_bound",
-    "relative_bounds",
-    "state_result",
-    "systematic_bound",
-    "total_bound",
-    "total_step",
-]
+from processing.bounds.statement import (
+    Stated as Stated,
+    no_bound as no_bound,
+    state_result as state_result,
+)
+from processing.bounds.working import total_step as total_step

@@ -14,10 +14,11 @@ from processing.experiments.groups import Anova, Group
 from processing.messages import Message, Quantity, msg
 from processing.models.common import titled
 from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.repeated.criteria import Criterion
 from processing.repeated.direct import require_significance
 from processing.repeated.histogram import histogram
 from processing.repeated.normality import Levels, normality, normality_warning
-from processing.repeated.outliers import Criterion, screen
+from processing.repeated.outliers import screen
 from processing.results import Analysis, Rejection, Result
 from processing.series import Component, Series
 from processing.steps import Step, Table

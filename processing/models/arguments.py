@@ -24,8 +24,8 @@ from processing.models.common import (
 )
 from processing.models.inputs import Input
 from processing.montecarlo import LIMIT_OVER_U, Distribution
+from processing.repeated.criteria import Criterion
 from processing.repeated.direct import DirectOptions, direct
-from processing.repeated.outliers import Criterion
 from processing.repeated.sample import Sample, estimates_step
 from processing.results import Rejection
 from processing.series import Series, row_numbers

@@ -11,6 +11,7 @@ from processing.montecarlo import MonteCarlo, with_monte_carlo
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.repeated import corrections, plots
 from processing.repeated.corrections import Correction
+from processing.repeated.criteria import CRITERIA, Criterion
 from processing.repeated.dependence import Dependence, dependence
 from processing.repeated.histogram import (
     BIN_RULES,
@@ -22,14 +23,7 @@ from processing.repeated.histogram import (
     histogram_step,
 )
 from processing.repeated.normality import TESTS, Levels, Test, normality, normality_warning
-from processing.repeated.outliers import (
-    CRITERIA,
-    Criterion,
-    Screening,
-    excluded_indices,
-    screen,
-    without,
-)
+from processing.repeated.outliers import Screening, excluded_indices, screen, without
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
 from processing.results import Analysis, Result
 from processing.series import Series

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
-from processing.repeated.criteria import CRITERIA, RULES, Criterion, Trial, outliers_step
+from processing.repeated.criteria import RULES, Criterion, Trial, outliers_step
 from processing.repeated.sample import (
     SMALLEST_SPREAD,
     Moments,
@@ -22,8 +22,6 @@ from processing.repeated.sample import (
 from processing.results import Rejection
 from processing.series import Series, row_numbers
 from processing.steps import Step
-
-__all__ = ["CRITERIA", "Criterion", "Screening", "excluded_indices", "screen", "without"]
 
 
 class Screening(NamedTuple):

@@ -12,8 +12,6 @@ from processing.thermometry.coefficients import RESISTANCE, THERMOCOUPLES
 from processing.thermometry.status import Status
 from processing.thermometry.thermometer import Sensor
 
-__all__ = ["Sensor", "fold", "is_thermistor", "sensor", "thermistor"]
-
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХ,–—−‑", "ABEKMHOPCTX.----", " \t\u00a0_")
 _TABLE_STEP_MV = 0.001
 _TABLE_STEP_RATIO = 0.0001

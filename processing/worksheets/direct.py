@@ -8,7 +8,8 @@ import numpy as np
 from processing import critical
 from processing.charts import Floats
 from processing.messages import Message, msg
-from processing.repeated.outliers import Criterion, screen, without
+from processing.repeated.criteria import Criterion
+from processing.repeated.outliers import screen, without
 from processing.series import Series
 from processing.worksheets import hints, shape, stating
 from processing.worksheets.sheet import Outcome, Page, Question, Rule, Sheet, given

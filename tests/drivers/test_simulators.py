@@ -12,6 +12,7 @@ from pymodbus.client import ModbusSerialClient
 from drivers.clock import Clock
 from drivers.interface import ChannelSetup
 from drivers.simulated import Behaviour, Block, Sensing, simulate_meter
+from drivers.simulated.terminals import Terminals, Wire
 from processing.series import Component
 from tests.drivers.bench import EXACT, PROFILES, connected, ramp, steady
 
@@ -61,11 +62,9 @@ def test_readings_can_take_their_integration_time():
 
 
 def test_a_limit_from_the_plan_bounds_the_hidden_error():
-    setup = ChannelSetup("dc-voltage")
-    with simulate_meter(
-        PROFILES["generic-scpi"], [setup], [steady(2)], seed=3, clock=Clock(), limits=[LIMIT]
-    ) as simulator:
-        assert 0 < abs(simulator.hidden_error(0, 2)) <= 0.005
+    wire = Wire(ChannelSetup("dc-voltage"), steady(2), LIMIT)
+    terminals = Terminals(PROFILES["generic-scpi"], [wire], 3, 0, Clock(), Behaviour())
+    assert 0 < abs(terminals.hidden_error(0, 2)) <= 0.005
 
 
 def test_a_block_lags_overshoots_and_settles():

@@ -39,7 +39,8 @@ class Command(click.Command):
     """Every command takes --lang and --debug; `main` acts on them before parsing."""
 
     def __init__(self, *args: Any, summary: Message, example: str = "", **kwargs: Any) -> None:
-        super().__init__(*args, add_help_option=False, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.add_help_option = False
         self.summary = summary
         self.example = example
         self.params += [
@@ -98,7 +99,7 @@ def command(name: str, summary: Message, example: str = "") -> Callable[[Callbac
     return click.command(name, cls=Command, summary=summary, example=example)
 
 
-class Parsed(click.ParamType):
+class Parsed(click.ParamType[Any, Any]):
     """An option's value, read by a function that raises InputError."""
 
     def __init__(self, name: str, parse: Callable[[str], object]) -> None:

@@ -14,10 +14,10 @@ from processing.accuracy import AccuracyClass, Span
 from processing.errors import InputError
 from processing.messages import msg
 from processing.repeated.corrections import Correction
+from processing.repeated.criteria import CRITERIA
 from processing.repeated.direct import METHODS, DirectOptions, require_choice
 from processing.repeated.histogram import BIN_RULES
 from processing.repeated.normality import TESTS
-from processing.repeated.outliers import CRITERIA
 from ui.cli.command import NUMBER, PROBABILITY, Parsed, one_of, option, with_options
 from ui.cli.monte_carlo_options import monte_carlo_options
 from ui.cli.output import Output

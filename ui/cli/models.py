@@ -22,7 +22,7 @@ from processing.models.common import ModelOptions
 from processing.models.inputs import Input, parse_input, parse_quantity, split_name
 from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
-from processing.repeated.outliers import CRITERIA, Criterion
+from processing.repeated.criteria import CRITERIA, Criterion
 from ui.cli.command import PROBABILITY, Parsed, command, option, with_options
 from ui.cli.direct_options import CRITERION, EXCLUDE, METHOD, NORMAL_QUANTILE
 from ui.cli.monte_carlo_options import monte_carlo_options

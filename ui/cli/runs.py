@@ -17,8 +17,8 @@ from daq.run import Run, RunOptions
 from daq.run_table import export_run, rows_to_export
 from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
+from processing.repeated.criteria import CRITERIA
 from processing.repeated.direct import METHODS
-from processing.repeated.outliers import CRITERIA
 from processing.steps import Table
 from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number, with_options
 from ui.cli.output import Output, result_options, say

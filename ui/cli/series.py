@@ -17,9 +17,9 @@ from processing.experiments.compare import CompareOptions
 from processing.experiments.design import MOST_REPLICATES, Factor, run_order
 from processing.experiments.factorial import FactorialOptions
 from processing.messages import msg
+from processing.repeated.criteria import CRITERIA, Criterion
 from processing.repeated.direct import DirectOptions
 from processing.repeated.lookup import LAWS, look_up
-from processing.repeated.outliers import CRITERIA, Criterion
 from ui.cli.command import PROBABILITY, Parsed, command, option, whole_number
 from ui.cli.direct_options import (
     AMOUNT,

@@ -3,18 +3,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy import stats
 
 from daq.provenance import Provenance
 from processing.errors import InputError
 from processing.messages import ENGLISH
 from processing.repeated.corrections import Correction
+from processing.repeated.criteria import CRITERIA
 from processing.repeated.direct import METHODS, DirectOptions, direct
 from processing.repeated.histogram import BIN_RULES, bin_count
 from processing.repeated.normality import TESTS
-from processing.repeated.outliers import CRITERIA, screen
+from processing.repeated.outliers import screen
 from processing.series import Component, Series
 from ui.json_view import analysis_json
 

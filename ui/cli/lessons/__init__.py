@@ -1,5 +1,3 @@
 """The `lesson` command."""
 
-from ui.cli.lessons.commands import lesson
-
-__all__ = ["lesson"]
+from ui.cli.lessons.commands import lesson as lesson
