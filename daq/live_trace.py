@@ -1,20 +1,24 @@
-"""A channel's trace while it is recorded, in its result's unit. Its cost does not grow."""
+"""The plots of a run while it is recorded. Their cost does not grow with its length."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
+from daq.calibration.progress import CalibrationProgress
+from daq.plan.calibration import StabilitySection
 from daq.plan.channel import Channel
 from daq.recording import Recording
 from processing.charts import Band, Chart, Floats, Layer, Line, Points
-from processing.messages import msg
+from processing.messages import Message, msg
 from processing.repeated.corrections import correct
 from processing.results import Result
 from processing.series import Series
+from processing.thermometry.thermometer import CELSIUS
 from processing.units import convert
 
 _MOST_MARKERS = 200
+_MINUTE = 60.0
 
 
 def trace_chart(recording: Recording, name: str, result: Result | None = None) -> Chart:
@@ -39,6 +43,37 @@ def trace_chart(recording: Recording, name: str, result: Result | None = None) -
         layers.append(Points(invalid, np.full(len(invalid), foot), msg("Invalid"), "invalid"))
     title = msg("Readings in order")
     return Chart("trace", title, msg("Reading number"), name, tuple(layers), y_unit=channel.unit)
+
+
+def reference_chart(progress: CalibrationProgress) -> Chart | None:
+    """A calibration's reference since the session began, with the present set point."""
+    _, times, t = progress.curve
+    if not len(t):
+        return None
+    minutes = times / _MINUTE
+    aim = Line(minutes[[0, -1]], np.full(2, progress.set_point), msg("Set point"), "limit")
+    curve = Line(minutes, t, msg("Readings"), "data")
+    return _against_time("reference", msg("Reference thermometer"), curve, aim)
+
+
+def stability_chart(progress: CalibrationProgress, demand: StabilitySection) -> Chart | None:
+    """The reference's last window, with a band as wide as the spread that is allowed."""
+    if (window := progress.window) is None:
+        return None
+    _, times, t = progress.curve
+    inside, middle = times >= window.start, np.full(2, (window.low + window.high) / 2)
+    ends = np.array([window.start, max(window.end, window.start + demand.window)]) / _MINUTE
+    half = demand.spread / 2
+    return _against_time(
+        "stability",
+        msg("Stability window"),
+        Points(times[inside] / _MINUTE, t[inside], msg("Readings")),
+        Band(ends, middle - half, middle + half, msg("Spread allowed"), "limit"),
+    )
+
+
+def _against_time(name: str, title: Message, *layers: Layer) -> Chart:
+    return Chart(name, title, msg("Time, min"), "t", layers, y_unit=CELSIUS)
 
 
 def _mean(ends: Floats, result: Result | None) -> Iterator[Layer]:

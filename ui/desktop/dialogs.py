@@ -23,6 +23,12 @@ class FileKind(NamedTuple):
 ANY_FILE = FileKind(msg("All files"), ("",))
 PLANS = FileKind(msg("Plans"), (".toml",))
 RUNS = FileKind(msg("Runs"), (".run",))
+LESSONS = FileKind(msg("Lessons and saved work"), (".toml", ".lesson"))
+DOCUMENTS = (
+    FileKind(msg("PDF document"), (".pdf",)),
+    FileKind(msg("Word document"), (".docx",)),
+    FileKind(msg("Web page"), (".html",)),
+)
 TABLES = FileKind(
     msg("Tables"), (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xls", ".ods", ".run")
 )

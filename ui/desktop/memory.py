@@ -23,6 +23,7 @@ _DEFAULTS: dict[str, Any] = {
     "recent_runs": [],
     "not_resumed": [],
     "layout": {},
+    "student": {},
 }
 _MOST_RECENT = 30
 

@@ -11,6 +11,8 @@ from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar
 from processing.messages import Message, msg, msg_in
 from ui import summaries
 from ui.desktop import dialogs
+from ui.desktop.pages.learn.critical import show_critical_values
+from ui.desktop.pages.learn.page import LearnPage
 from ui.desktop.pages.process.page import ProcessPage
 from ui.desktop.pages.setup.page import SetupPage
 from ui.desktop.session import RunPage
@@ -48,14 +50,10 @@ def _menus(window: "Window") -> dict[Message, list[Item]]:
     shell = window.shell
 
     def setup() -> SetupPage:
-        page = shell.go("setup")
-        assert isinstance(page, SetupPage)
-        return page
+        return shell.page("setup", SetupPage)
 
     def paste() -> None:
-        page = shell.go("process")
-        assert isinstance(page, ProcessPage)
-        page.paste()
+        shell.page("process", ProcessPage).paste()
 
     def pause() -> None:
         for page in window.pages.values():
@@ -80,7 +78,7 @@ def _menus(window: "Window") -> dict[Message, list[Item]]:
             (msg("Save the plan"), "Ctrl+S", lambda: setup().save()),
             (msg("Save the plan as…"), "Ctrl+Shift+S", lambda: setup().save_as()),
             None,
-            (msg("Save a report…"), "Ctrl+P", lambda: shell.save_report(window.page.processed)),
+            (msg("Save a report…"), "Ctrl+P", window.save_report),
             None,
             (msg("Quit"), "Ctrl+Q", window.close),
         ],
@@ -99,7 +97,10 @@ def _menus(window: "Window") -> dict[Message, list[Item]]:
             (msg("Light or dark"), "Ctrl+D", switch_theme),
             (msg("Full screen"), "F11", partial(_switch_full_screen, window)),
         ],
-        msg("&Help"): [(msg("About Metrobench"), "", partial(_about, window))],
+        msg("&Help"): [
+            (msg("Critical values…"), "F2", partial(_look_up, window)),
+            (msg("About Metrobench"), "", partial(_about, window)),
+        ],
     }
 
 
@@ -112,6 +113,14 @@ def _copy_result(window: "Window") -> None:
     lines += [tr(summaries.SIMULATED)] * processed.provenance.simulated
     clipboard.setText("\n".join(lines))
     window.tell(msg("The result is copied."))
+
+
+def _look_up(window: "Window") -> None:
+    page = window.page
+    if isinstance(page, LearnPage) and page.sitting:
+        page.sitting.look_up()
+    else:
+        show_critical_values(window.shell)
 
 
 def _switch_full_screen(window: "Window") -> None:

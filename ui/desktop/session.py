@@ -62,7 +62,7 @@ class Session(QObject):
         folder = self._shell.memory.runs_folder
 
         def begin() -> Run:
-            _make_folder(folder)
+            make_folder(folder)
             return Run.start(setup, free_name(setup, folder), _OPTIONS, simulate=simulate)
 
         self._open(begin)
@@ -183,7 +183,7 @@ class RunPage(Page):
         self.session.stop()
 
 
-def _make_folder(folder: Path) -> None:
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PyQt5.QtCore import QByteArray, QObject, pyqtSignal
 from PyQt5.QtWidgets import QSplitter, QWidget
@@ -23,7 +23,7 @@ from ui.locales import current
 if TYPE_CHECKING:
     from ui.desktop.window import Window
 
-_OPENED_BY = {".run": "runs", ".toml": "setup"}
+_OPENED_BY = {".run": "runs", ".toml": "setup", ".lesson": "learn"}
 _ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
 _REPORTS = (
     FileKind(msg("Full report, PDF"), (".pdf",)),
@@ -32,6 +32,7 @@ _REPORTS = (
     _ONE_PAGE,
 )
 _EXPORTS = (FileKind(msg("CSV table"), (".csv",)), FileKind(msg("Excel workbook"), (".xlsx",)))
+Kind = TypeVar("Kind", bound="Page")
 
 
 class Page(QWidget):
@@ -55,6 +56,9 @@ class Page(QWidget):
     def hazard(self) -> Message | None:
         """What its last run left unsafe, such as a heat source that may still be on."""
         return None
+
+    def save_report(self) -> None:
+        self.shell.save_report(self.processed)
 
     def closing_question(self) -> Message | None:
         """What closing the window would cost."""
@@ -100,6 +104,12 @@ class Shell(QObject):
     def go(self, key: str) -> Page:
         return self.window.show_page(key)
 
+    def page(self, key: str, kind: type[Kind]) -> Kind:
+        """Goes there, for a caller that needs more of it than every page has."""
+        page = self.go(key)
+        assert isinstance(page, kind)
+        return page
+
     def open_file(self, path: Path) -> None:
         """On the page that is for its kind."""
         self.go(_OPENED_BY.get(path.suffix.lower(), "process")).open_file(path)
@@ -123,6 +133,9 @@ class Shell(QObject):
             chosen(path)
 
         dialogs.choose_file(self.window, self._folder, kinds, remember)
+
+    def choose_folder(self, chosen: Callable[[Path], None]) -> None:
+        dialogs.choose_folder(self.window, self._folder, chosen)
 
     def save_file(
         self,

@@ -106,6 +106,9 @@ class Window(QMainWindow):
         self.rail.buttons[key].setChecked(True)
         return self.pages[key]
 
+    def save_report(self) -> None:
+        self.page.save_report()
+
     def set_theme(self, name: str) -> None:
         self.shell.memory["theme"] = name
         apply_theme(name)

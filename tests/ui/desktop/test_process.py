@@ -150,3 +150,17 @@ def test_a_table_can_be_read_another_way(user):
     user.click("If the table is read wrongly")
     user.click("All the numbers are one series")
     assert user.result().results[0].value == pytest.approx(4)
+
+
+def test_the_advanced_fields_correct_the_readings_and_add_limits(user):
+    process(user, "Direct measurement", "U (V)\n9.9\n10.0\n10.1\n", {})
+    page = user.page
+    user.click("Advanced")
+    for row in (("0", "0"), ("20", "0,4")):
+        user.add_row(page.form, "correction_table", *row)
+    user.fill(page.form, {"loading": "1 kΩ"})
+    assert page.processed is None
+    user.fill(page.form, {"meter_resistance": "1 MΩ", "q1": "0,1"})
+    result = page.processed.analysis["U"]
+    assert result.value == pytest.approx(10.2)
+    assert result.systematic_bound == pytest.approx(10.2 * 1e3 / 1e6, rel=2e-3)

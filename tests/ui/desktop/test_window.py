@@ -54,7 +54,7 @@ from PyQt5.QtCore import QTimer
 from ui.cli.main import main
 from ui.desktop.window import Window
 show = Window.show
-Window.show = lambda self: (show(self), QTimer.singleShot(0, self.page.try_it.click))
+Window.show = lambda self: (show(self), QTimer.singleShot(0, self.page.examples.try_it.click))
 raise SystemExit(main([]))
 """
 

@@ -6,6 +6,7 @@ from PyQt5.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialo
 
 from daq.plan.setup import plan_text
 from ui.desktop.application import make_application
+from ui.desktop.session import RunPage
 from ui.desktop.window import Window
 
 PATIENCE = 60_000
@@ -87,6 +88,7 @@ class Operator:
         self.bot.keyClick(QApplication.focusWidget() or self.window, key, modifier)
 
     def type(self, text, widget=None):
+        assert widget or QApplication.focusWidget(), "nothing has the keyboard"
         for letter in text:  # QTest's own typing knows only Latin letters.
             event = QKeyEvent(QEvent.KeyPress, 0, Qt.NoModifier, letter)
             QApplication.sendEvent(widget or QApplication.focusWidget(), event)
@@ -152,7 +154,7 @@ class Operator:
 
     def start_plan(self):
         self.click(self.page.start_button)
-        self.until(lambda: self.page is self.window.pages.get("measure"))
+        self.until(lambda: isinstance(self.page, RunPage))
         return self.page
 
     def give(self, *readings):

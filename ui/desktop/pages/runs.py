@@ -19,6 +19,7 @@ from drivers.documents import DocumentError
 from processing.errors import InputError
 from processing.messages import msg
 from ui.desktop import dialogs
+from ui.desktop.pages.calibrate import papers
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.pages.vocabulary import PROCESSING
 from ui.desktop.shell import Page, Shell, explain
@@ -30,6 +31,7 @@ from ui.desktop.widgets.form import Form, Group
 from ui.desktop.widgets.layout import card, column, row, scrolled, split
 from ui.desktop.widgets.readings import ReadingsView
 from ui.desktop.widgets.run_list import RunList
+from ui.locales import tr
 
 
 class RunsPage(Page):
@@ -48,6 +50,10 @@ class RunsPage(Page):
             msg("Export…"), lambda: shell.export_readings(self.list.chosen[0].path)
         )
         self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
+        self.certificate = papers.CertificateTab()
+        self.files = Button(
+            papers.CALIBRATION_FILES, lambda: papers.save_calibration_files(shell, self.processed)
+        )
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.itemSelectionChanged.connect(self._choose)
         self.settings.edited.connect(self._change_setting)
@@ -58,7 +64,7 @@ class RunsPage(Page):
 
     @property
     def processed(self) -> Processed | None:
-        return self.view.processed
+        return self.certificate.added_to(self.view.processed)
 
     def open_file(self, path: Path) -> None:
         def opened(summary: RunSummary) -> None:
@@ -79,6 +85,7 @@ class RunsPage(Page):
         self.view.add_tab(3, self.readings, msg("Readings"))
         self.view.add_tab(4, self.events, msg("Events"))
         self.view.add_tab(5, reprocess, msg("Reprocess"))
+        self.view.add_tab(6, self.certificate, self.certificate.title)
         self.view.between.addWidget(self.problem)
         self.channel.widget.setMinimumWidth(140)
         hint = Label(
@@ -89,8 +96,8 @@ class RunsPage(Page):
         browse = Button(
             msg("Open…"), partial(self.shell.choose_file, [dialogs.RUNS], self.open_file)
         )
-        buttons = (self.channel.widget, browse, self.resume_button, self.export, self.report)
-        self.setLayout(column(row((self.title, 1), *buttons), (parts, 1)))
+        buttons = (self.channel.widget, browse, self.resume_button, self.export, self.files)
+        self.setLayout(column(row((self.title, 1), *buttons, self.report), (parts, 1)))
 
     def _list_runs(self) -> None:
         if self.isVisible():
@@ -113,6 +120,7 @@ class RunsPage(Page):
             self._reprocessing = False
             self.settings.fill({})
             self.view.clear()
+            self._offer_papers()
             self._show_recording()
             channels = chosen[0].channels if chosen else ()
             common = [name for name in channels if all(name in run.channels for run in chosen)]
@@ -137,6 +145,7 @@ class RunsPage(Page):
     def _process(self) -> None:
         paths, settings = [run.path for run in self.list.chosen], self.settings.values()
         self.report.setEnabled(False)
+        self.files.setEnabled(False)
         self.view.await_result()
         if len(paths) == 1:
             work = partial(
@@ -166,7 +175,21 @@ class RunsPage(Page):
             self.report.setEnabled(True)
         if self._recording and not self._reprocessing:
             self.settings.fill(dict(self._recording.moment().settings))
+        self._offer_papers()
         self._show_recording()
+
+    def _offer_papers(self) -> None:
+        """A calibration has them. Once it is complete, its verdicts stand at the top."""
+        processed, recording, tabs = self.view.processed, self._recording, self.view.tabs
+        ready = bool(papers.calibrated(processed))
+        if processed and recording and ready:
+            self.certificate.follow(processed)
+            if len(recording.finished_points) == len(recording.points):
+                self.view.show_verdicts(processed.analysis)
+        tabs.setTabVisible(tabs.indexOf(self.certificate), ready)
+        self.files.setVisible(ready)
+        self.files.setEnabled(ready)
+        self.report.setText(tr(papers.CERTIFICATES if ready else msg("Report…")))
 
     def _show_recording(self) -> None:
         self.readings.show_recording(self._recording, self.processed and self.processed.analysis)

@@ -6,8 +6,7 @@ from functools import partial
 from PyQt5.QtCore import QModelIndex, Qt
 from PyQt5.QtGui import QShowEvent
 
-from daq.examples import Example, bundled_plans
-from daq.plan.setup import load_plan, plan_path
+from daq.examples import bundled_plans
 from daq.run_list import RunSummary, list_runs
 from processing.messages import Message, msg, msg_in
 from ui.desktop import dialogs, icons
@@ -15,8 +14,9 @@ from ui.desktop.shell import Page, Shell
 from ui.desktop.tasks import Latest
 from ui.desktop.theme import colours
 from ui.desktop.widgets.basic import Banner, Button, Label, Tile
+from ui.desktop.widgets.examples import ExampleList
 from ui.desktop.widgets.layout import STRETCH, card, column, row
-from ui.desktop.widgets.run_list import RunList, TwoLineList, began
+from ui.desktop.widgets.run_list import RunList, began
 
 # Those whose page is in the window's list are shown.
 _INVITATIONS = {
@@ -42,22 +42,18 @@ _INVITATIONS = {
 class StartPage(Page):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._examples: Sequence[Example] = ()
         self._listing = Latest(shell.tasks)
-        self.offer, self.examples, self.recent = Banner(), TwoLineList(), RunList()
+        self.offer, self.recent = Banner(), RunList()
+        self.examples = ExampleList(shell, bundled_plans)
         self.tiles = {key: self._tile(key) for key in _INVITATIONS if key in shell.entries}
-        self.try_it = Button(msg("Run simulated"), self._run_example, "primary")
-        self.edit = Button(msg("Open in Set-up"), self._edit_example)
         self._no_runs = Label(
             msg("The runs that you record will be listed here."), "muted", wrap=True
         )
         self._no_runs.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.examples.activated.connect(self._run_example)
         self.recent.clicked.connect(self._open_recent)
         self.recent.activated.connect(self._open_recent)
         self.recent.hide()
         self._lay_out()
-        shell.tasks.run(bundled_plans, self._show_examples)
         shell.run_changed.connect(self._list_recent)
 
     def showEvent(self, event: QShowEvent | None) -> None:
@@ -66,11 +62,6 @@ class StartPage(Page):
     def _lay_out(self) -> None:
         purpose = msg(
             "From repeated readings to a stated result, with the instrument's error in it."
-        )
-        examples = column(
-            row(Label(msg("Try it with no hardware"), "heading"), STRETCH, self.edit, self.try_it),
-            (self.examples, 1),
-            margin=14,
         )
         browse = partial(self.shell.choose_file, [dialogs.RUNS], self.shell.open_file)
         recent = column(
@@ -88,7 +79,7 @@ class StartPage(Page):
                 ),
                 self.offer,
                 row(*((tile, 1) for tile in self.tiles.values()), spacing=12),
-                (row((card(examples), 5), (card(recent), 2), spacing=12), 1),
+                (row((self.examples, 5), (card(recent), 2), spacing=12), 1),
                 spacing=12,
             )
         )
@@ -102,22 +93,6 @@ class StartPage(Page):
             column(head, Label(explanation, "muted", wrap=True), STRETCH, spacing=6, margin=14)
         )
         return tile
-
-    def _show_examples(self, examples: Sequence[Example]) -> None:
-        self._examples = examples
-        for example in examples:
-            self.examples.add(example.title, example.description)
-        self.examples.setCurrentRow(0)
-
-    def _run_example(self) -> None:
-        # The list may not have come yet; the button must work from the first moment.
-        name = self._examples[self.examples.currentRow()].name if self._examples else "emf"
-        self.shell.tasks.run(partial(load_plan, name), partial(self.shell.start_run, simulate=True))
-
-    def _edit_example(self) -> None:
-        if self._examples:
-            name = self._examples[self.examples.currentRow()].name
-            self.shell.tasks.run(partial(plan_path, name), self.shell.open_file)
 
     def _list_recent(self) -> None:
         if self.isVisible():
@@ -145,8 +120,11 @@ class StartPage(Page):
 
 
 def _offer(run: RunSummary) -> Message:
-    return msg(
+    offer = msg(
         "The run “{title}” of {time} was cut short. Its readings are safe, and it can go on.",
         title=run.title,
         time=began(run),
     )
+    if "calibration" in run.sections and not run.simulated:
+        return msg("CHECK THE HEAT SOURCE: it may still be on. {offer}", offer=offer)
+    return offer

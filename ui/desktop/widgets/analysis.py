@@ -3,20 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QResizeEvent, QShowEvent
-from PyQt5.QtWidgets import QListWidget, QTabWidget, QWidget
+from PyQt5.QtWidgets import QTabWidget, QWidget
 
 from daq.provenance import Processed
 from processing.charts import Chart
 from processing.messages import Message, Quantity, Text, msg
-from processing.results import Result
+from processing.results import Analysis, Result
+from processing.thermometry.analysis import CalibrationAnalysis
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Chip, ShortLabel
 from ui.desktop.widgets.chart import ChartView
 from ui.desktop.widgets.document import DocumentView
-from ui.desktop.widgets.headline import MOST_RESULTS, Headline
+from ui.desktop.widgets.headline import MOST_RESULTS, Headline, Statement
 from ui.desktop.widgets.layout import card, column, row
+from ui.desktop.widgets.run_list import WrappingList
 from ui.locales import tr
 
 _USUAL_HEIGHT = 680
@@ -36,18 +37,35 @@ def _figures(result: Result) -> str:
     return "   ·   ".join(f"{symbol} = {tr(figure)}" for symbol, figure in shown.items())
 
 
+def _further(count: int) -> Message:
+    return msg("Further results, in the summary: {count}", count=count)
+
+
+def _verdicts(analysis: CalibrationAnalysis) -> list[Statement]:
+    """Bad news comes first, so that it is never among those that find no room."""
+    verdicts = [
+        Statement(msg("✕ {name}: not calibrated", name=one.name), "bad")
+        for one in analysis.failures
+    ]
+    for one in analysis.calibrations:
+        if one.passed is None:
+            verdicts.append(Statement(msg("{name}: calibrated, no verdict", name=one.name)))
+        elif one.passed:
+            verdicts.append(Statement(msg("✓ {name}: passed", name=one.name), "good"))
+        else:
+            verdicts.append(Statement(msg("✕ {name}: FAILED", name=one.name), "bad"))
+    return sorted(verdicts, key=lambda verdict: verdict.colour != "bad")
+
+
 class Gallery(QWidget):
     """A list of charts, and the chosen one at full size."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.list, self.view = QListWidget(), ChartView()
+        self.list, self.view = WrappingList(), ChartView()
         self._charts: Sequence[Chart] = ()
         self._titles: list[str] = []
-        self.list.setWordWrap(True)
         self.list.setFixedWidth(200)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._draw)
         self.setLayout(row(self.list, (self.view, 1), margin=6))
 
@@ -115,9 +133,17 @@ class AnalysisView(QWidget):
         if len(results) == 1:
             self.figures.say(_figures(results[0]))
         elif (more := len(results) - MOST_RESULTS) > 0:
-            self.figures.say(msg("Further results, in the summary: {count}", count=more))
+            self.figures.say(_further(more))
         else:
             self.figures.say(self.processed.analysis.title if results and self.processed else None)
+
+    def show_verdicts(self, analysis: Analysis) -> None:
+        """A calibration's, one for each sensor, in place of its many results."""
+        assert isinstance(analysis, CalibrationAnalysis)
+        verdicts = _verdicts(analysis)
+        self.headline.show_statements(verdicts[:MOST_RESULTS])
+        more = len(verdicts) - MOST_RESULTS
+        self.figures.say(_further(more) if more > 0 else analysis.title)
 
     def show_details(self, processed: Processed) -> None:
         self.processed = processed

@@ -1,6 +1,7 @@
 """Labels, buttons and banners. They take `Text`, and never read a user's words as markup."""
 
 from collections.abc import Callable
+from html import escape
 from typing import TypeAlias
 
 from PyQt5.QtCore import QSize, Qt
@@ -60,6 +61,10 @@ class ShortLabel(Label):
     def __init__(self, text: Text = None, role: str = "") -> None:
         super().__init__(text, role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def say(self, text: Text) -> None:
+        super().say(text)
+        self.setToolTip(f"<p>{escape(self.text())}</p>" if self.text() else "")
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())

@@ -222,7 +222,7 @@ class Picks(Editor):
     def set(self, value: Any) -> None:
         self.blockSignals(True)
         for own, item in self._items.items():
-            ticked = own in (value or ())
+            ticked = isinstance(value, list) and own in value
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         self.blockSignals(False)
 

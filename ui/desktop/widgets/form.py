@@ -54,6 +54,10 @@ def number(key: str, label: Text, default: Text = None) -> Field:
     return Field(key, label, partial(editors.Line, editors.as_number, default))
 
 
+def numbers(key: str, label: Text, example: Text = None, span: int = 1) -> Field:
+    return Field(key, label, partial(editors.Line, editors.as_numbers, example), span)
+
+
 def choice(key: str, label: Text, options: Options | None = None, span: int = 1) -> Field:
     return Field(key, label, partial(Choice, options or {}), span)
 
@@ -165,6 +169,11 @@ class Form(QWidget):
 
     def _is_given(self, key: str) -> bool:
         return self[key] is not None
+
+    def show_group_of(self, key: str, shown: bool) -> None:
+        for fold in self._folds:
+            if self.cells[key] in fold.cells:
+                fold.setVisible(shown)
 
     def reveal(self, keys: Sequence[str]) -> None:
         for fold in self._folds:

@@ -1,6 +1,7 @@
 """Stated results, in the largest type that fits."""
 
 from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 from PyQt5.QtCore import QRect, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
@@ -17,18 +18,29 @@ _TYPE_TO_LINE = 0.74
 _GUTTER = 28
 
 
+class Statement(NamedTuple):
+    text: Text
+    colour: Literal["text", "good", "bad"] = "text"
+
+
 class Headline(QWidget):
     """Up to three results stand one under another, and more of them in two columns."""
 
     def __init__(self) -> None:
         super().__init__()
         self.lines: list[str] = []
+        self._colours: list[str] = []
         self._placeholder = ""
         self._stale = False
         self.magnify(1.0)
 
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
-        lines = [f"{r.name} = {r.record(current())}" for r in results[:MOST_RESULTS]]
+        stated = [Statement(f"{r.name} = {r.record(current())}") for r in results[:MOST_RESULTS]]
+        self.show_statements(stated, placeholder)
+
+    def show_statements(self, statements: Sequence[Statement], placeholder: Text = None) -> None:
+        lines = [tr(statement.text) for statement in statements]
+        self._colours = [statement.colour for statement in statements]
         if (lines, tr(placeholder), False) != (self.lines, self._placeholder, self._stale):
             self.lines, self._placeholder, self._stale = lines, tr(placeholder), False
             self.setAccessibleName("; ".join(lines) or self._placeholder)
@@ -62,8 +74,9 @@ class Headline(QWidget):
         width, height = (self.width() + _GUTTER) // columns, self.height() // rows
         painter = QPainter(self)
         painter.setFont(self.fitted_font())
-        painter.setPen(QColor(colours().faint if self._stale or not self.lines else colours().text))
         for index, text in enumerate(self._texts()):
+            colour = "faint" if self._stale or not self.lines else self._colours[index]
+            painter.setPen(QColor(getattr(colours(), colour)))
             cell = QRect(index // rows * width, index % rows * height, width, height)
             painter.drawText(cell, Qt.AlignmentFlag.AlignVCenter, text)
 

@@ -16,6 +16,7 @@ from ui.locales import current, tr
 _MOST_PARTS = 120
 _MOST_ROWS = 500
 _MOST_BUDGETS = 12
+_FEW_COLUMNS = 8
 
 
 def words(text: Text) -> str:
@@ -105,11 +106,13 @@ def table(source: Table) -> str:
         if isinstance(cell, Quantity | float | int)
     }
 
+    tight = 'style="font-size: small; padding: 3px 4px" ' * (len(source.header) > _FEW_COLUMNS)
+
     def line(cells: Sequence[Text], tag: str) -> str:
         shown = (
-            f'<td class="figure" align="right">{words(cell)}</td>'
+            f'<td {tight}class="figure" align="right">{words(cell)}</td>'
             if index in numeric and tag == "td"
-            else f'<{tag} class="cell" align="{"right" if index in numeric else "left"}">'
+            else f'<{tag} {tight}class="cell" align="{"right" if index in numeric else "left"}">'
             f"{words(cell)}</{tag}>"
             for index, cell in enumerate(cells)
         )

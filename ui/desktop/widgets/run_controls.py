@@ -1,5 +1,8 @@
 """What any page that conducts a run needs: its state and buttons, its progress, its questions."""
 
+from dataclasses import replace
+from functools import partial
+
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QFrame, QLineEdit, QProgressBar, QWidget
@@ -7,13 +10,14 @@ from PyQt5.QtWidgets import QFrame, QLineEdit, QProgressBar, QWidget
 from daq.acquisition.control import Question
 from daq.progress import progress
 from daq.run_list import summarise
-from processing.errors import InputError
+from processing.errors import InputError, MetrobenchError
 from processing.messages import Message, msg, msg_in, unit_text
+from processing.models.common import about
 from processing.numerals import parse_number
 from ui.desktop.session import Session
-from ui.desktop.shell import Shell
+from ui.desktop.shell import Shell, explain
 from ui.desktop.theme import Tone
-from ui.desktop.widgets.basic import Button, Chip, Label, ShortLabel
+from ui.desktop.widgets.basic import Banner, Button, Chip, Label, ShortLabel
 from ui.desktop.widgets.layout import column, row
 from ui.desktop.widgets.run_list import STATES
 from ui.locales import tr
@@ -42,15 +46,20 @@ class RunBar(QWidget):
         self.pause = Button(msg_in("run", "Pause"), session.toggle_pause)
         self.stop = Button(msg_in("run", "Stop"), session.stop, "danger")
         self.export = Button(msg("Export…"), self._export)
-        self.report = Button(msg("Report…"), lambda: shell.save_report(session.processed))
+        self.report = Button(msg("Report…"), shell.window.save_report)
         self.resume = Button(msg("Resume"), self._resume)
         self.again = Button(msg("Start again"), self._start_again, "primary")
         buttons = (self.pause, self.stop, self.export, self.report, self.resume, self.again)
         for button in buttons:  # Else the focus would hop on, and a space press the wrong one.
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setLayout(row((self.title, 1), self.state, *buttons))
+        self._row = row((self.title, 1), self.state, *buttons)
+        self.setLayout(self._row)
         session.changed.connect(self._refresh)
         session.concluded.connect(self._refresh)
+
+    def add_button(self, button: Button) -> None:
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._row.insertWidget(self._row.indexOf(self.resume), button)
 
     def _refresh(self) -> None:
         session, run = self._session, self._session.run
@@ -102,6 +111,10 @@ class ProgressLine(QWidget):
         run = self._session.run
         advice = run.standing.advice if run else None
         done = progress(run.recording, advice) if run else None
+        if done and run and (calibration := run.calibration):
+            done = replace(
+                done, fraction=calibration.fraction, seconds_left=calibration.seconds_left
+            )
         parts = [done.message] if done else []
         by_hand = run and any(channel.manual for channel in run.recording.setup.channels.values())
         if (
@@ -115,6 +128,39 @@ class ProgressLine(QWidget):
         self.bar.setValue(round(_FULL * (done.fraction or 0)) if done else 0)
         self.count.say(" · ".join(map(tr, parts)))
         self.advice.say(advice.message if advice and self._session.active else None)
+
+
+class ProblemStrip(Banner):
+    """The links that are down while the run goes on, and then why it failed, if it did."""
+
+    def __init__(self, shell: Shell, session: Session) -> None:
+        super().__init__()
+        self._shell, self._session = shell, session
+        self._faults: list[Message] = []
+        session.began.connect(self._forget)
+        session.changed.connect(self._refresh)
+        session.concluded.connect(self._conclude)
+
+    def _forget(self) -> None:
+        self._faults = []
+        self.hide()
+
+    def _refresh(self) -> None:
+        if self._session.active and (run := self._session.run):
+            faults = [about(name, fault) for name, fault in run.link_faults.items()]
+            if faults != self._faults:
+                self._faults = faults
+                self.say("bad", faults)
+
+    def _conclude(self) -> None:
+        session, failure = self._session, self._session.failure
+        self.hide()
+        # A hazard has a strip of its own.
+        if failure and explain(failure) != (session.run and session.run.hazard):
+            back = (msg("Open Set-up"), partial(self._shell.go, "setup"))
+            self.say("bad", explain(failure), *([] if session.stored else [back]))
+            if not isinstance(failure, MetrobenchError):
+                self._shell.failed.emit(failure)
 
 
 class QuestionBar(QFrame):

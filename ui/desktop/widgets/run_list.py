@@ -1,9 +1,10 @@
 """Lists whose items have a title and a quieter line under it, and the list of runs."""
 
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 
-from PyQt5.QtCore import QModelIndex, QSize, Qt
+from PyQt5.QtCore import QModelIndex, QRect, QSize, Qt
 from PyQt5.QtGui import QColor, QPainter
 from PyQt5.QtWidgets import (
     QListWidget,
@@ -35,6 +36,15 @@ def began(run: RunSummary) -> str:
     return f"{tr(date)} {run.started:%H:%M}"
 
 
+def _paint_ground(painter: QPainter, option: QStyleOptionViewItem) -> None:
+    selected = option.state & QStyle.StateFlag.State_Selected
+    if selected or option.state & QStyle.StateFlag.State_MouseOver:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colours().accent_soft if selected else colours().hover))
+        painter.drawRoundedRect(option.rect.adjusted(0, 1, 0, -1), 6, 6)
+
+
 class _TwoLines(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
         return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
@@ -44,12 +54,7 @@ class _TwoLines(QStyledItemDelegate):
     ) -> None:
         assert painter
         painter.save()
-        selected = option.state & QStyle.StateFlag.State_Selected
-        if selected or option.state & QStyle.StateFlag.State_MouseOver:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(colours().accent_soft if selected else colours().hover))
-            painter.drawRoundedRect(option.rect.adjusted(0, 1, 0, -1), 6, 6)
+        _paint_ground(painter, option)
         box = option.rect.adjusted(10, _PADDING, -10, -_PADDING)
         for text, colour, side, scale in (
             (index.data(), colours().text, Qt.AlignmentFlag.AlignTop, 1.0),
@@ -64,6 +69,36 @@ class _TwoLines(QStyledItemDelegate):
             )
             painter.drawText(box, side, fitted)
         painter.restore()
+
+
+class _Wrapped(QStyledItemDelegate):
+    """Qt's own leaves the style sheet's padding out of its sums, and then cuts the last line."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        room = QRect(0, 0, option.widget.width() - 4 * _PADDING, 0)
+        text = option.fontMetrics.boundingRect(room, Qt.TextFlag.TextWordWrap, index.data())
+        return QSize(room.width(), text.height() + 2 * _PADDING)
+
+    def paint(
+        self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
+    ) -> None:
+        assert painter
+        painter.save()
+        _paint_ground(painter, option)
+        painter.setPen(QColor(colours().text))
+        flags = int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextWordWrap)
+        painter.drawText(option.rect.adjusted(_PADDING, 0, -_PADDING, 0), flags, index.data())
+        painter.restore()
+
+
+class WrappingList(QListWidget):
+    """For titles that must be read in full."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setItemDelegate(_Wrapped(self))
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
 
 class TwoLineList(QListWidget):
@@ -82,6 +117,7 @@ class TwoLineList(QListWidget):
         if item := self.item(place):
             item.setText(tr(title))
             item.setData(_SECOND_LINE, tr(detail))
+            item.setToolTip(f"<p>{escape(tr(title))}<br>{escape(tr(detail))}</p>")
 
 
 class RunList(TwoLineList):

@@ -9,18 +9,16 @@ from PyQt5.QtWidgets import QStackedLayout, QWidget
 
 from daq.exclusions import store_exclusion
 from daq.plan.setup import load_plan
-from processing.errors import MetrobenchError
-from processing.messages import Message, msg
-from processing.models.common import about
+from processing.messages import msg
 from ui.desktop.pages.measure.bench import BenchView
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.session import RunPage
-from ui.desktop.shell import Shell, explain
+from ui.desktop.shell import Shell
 from ui.desktop.widgets.analysis import AnalysisView
-from ui.desktop.widgets.basic import Banner, Button, Label
+from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.layout import STRETCH, card, column, holder, row
 from ui.desktop.widgets.readings import ReadingsView
-from ui.desktop.widgets.run_controls import ProgressLine, QuestionBar, RunBar
+from ui.desktop.widgets.run_controls import ProblemStrip, ProgressLine, QuestionBar, RunBar
 
 _SECONDS_BETWEEN_DETAILS = 1.0
 
@@ -29,12 +27,12 @@ class MeasurePage(RunPage):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         session = self.session
-        self.bar, self.view, self.problem = RunBar(shell, session), AnalysisView(), Banner()
+        self.bar, self.view = RunBar(shell, session), AnalysisView()
+        self.problem = ProblemStrip(shell, session)
         self.progress, self.question = ProgressLine(session), QuestionBar(session)
         self.bench, self.events = BenchView(shell), EventsView()
         self.readings = ReadingsView(shell, self._exclude)
         self._details_shown_at = 0.0
-        self._faults: list[Message] = []
         self.view.top.addWidget(self.progress)
         self.view.between.addWidget(self.problem)
         self.view.between.addWidget(self.question)
@@ -73,8 +71,6 @@ class MeasurePage(RunPage):
     def _begin(self) -> None:
         recording = self.session.recording
         self._faces.setCurrentIndex(1)
-        self._faults = []
-        self.problem.hide()
         self.view.clear(msg("Connecting…"))
         self._mark_simulated()
         self.bench.begin(recording)
@@ -100,8 +96,6 @@ class MeasurePage(RunPage):
             self.view.show_details(processed)
         waiting = msg("No result yet") if self.session.active else msg("No result")
         self.view.show_results(results, waiting)
-        if self.session.active:
-            self._show_faults([about(name, fault) for name, fault in run.link_faults.items()])
         if self.session.stopping:
             return
         if self.bench.isVisible():
@@ -111,23 +105,12 @@ class MeasurePage(RunPage):
         elif self.events.isVisible():
             self.events.show_recording(recording)
 
-    def _show_faults(self, faults: list[Message]) -> None:
-        if faults != self._faults:
-            self._faults = faults
-            self.problem.say("bad", faults)
-
     def _conclude(self) -> None:
-        session, failure = self.session, self.session.failure
-        self.problem.hide()
+        session = self.session
         if not session.processed:
             self.view.clear(msg("No result"))
             self._mark_simulated()
             self.bench.forget_result()
-        if failure:
-            back = (msg("Open Set-up"), partial(self.shell.go, "setup"))
-            self.problem.say("bad", explain(failure), *([] if session.stored else [back]))
-            if not isinstance(failure, MetrobenchError):
-                self.shell.failed.emit(failure)
         if session.stored and session.run:
             self.progress.advice.say(msg("The readings are in {path}", path=str(session.run.path)))
         self._redraw()

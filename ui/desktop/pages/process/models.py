@@ -16,14 +16,14 @@ from ui.desktop.pages import vocabulary as shared
 from ui.desktop.pages.process.procedure import (
     EXCLUDE,
     MONTE_CARLO,
-    MORE,
     NORMAL_QUANTILE,
     Given,
     Procedure,
     column_choice,
     essentials,
+    more_settings,
 )
-from ui.desktop.widgets.form import Group, like, text, texts, tick
+from ui.desktop.widgets.form import like, text, texts, tick
 
 _FORMULA = msg("Formula")
 _TYPE_IT = msg("Type the formula.")
@@ -80,18 +80,14 @@ INDIRECT = Procedure(
             ),
             limits=msg("U=0.02; I=0.5%"),
         ),
-        Group(
-            MORE,
-            (
-                texts("group", msg("Read by one instrument"), like("U1, U2")),
-                shared.INDEPENDENT,
-                tick("paired", msg("Each row was read together")),
-                tick("reduction", msg("Work out each row (reduction)")),
-                tick("second_order", msg("Second-order terms of u")),
-                shared.OUTLIERS,
-                *_SETTINGS,
-            ),
-            folded=True,
+        more_settings(
+            texts("group", msg("Read by one instrument"), like("U1, U2")),
+            shared.INDEPENDENT,
+            tick("paired", msg("Each row was read together")),
+            tick("reduction", msg("Work out each row (reduction)")),
+            tick("second_order", msg("Second-order terms of u")),
+            shared.OUTLIERS,
+            *_SETTINGS,
         ),
     ),
     _indirect,
@@ -119,7 +115,7 @@ COMBINED = Procedure(
             column_choice("equations", msg("Equations"), shared.AUTOMATIC),
             column_choice("column", msg("Readings"), shared.AUTOMATIC),
         ),
-        Group(MORE, _FITTING, folded=True),
+        more_settings(*_FITTING),
     ),
     _combined,
 )
@@ -155,7 +151,7 @@ JOINT = Procedure(
             texts("predict", msg("Predict at"), like("t=150"), 1),
             limits=msg("U=0.02; I=0.5%"),
         ),
-        Group(MORE, _FITTING, folded=True),
+        more_settings(*_FITTING),
     ),
     _joint,
 )

@@ -65,8 +65,7 @@ class ProcessPage(Page):
         self.preview.form.edited.connect(self._load)
         self._sheet = column()
         self._lay_out()
-        self.procedure.set("direct")
-        self._change_procedure()
+        self.choose("direct")
         shell.tasks.run(load_profiles, self._offer_profiles)
 
     @property
@@ -79,6 +78,10 @@ class ProcessPage(Page):
 
     def open_file(self, path: Path) -> None:
         self._take(path, path.name)
+
+    def choose(self, procedure: str) -> None:
+        self.procedure.set(procedure)
+        self._change_procedure()
 
     def paste(self) -> None:
         clipboard = QApplication.clipboard()

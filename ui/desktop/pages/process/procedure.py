@@ -57,6 +57,9 @@ class Given:
     def each(self, key: str, parse: Callable[[str], Value]) -> tuple[Value, ...]:
         return tuple(_parsed(key, parse, item) for item in self[key] or ())
 
+    def pairs(self, key: str, parse: Callable[[str], Value]) -> tuple[tuple[Value, Value], ...]:
+        return tuple((_parsed(key, parse, a), _parsed(key, parse, b)) for a, b in self[key] or ())
+
     def named(self, key: str, parse: Callable[[str], Value], example: str) -> dict[str, Value]:
         """From items like `name=value`."""
         found: dict[str, Value] = {}
@@ -132,9 +135,12 @@ def essentials(*fields: Field, limits: Text = None) -> Group:
     return Group(None, (*fields, bounds, CONFIDENCE, DIGITS))
 
 
+def more_settings(*fields: Field) -> Group:
+    return Group(msg("More settings"), fields, folded=True)
+
+
 EXCLUDE = texts(
     "exclude", msg("Rows to leave out, with reasons"), like(msg("7=door slammed; 12=misread"))
 )
 MONTE_CARLO = tick("monte_carlo", msg("Check by Monte Carlo"))
 NORMAL_QUANTILE = tick("normal_quantile", msg("Normal quantile, not Student's"))
-MORE = msg("More settings")

@@ -1,6 +1,7 @@
 """The forms of the procedures for series: direct, comparison and factorial."""
 
 from dataclasses import replace
+from typing import Any
 
 from daq.procedures.compare import CompareChoices, process_compare
 from daq.procedures.direct import DirectChoices, process_direct
@@ -8,24 +9,24 @@ from daq.procedures.factorial import FactorialChoices, parse_point, process_fact
 from daq.procedures.limits import Amount
 from daq.procedures.stated_accuracy import Accuracy
 from daq.provenance import Processed
-from processing.accuracy import AccuracyClass
+from processing.accuracy import AccuracyClass, Span
 from processing.experiments.compare import CompareOptions
 from processing.experiments.factorial import FactorialOptions
-from processing.messages import msg
+from processing.messages import Quantity, msg
+from processing.numerals import parse_number
 from processing.repeated.corrections import Correction
+from processing.repeated.direct import DirectOptions
 from ui.desktop.pages import vocabulary as shared
+from ui.desktop.pages.process import procedure as common
 from ui.desktop.pages.process.procedure import (
-    EXCLUDE,
-    MONTE_CARLO,
-    MORE,
-    NORMAL_QUANTILE,
     Given,
     Procedure,
     column_choice,
     column_picks,
     essentials,
-    whole_number,
+    more_settings,
 )
+from ui.desktop.pages.setup.fields import CORRECTIONS
 from ui.desktop.widgets.form import Group, choice, like, number, text, tick
 
 _UNIT = text("unit", msg("Unit"), msg("From the heading"))
@@ -43,16 +44,37 @@ def _accuracy(given: Given) -> Accuracy:
         resolution=given.one("resolution", Amount.parse),
         range=given["range"],
         fiducial_value=given.one("fiducial_value", Amount.parse),
+        leads=given.one("leads", Amount.parse),
+        loading=_loading(given),
+        ambient=given.number("ambient"),
+        rated_band=given.one("rated_band", Span.parse),
+        per_degree=given["per_degree"],
     )
 
 
+def _loading(given: Given) -> tuple[Amount, Amount] | None:
+    source, meter = (given.one(key, Amount.parse) for key in ("loading", "meter_resistance"))
+    if source is None and meter is None:
+        return None
+    if source is None or meter is None:
+        raise common.Incomplete(msg("Give the resistances of both the source and the meter."))
+    return source, meter
+
+
+def _correction(given: Given) -> Correction:
+    factor = given.number("correction_factor")
+    table = given.pairs("correction_table", parse_number)
+    return Correction(given.number("correction") or 0.0, 1.0 if factor is None else factor, table)
+
+
 def _direct(given: Given) -> Processed:
-    factor, bins = given.number("correction_factor"), given.one("bins", whole_number)
-    correction = Correction(given.number("correction") or 0.0, 1.0 if factor is None else factor)
+    asked: dict[str, Any] = {key: given.number(key) for key in ("q1", "q2")}
+    asked["bins"] = given.one("bins", common.whole_number)
     options = replace(
-        given.settings.for_direct(correction),
+        given.settings.for_direct(_correction(given)),
         normal_quantile=bool(given["normal_quantile"]),
         monte_carlo=given.monte_carlo,
+        **{key: value for key, value in asked.items() if value is not None},
     )
     choices = DirectChoices(
         column=given["column"],
@@ -61,7 +83,7 @@ def _direct(given: Given) -> Processed:
         limits=given.limits,
         excluded=given.excluded,
         target=given.one("target", Amount.parse),
-        options=options if bins is None else replace(options, bins=bins),
+        options=options,
     )
     return process_direct(given.table, choices)
 
@@ -95,15 +117,32 @@ DIRECT = Procedure(
             ),
             folded=True,
         ),
+        more_settings(
+            *(shared.OUTLIERS, shared.NORMALITY, shared.METHOD, shared.SIGNIFICANCE),
+            number("bins", msg("Bins of the histogram"), shared.AUTOMATIC),
+            number("correction", msg("Add to each reading"), 0),
+            number("correction_factor", msg("Multiply each reading by"), 1),
+            text("target", msg("Target bound Δ")),
+            *(common.EXCLUDE, shared.REMOVE_DRIFT, common.NORMAL_QUANTILE),
+            *(common.MONTE_CARLO, shared.HALF_EVEN),
+        ),
         Group(
-            MORE,
+            msg("Advanced"),
             (
-                *(shared.OUTLIERS, shared.NORMALITY, shared.METHOD, shared.SIGNIFICANCE),
-                number("bins", msg("Bins of the histogram"), shared.AUTOMATIC),
-                number("correction", msg("Add to each reading"), 0),
-                number("correction_factor", msg("Multiply each reading by"), 1),
-                text("target", msg("Target bound Δ")),
-                *(EXCLUDE, shared.REMOVE_DRIFT, NORMAL_QUANTILE, MONTE_CARLO, shared.HALF_EVEN),
+                text("leads", msg("Leads that were not nulled"), like(msg("0.2 Ω")), 2),
+                text("loading", msg("Source resistance, Ω")),
+                text("meter_resistance", msg("Meter resistance, Ω")),
+                number("ambient", msg("Room temperature, °C")),
+                text("rated_band", msg("Rated temperatures, °C"), like("18..28")),
+                text(
+                    "per_degree",
+                    msg("Error for each °C outside them"),
+                    like(Quantity(0.005, "%")),
+                    2,
+                ),
+                CORRECTIONS,
+                number("q1", msg("Composite criterion, q1"), DirectOptions.q1),
+                number("q2", msg("Composite criterion, q2"), DirectOptions.q2),
             ),
             folded=True,
         ),
@@ -141,16 +180,12 @@ COMPARE = Procedure(
             column_picks("column", msg("Columns"), msg("With none ticked, all are used.")),
             limits=msg("A=0.02; B=0.05"),
         ),
-        Group(
-            MORE,
-            (
-                column_choice("by", msg("Column that names each row's series"), span=2),
-                tick("summary", msg("Each row is a mean, S and n")),
-                tick("ranks", msg("Judge the means by ranks")),
-                *(_UNIT, shared.SIGNIFICANCE, shared.OUTLIERS_IF_ASKED, shared.COMPOSITION),
-                shared.HALF_EVEN,
-            ),
-            folded=True,
+        more_settings(
+            column_choice("by", msg("Column that names each row's series"), span=2),
+            tick("summary", msg("Each row is a mean, S and n")),
+            tick("ranks", msg("Judge the means by ranks")),
+            *(_UNIT, shared.SIGNIFICANCE, shared.OUTLIERS_IF_ASKED, shared.COMPOSITION),
+            shared.HALF_EVEN,
         ),
     ),
     _compare,
@@ -183,7 +218,9 @@ FACTORIAL = Procedure(
             column_picks("factor", msg("Factors"), msg("With none ticked, all are used.")),
             text("predict", msg("Predict at"), like("R1=10; R2=550"), 2),
         ),
-        Group(MORE, (shared.SIGNIFICANCE, shared.COMPOSITION, shared.HALF_EVEN), folded=True),
+        Group(
+            common.MORE, (shared.SIGNIFICANCE, shared.COMPOSITION, shared.HALF_EVEN), folded=True
+        ),
     ),
     _factorial,
 )

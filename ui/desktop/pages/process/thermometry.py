@@ -1,16 +1,17 @@
 """The forms of a calibration from a table, and of the sensor converter."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from daq.certificate_details import CertificateDetails
 from daq.procedures.calibrate import GROUP_WITHIN, CalibrateChoices, process_calibrate
 from daq.procedures.sensor import ConversionChoices, SensorChoice, process_sensor
 from daq.provenance import Processed
-from processing.messages import Message, msg
-from processing.thermometry.budget import SOURCES, Influences
+from processing.messages import msg
+from processing.thermometry.budget import Influences
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.rules import PROCEDURES, Rules
 from ui.desktop.pages import vocabulary as shared
+from ui.desktop.pages.calibration_fields import DETAILS, INFLUENCES, OF_THE_JOB, rule_and_fit
 from ui.desktop.pages.process.procedure import (
     Given,
     Incomplete,
@@ -29,42 +30,8 @@ _SENSOR = (
     choice("standard", shared.STANDARD, shared.STANDARDS),
 )
 _INFLUENCES = {
-    "cold_junction_limit" if field.name == "cold_junction" else field.name: field.name
-    for field in fields(Influences)
+    "cold_junction_limit" if name == "cold_junction" else name: name for name in INFLUENCES
 }
-_INFLUENCE_UNITS = {
-    "reference_uncertainty": msg("U with k = 2, °C"),
-    "leads": msg("± mV or Ω"),
-    "parasitic": msg("± mV"),
-}
-_DETAILS: dict[str, Message] = {
-    "number": msg("Certificate number"),
-    "replaces": msg("Replaces certificate"),
-    "item": msg("Item calibrated"),
-    "serial": msg("Serial number"),
-    "condition": msg("Condition on receipt"),
-    "adjustment": msg("Adjustment or repair"),
-    "customer": msg("Customer"),
-    "customer_contact": msg("Customer's contact"),
-    "place": msg("Place of calibration"),
-    "received": msg("Date received"),
-    "calibrated": msg("Date of calibration"),
-    "issued": msg("Date of issue"),
-    "method": msg("Method of calibration"),
-    "departures": msg("Departures from the method"),
-    "environment": msg("Conditions"),
-    "reference": msg("Reference standard"),
-    "traceability": msg("Traceability"),
-    "outside_results": msg("Results from other providers"),
-    "opinion": msg("Opinion"),
-    "calibrated_by": msg("Calibrated by"),
-    "authorised_by": msg("Authorised by"),
-}
-CERTIFICATE = Group(
-    msg("For the certificate"),
-    [text(f"certificate.{key}", label, span=2) for key, label in _DETAILS.items()],
-    folded=True,
-)
 
 
 def _sensor(given: Given) -> SensorChoice:
@@ -107,7 +74,7 @@ def _calibrate(given: Given) -> Processed:
         rounding=settings.rounding,
     )
     analysis, provenance = process_calibrate(table, choices)
-    if details := {key: entry for key in _DETAILS if (entry := given[f"certificate.{key}"])}:
+    if details := {key: entry for key in DETAILS if (entry := given[f"certificate.{key}"])}:
         provenance = replace(provenance, certificate=CertificateDetails.model_validate(details))
     return Processed(analysis, provenance)
 
@@ -138,50 +105,15 @@ CALIBRATE = Procedure(
         ),
         Group(
             msg("Uncertainty budget"),
-            [
-                replace(number(key, SOURCES[name], _INFLUENCE_UNITS.get(name, "± °C")), span=2)
-                for key, name in _INFLUENCES.items()
-            ],
+            [replace(INFLUENCES[name], key=key, span=2) for key, name in _INFLUENCES.items()],
             folded=True,
         ),
         Group(
             msg("Decision rule and fit"),
-            (
-                choice(
-                    "rule",
-                    msg("Decision rule"),
-                    {
-                        None: shared.AUTOMATIC,
-                        "simple": msg("Simple"),
-                        "guarded": msg("With a guard band U"),
-                    },
-                    2,
-                ),
-                choice(
-                    "procedure",
-                    msg("Rules modelled on (unconfirmed)"),
-                    {None: "—"} | {key: rules.modelled_on for key, rules in PROCEDURES.items()},
-                    2,
-                ),
-                choice(
-                    "fit",
-                    msg("Fitted curve"),
-                    {
-                        None: "—",
-                        "auto": shared.AUTOMATIC,
-                        "deviation": msg("Polynomial of the deviation"),
-                        "emf": "E = αt + βt²",
-                        "resistance": "R(t)",
-                        "steinhart-hart": msg("Steinhart–Hart"),
-                    },
-                    2,
-                ),
-                number("degree", msg("Degree"), shared.AUTOMATIC),
-                number("r0", msg("Hold R0 at, Ω")),
-            ),
+            rule_and_fit({None: "—", "auto": shared.AUTOMATIC}),
             folded=True,
         ),
-        CERTIFICATE,
+        Group(msg("For the certificate"), [replace(f, span=2) for f in OF_THE_JOB], folded=True),
     ),
     _calibrate,
 )

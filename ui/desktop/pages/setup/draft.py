@@ -18,6 +18,14 @@ _BLANK = {
     "channels": {"U": {"instrument": "meter"}},
     "acquisition": {"count": 20},
 }
+_BLANK_CALIBRATION = {
+    "instruments": {"meter": {"model": "manual"}},
+    "channels": {
+        "reference": {"instrument": "meter", "unit": "°C"},
+        "probe": {"instrument": "meter", "sensor": "Pt100"},
+    },
+    "calibration": {"reference": "reference", "sensors": ["probe"]},
+}
 
 
 @dataclass
@@ -31,6 +39,10 @@ class Draft:
 
     def __post_init__(self) -> None:
         self.mark_saved(plan_text(self.data))
+
+    @classmethod
+    def of_calibration(cls) -> Self:
+        return cls(copy.deepcopy(_BLANK_CALIBRATION))
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -62,8 +74,8 @@ class Draft:
             found = found.get(key) if isinstance(found, dict) else None
         return found
 
-    def names(self, section: str) -> list[str]:
-        return list(table) if isinstance(table := self.get(section), dict) else []
+    def names(self, *keys: str) -> list[str]:
+        return list(table) if isinstance(table := self.get(*keys), dict) else []
 
     def put(self, base: Sequence[str], keys: Sequence[str], value: object) -> None:
         """None removes the key, and any table below `base` that this leaves empty."""
@@ -78,10 +90,23 @@ class Draft:
                 del table[key]
 
     def rename(self, section: str, old: str, new: str) -> None:
-        """The order stays, and channels that name it follow."""
-        entries = self.data[section].items()
-        self.data[section] = {new if name == old else name: entry for name, entry in entries}
-        reference = "instrument" if section == "instruments" else "cold_junction"
-        for channel in self.names("channels"):
-            if self.get("channels", channel, reference) == old:
-                self.put(("channels", channel), [reference], new)
+        """The order stays, and the channels and the calibration that name it follow."""
+        of_channels = section == "channels"
+        self._rename_key([section], old, new)
+        in_channel = "cold_junction" if of_channels else "instrument"
+        places: list[Sequence[str]] = [
+            ("channels", channel, in_channel) for channel in self.names("channels")
+        ]
+        places.append(("calibration", "reference" if of_channels else "heat_source"))
+        for place in places:
+            if self.get(*place) == old:
+                self.put([], place, new)
+        if of_channels and isinstance(sensors := self.get("calibration", "sensors"), list):
+            sensors[:] = [new if name == old else name for name in sensors]
+            for table in ("certificate", "simulation"):
+                self._rename_key([table, "sensors"], old, new)
+
+    def _rename_key(self, table: Sequence[str], old: str, new: str) -> None:
+        if old in self.names(*table):
+            entries = self.get(*table).items()
+            self.get(*table[:-1])[table[-1]] = {new if k == old else k: v for k, v in entries}

@@ -46,6 +46,9 @@ class InstrumentsSection(ListSection):
     def update_choices(self) -> None:
         super().update_choices()
         self.form.offer("model", {name: profile.title for name, profile in self._profiles.items()})
+        profile = _profile(self.draft, self._profiles, self.current)
+        if profile and profile.kind == "heat-source":
+            self.form.reveal(["limits"])
 
     def _find_ports(self, *, tell: bool) -> None:
         def found(ports: Sequence[SerialPortInfo]) -> None:

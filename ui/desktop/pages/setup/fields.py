@@ -8,13 +8,14 @@ from typing import Any
 from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
 from ui.desktop.pages import vocabulary as shared
-from ui.desktop.widgets.editors import Choice, Line, Rows, as_date, as_number, as_numbers
+from ui.desktop.widgets.editors import Choice, Line, Rows, as_date, as_number
 from ui.desktop.widgets.form import (
     Field,
     Group,
     choice,
     like,
     number,
+    numbers,
     open_choice,
     text,
     texts,
@@ -75,8 +76,8 @@ def _factors() -> Rows:
     )
 
 
-def _corrections() -> Rows:
-    columns = ((msg("Reading"), as_number, 1), (msg("Correction"), as_number, 1))
+def pairs(first: Text, second: Text) -> Rows:
+    columns = ((first, as_number, 1), (second, as_number, 1))
     return Rows(columns, lambda rows: [["" if c is None else c for c in r] for r in rows], list)
 
 
@@ -85,6 +86,13 @@ def _numeric_choice(
 ) -> Field:
     return Field(key, label, partial(Choice, {v: v for v in values}, as_number, example))
 
+
+CORRECTIONS = Field(
+    "correction_table",
+    msg("Table of corrections"),
+    partial(pairs, msg("Reading"), msg("Correction")),
+    2,
+)
 
 INSTRUMENT = (
     Group(
@@ -96,6 +104,18 @@ INSTRUMENT = (
                 note=msg("A serial port, or an address like TCPIP::192.168.1.5::5025::SOCKET"),
             ),
         ),
+    ),
+    Group(
+        msg("As the heat source of a calibration"),
+        (
+            numbers("limits", msg("Lowest and highest set point, °C"), like("-30; 160"), 2),
+            replace(
+                number("safe_temperature", msg("Safe temperature, °C")),
+                span=2,
+                note=msg("A run leaves it there. If this is empty, it is switched off."),
+            ),
+        ),
+        folded=True,
     ),
     Group(
         msg("Link settings"),
@@ -125,12 +145,7 @@ INSTRUMENT = (
                 msg("Calibrated until"),
                 partial(Line, as_date, msg("YYYY-MM-DD")),
             ),
-            Field(
-                "rated_temperature",
-                msg("Rated temperatures, °C"),
-                partial(Line, as_numbers, like("18; 28")),
-                2,
-            ),
+            numbers("rated_temperature", msg("Rated temperatures, °C"), like("18; 28"), 2),
             tick(
                 "accuracy_confirmed",
                 msg("I have checked the accuracy figures against its documents"),
@@ -180,6 +195,7 @@ CHANNEL = (
                 note=msg("A temperature, or a channel"),
             ),
             number("cold_junction_limit", msg("Its limit of error, °C")),
+            numbers("limits", msg("What it can bear in a calibration, °C"), like("-50; 200"), 2),
         ),
         folded=True,
     ),
@@ -199,7 +215,7 @@ CHANNEL = (
         (
             number("correction.constant", msg("Add to each reading"), 0),
             number("correction.factor", msg("Multiply each reading by"), 1),
-            Field("correction.table", msg("Table of corrections"), _corrections, 2),
+            replace(CORRECTIONS, key="correction.table"),
         ),
         folded=True,
     ),
@@ -244,12 +260,7 @@ EXPERIMENTS = {
             ),
             text("vary", msg("Quantity that you set")),
             text("unit", _UNIT),
-            Field(
-                "values",
-                msg("Its values, in order"),
-                partial(Line, as_numbers, like("100; 200; 300")),
-                3,
-            ),
+            numbers("values", msg("Its values, in order"), like("100; 200; 300"), 3),
             number("limit", msg("Its limit of error")),
             _named_values("constants", msg("Constants"), _VALUE, as_number),
             _named_values("start", msg("Start values"), _VALUE, as_number),

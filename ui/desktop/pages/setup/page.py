@@ -16,6 +16,7 @@ from drivers.documents import DocumentError
 from drivers.profile import Profile
 from processing.messages import Message, Text, msg, msg_in
 from ui.desktop import dialogs
+from ui.desktop.pages.setup.calibration import CalibrationSection, CertificateSection
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.equipment import ChannelsSection, InstrumentsSection
 from ui.desktop.pages.setup.sections import (
@@ -53,10 +54,13 @@ class SetupPage(Page):
         self.instruments = InstrumentsSection(shell, self._profiles)
         self.channels, self.formulas = ChannelsSection(self._profiles), FormulasSection()
         self.rules, self.description = RulesSection(), DescriptionSection()
+        self.calibration, self.certificate = CalibrationSection(), CertificateSection()
         self.sections = (
             self.instruments,
             self.channels,
             self.formulas,
+            self.calibration,
+            self.certificate,
             self.rules,
             self.description,
         )
@@ -71,6 +75,7 @@ class SetupPage(Page):
         for section in self.sections:
             self.tabs.addTab(section, tr(section.title))
             section.changed.connect(self._follow_change)
+        self.formulas.kind_changed.connect(self._follow_kind)
         self._lay_out()
         self._load(self.draft)
         shell.tasks.run(load_profiles, self._add_profiles)
@@ -79,8 +84,8 @@ class SetupPage(Page):
     def closing_question(self) -> Message | None:
         return _UNSAVED if self.draft.modified else None
 
-    def new_plan(self) -> None:
-        self._if_nothing_is_lost(lambda: self._load(Draft()))
+    def new_plan(self, blank: Callable[[], Draft] = Draft) -> None:
+        self._if_nothing_is_lost(lambda: self._load(blank()))
 
     def open_file(self, path: Path) -> None:
         self._if_nothing_is_lost(
@@ -164,14 +169,19 @@ class SetupPage(Page):
             self._reveal(next(iter(unfit)))
         return not unfit
 
+    def _follow_kind(self) -> None:
+        for section in (self.calibration, self.certificate, self.rules):
+            section.load(self.draft)
+
     def _follow_change(self) -> None:
         self._checking.cancel()
         self._update_choices()
         self.pause_in_typing.start(_PAUSE_IN_TYPING_MS)
 
     def _update_choices(self) -> None:
-        for section in self.sections:
+        for index, section in enumerate(self.sections):
             section.update_choices()
+            self.tabs.setTabVisible(index, section.applies)
 
     def _check(self) -> None:
         self.pause_in_typing.stop()

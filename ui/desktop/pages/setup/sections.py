@@ -1,7 +1,7 @@
 """The tabs of the Set-up page, each of which edits its part of the draft."""
 
+import itertools
 from collections.abc import Mapping, Sequence
-from itertools import count
 from typing import Any
 
 from PyQt5.QtCore import pyqtSignal
@@ -64,6 +64,11 @@ class Section(QWidget):
         for form in forms:
             form.changed.connect(self.changed)
 
+    @property
+    def applies(self) -> bool:
+        """Whether the plan has a use for this tab."""
+        return True
+
     def load(self, draft: Draft) -> None:
         self.draft = draft
         self.form.bind(draft)
@@ -97,9 +102,14 @@ class RulesSection(Section):
 
     def update_choices(self) -> None:
         self.form.offer("acquisition.target_of", {None: msg("Automatic")} | self._quantities())
+        # A calibration ends with its last point. What a plan states is never hidden.
+        needed = "calibration" not in self.draft.data or bool(self.draft.get("acquisition"))
+        self.form.show_group_of("acquisition.count", needed)
 
 
 class FormulasSection(Section):
+    kind_changed = pyqtSignal()
+
     def __init__(self) -> None:
         experiments = {
             k: PlanForm([Group(None, own)]) for k, (_, own) in fields.EXPERIMENTS.items()
@@ -117,8 +127,7 @@ class FormulasSection(Section):
         self._set_aside = {}
         kinds: dict[str | None, Text] = {None: msg("None: one series of readings")}
         kinds |= {key: title for key, (title, _) in fields.EXPERIMENTS.items()}
-        if "calibration" in draft.data:
-            kinds["calibration"] = msg("Calibration, as the plan describes it")
+        kinds["calibration"] = msg("Calibration of thermometers: see its own tabs")
         self.kind.set("kind", None)
         self.kind.offer("kind", kinds)
         self.kind.set("kind", next((key for key in kinds if key in draft.data), None))
@@ -129,12 +138,18 @@ class FormulasSection(Section):
 
     def _change_kind(self) -> None:
         data = self.draft.data
-        self._set_aside |= {
-            key: data.pop(key) for key in (*self.experiments, "calibration") if key in data
-        }
-        if kind := self.kind["kind"]:
+        kind, own_tables = self.kind["kind"], (*self.experiments, "calibration", "certificate")
+        self._set_aside |= {key: data.pop(key) for key in own_tables if key in data}
+        if kind:
             data[kind] = self._set_aside.get(kind, {})
+        if kind == "calibration":  # It has certificates, and counts its readings in its own way.
+            self._set_aside["count"] = self.draft.get("acquisition", "count")
+            self.draft.put([], ["acquisition", "count"], None)
+            self.draft.put([], ["certificate"], self._set_aside.pop("certificate", None))
+        elif count := self._set_aside.pop("count", None):
+            self.draft.put([], ["acquisition", "count"], count)
         self._show_experiment()
+        self.kind_changed.emit()
         self.changed.emit()
 
     def _show_experiment(self) -> None:
@@ -230,7 +245,9 @@ class ListSection(Section):
     def _add(self) -> None:
         names = self.draft.names(self.key)
         name = next(
-            name for n in count(len(names) + 1) if (name := f"{self._stem}{n}") not in names
+            name
+            for n in itertools.count(len(names) + 1)
+            if (name := f"{self._stem}{n}") not in names
         )
         self.draft.put([self.key], [name], self.new_entry())
         self._list(len(names))

@@ -1,0 +1,115 @@
+"""The handbook's tables for any n and q: a tab of a lesson, and a small window from the menu."""
+
+from functools import partial
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QDialog, QLineEdit, QWidget
+
+from drivers.documents import DocumentError
+from processing.messages import Message, Quantity, Text, msg
+from processing.repeated.lookup import LAWS, look_up
+from processing.worksheets.shape import phi
+from ui.desktop.pages.process.procedure import Given, Incomplete, whole_number
+from ui.desktop.pages.vocabulary import SIGNIFICANCE
+from ui.desktop.shell import Shell, explain
+from ui.desktop.tasks import Latest, Tasks
+from ui.desktop.widgets.basic import Label
+from ui.desktop.widgets.form import Form, Group, choice, number
+from ui.desktop.widgets.layout import STRETCH, column
+from ui.locales import tr
+
+TITLE = msg("Critical values")
+_PHI = "phi"
+_TABLES = {key: law.title for key, law in LAWS.items()} | {
+    _PHI: msg("Normal distribution function Φ(z)")
+}
+_FIELDS = (
+    choice("law", msg("Table of"), _TABLES, span=3),
+    number("n", msg("Number of readings n")),
+    number("dof", msg("Degrees of freedom")),
+    number("dof2", msg("Those of the denominator")),
+    number("groups", msg("Number of variances")),
+    number("z", "z"),
+    SIGNIFICANCE,
+)
+_FILL_IN = msg("Fill in the fields above.")
+
+
+class CriticalValues(QWidget):
+    left = pyqtSignal()
+    """Enter was pressed: the reader has what they came for."""
+
+    def __init__(self, tasks: Tasks) -> None:
+        super().__init__()
+        self._looking = Latest(tasks)
+        self.form = Form([Group(None, [field]) for field in _FIELDS], columns=1)
+        self.form.setMaximumWidth(380)
+        self.value, self.remark = Label(role="title", wrap=True), Label(role="muted", wrap=True)
+        self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.form.edited.connect(self._look_up)
+        for line in self.form.findChildren(QLineEdit):
+            line.returnPressed.connect(self.left)
+        self.setLayout(column(self.form, self.value, self.remark, STRETCH, margin=16))
+        self.form.set("law", "student")
+        self._look_up()
+
+    def turn_to(self, law: str) -> None:
+        """It takes the keyboard. A `law` that it does not have leaves the table as it is."""
+        if law in _TABLES and law != self.form["law"]:
+            self.form.fill({"law": law})
+            self._look_up()
+        first = next(iter(_asked(self.form["law"]))) if law in _TABLES else "law"
+        self.form.cells[first].editor.widget.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _look_up(self) -> None:
+        law = self.form["law"]
+        for key in self.form.cells:
+            self.form.show_group_of(key, key in ("law", *_asked(law)))
+        line = self.form.cells["significance"].editor.widget
+        assert isinstance(line, QLineEdit)
+        line.setPlaceholderText(tr(LAWS[law].significance if law in LAWS else None))
+        self.value.clear()
+        self.form.show_mistakes({})
+        work = partial(_find, law, Given(None, self.form.values()))
+        self._looking.run(work, self._show, self._show_failure)
+
+    def _show(self, found: tuple[str, Text]) -> None:
+        self.value.say(found[0])
+        self.remark.say(found[1])
+
+    def _show_failure(self, error: Exception) -> None:
+        placed = isinstance(error, DocumentError) and self.form.show_mistakes(error.mistakes)
+        self.remark.say(None if placed else explain(error))
+
+
+def _asked(law: str) -> tuple[str, ...]:
+    if law == _PHI:
+        return ("z",)
+    return (*(field.key for field in _FIELDS if field.key in LAWS[law].sizes), "significance")
+
+
+def _find(law: str, given: Given) -> tuple[str, Message | None]:
+    """The values, and what they mean."""
+    if law == _PHI:
+        if (z := given.number("z")) is None:
+            raise Incomplete(_FILL_IN)
+        return tr(msg("Φ = {value}", value=Quantity(round(phi(z), 4)))), None
+    sizes = {key: given.one(key, whole_number) for key in LAWS[law].sizes}
+    if None in sizes.values():
+        raise Incomplete(msg("{problem} {hint}", problem=_FILL_IN, hint=LAWS[law].meaning))
+    found = look_up(law, given.number("significance"), **sizes)
+    values = (f"{one.name} = {tr(Quantity(one.value, digits=5))}" for one in found.results)
+    return ";  ".join(values), msg("{title}. {meaning}", title=found.title, meaning=found.notes[0])
+
+
+def show_critical_values(shell: Shell) -> None:
+    """In a window that can stay open beside any page."""
+    dialog = shell.window.findChild(QDialog, "critical values")
+    if dialog is None:
+        dialog = QDialog(shell.window)
+        dialog.setObjectName("critical values")
+        dialog.setWindowTitle(tr(TITLE))
+        dialog.setLayout(column(CriticalValues(shell.tasks)))
+        dialog.resize(420, 420)
+    dialog.show()
+    dialog.activateWindow()

@@ -1,0 +1,68 @@
+"""The Learn page: the choice of a lesson, and then a student's work on it."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from PyQt5.QtWidgets import QStackedLayout
+
+from daq.lessons import Lesson, Work, load_lesson
+from daq.lessons.progress import SUFFIX
+from processing.messages import msg
+from ui.desktop.pages.learn.shelf import Shelf
+from ui.desktop.pages.learn.sitting import Sitting
+from ui.desktop.session import make_folder
+from ui.desktop.shell import Page, Shell
+from ui.desktop.tasks import Latest
+
+_LONGEST_NAME = 60
+
+
+class LearnPage(Page):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.shelf = Shelf(shell, self._begin)
+        self._opening = Latest(shell.tasks)
+        self._faces = QStackedLayout(self)
+        self._faces.addWidget(self.shelf)
+
+    @property
+    def sitting(self) -> Sitting | None:
+        """None while the list of lessons is on show."""
+        face = self._faces.currentWidget()
+        return face if isinstance(face, Sitting) else None
+
+    def open_file(self, path: Path) -> None:
+        """A student's saved work, or a teacher's lesson."""
+        if path.suffix.lower() == SUFFIX:
+            self._opening.run(partial(Work.resume, path), self._sit)
+        else:
+            self._opening.run(partial(load_lesson, path), self.shelf.add_own)
+
+    def save_report(self) -> None:
+        if self.sitting:
+            self.sitting.save_report()
+        else:
+            self.shell.window.tell(msg("Begin or resume a lesson first."))
+
+    def _begin(self, lesson: Lesson, number: int, student: str) -> None:
+        """The name is part of the file's, as students share computers."""
+        folder = self.shell.memory.runs_folder
+        name = re.sub(r"\W+", "-", student)[:_LONGEST_NAME].strip("-")
+        path = folder / (f"{lesson.name}-{number}-{name}".rstrip("-") + SUFFIX)
+
+        def open_work() -> Work:
+            make_folder(folder)
+            return Work.open(lesson, number, student, path)
+
+        self._opening.run(open_work, self._sit)
+
+    def _sit(self, work: Work) -> None:
+        # The earlier sitting is hidden, not deleted, as a task may still answer to it.
+        if earlier := self._faces.widget(1):
+            self._faces.removeWidget(earlier)
+            earlier.hide()
+        sitting = Sitting(self.shell, work, partial(self._faces.setCurrentWidget, self.shelf))
+        self._faces.addWidget(sitting)
+        self._faces.setCurrentWidget(sitting)
+        sitting.questions.take_keyboard()
