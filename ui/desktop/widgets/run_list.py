@@ -36,25 +36,32 @@ def began(run: RunSummary) -> str:
     return f"{tr(date)} {run.started:%H:%M}"
 
 
-def _paint_ground(painter: QPainter, option: QStyleOptionViewItem) -> None:
-    selected = option.state & QStyle.StateFlag.State_Selected
-    if selected or option.state & QStyle.StateFlag.State_MouseOver:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colours().accent_soft if selected else colours().hover))
-        painter.drawRoundedRect(option.rect.adjusted(0, 1, 0, -1), 6, 6)
+class _Item(QStyledItemDelegate):
+    """It paints the ground of a chosen item, and leaves the words to `write`."""
 
-
-class _TwoLines(QStyledItemDelegate):
-    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
-        return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
+    def write(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
+        raise NotImplementedError
 
     def paint(
         self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
     ) -> None:
         assert painter
         painter.save()
-        _paint_ground(painter, option)
+        selected = option.state & QStyle.StateFlag.State_Selected
+        if selected or option.state & QStyle.StateFlag.State_MouseOver:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(colours().accent_soft if selected else colours().hover))
+            painter.drawRoundedRect(option.rect.adjusted(0, 1, 0, -1), 6, 6)
+        self.write(painter, option, index)
+        painter.restore()
+
+
+class _TwoLines(_Item):
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
+        return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
+
+    def write(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         box = option.rect.adjusted(10, _PADDING, -10, -_PADDING)
         for text, colour, side, scale in (
             (index.data(), colours().text, Qt.AlignmentFlag.AlignTop, 1.0),
@@ -68,10 +75,9 @@ class _TwoLines(QStyledItemDelegate):
                 text, Qt.TextElideMode.ElideRight, box.width()
             )
             painter.drawText(box, side, fitted)
-        painter.restore()
 
 
-class _Wrapped(QStyledItemDelegate):
+class _Wrapped(_Item):
     """Qt's own leaves the style sheet's padding out of its sums, and then cuts the last line."""
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
@@ -79,16 +85,10 @@ class _Wrapped(QStyledItemDelegate):
         text = option.fontMetrics.boundingRect(room, Qt.TextFlag.TextWordWrap, index.data())
         return QSize(room.width(), text.height() + 2 * _PADDING)
 
-    def paint(
-        self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex
-    ) -> None:
-        assert painter
-        painter.save()
-        _paint_ground(painter, option)
+    def write(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         painter.setPen(QColor(colours().text))
         flags = int(Qt.AlignmentFlag.AlignVCenter) | int(Qt.TextFlag.TextWordWrap)
         painter.drawText(option.rect.adjusted(_PADDING, 0, -_PADDING, 0), flags, index.data())
-        painter.restore()
 
 
 class WrappingList(QListWidget):

@@ -218,9 +218,7 @@ FACTORIAL = Procedure(
             column_picks("factor", msg("Factors"), msg("With none ticked, all are used.")),
             text("predict", msg("Predict at"), like("R1=10; R2=550"), 2),
         ),
-        Group(
-            common.MORE, (shared.SIGNIFICANCE, shared.COMPOSITION, shared.HALF_EVEN), folded=True
-        ),
+        more_settings(shared.SIGNIFICANCE, shared.COMPOSITION, shared.HALF_EVEN),
     ),
     _factorial,
 )
