@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from daq.provenance import Processed
 from daq.recording import Moment, Recording
@@ -30,17 +30,21 @@ class Standing:
     processed: Processed | None = None
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Base:
-    """The last full result, and running sums of each channel's readings since."""
+    """The last full result, and running sums of each channel's readings since.
+
+    It lets go of the readings that it was made from: in a long run they are most of the memory.
+    """
 
     moment: Moment
-    processed: Processed
-    later: Mapping[str, RunningSums] = field(default_factory=dict)
+    seen: Mapping[str, int]
+    standing: Standing
+    later: Mapping[str, RunningSums]
 
 
 class LiveResult:
-    """With `charts`, those of each full result are drawn here, off the window's thread."""
+    """With `charts`, each full result is kept whole and drawn here, off the window's thread."""
 
     def __init__(self, recording: Recording, *, charts: bool = False) -> None:
         self.standing = Standing()
@@ -94,20 +98,25 @@ class LiveResult:
             worked, size = time.thread_time() - began, sum(map(len, moment.readings.values()))
             rest = max(_REST_FOR_WORK * worked, _REST_A_READING * size)
             self._rested_at = time.monotonic() + rest
-        return _Base(moment, processed, {name: RunningSums() for name in _summable(moment)})
+        return _Base(
+            replace(moment, readings={}),
+            {name: len(readings) for name, readings in moment.readings.items()},
+            Standing(processed.analysis.results, None, processed if self._charts else None),
+            {name: RunningSums() for name in _summable(moment)},
+        )
 
     def _top_up(self, base: _Base) -> Standing:
         for name, sums in base.later.items():
-            seen = len(base.moment.readings[name]) + sums.count
+            seen = base.seen[name] + sums.count
             sums.extend(self._recording.logs[name].readings.values[seen:])
         method = base.moment.settings.composition
         results = tuple(
             topped_up(result, base.later[result.name], method)
             if result.name in base.later
             else result
-            for result in base.processed.analysis.results
+            for result in base.standing.results
         )
-        return Standing(results, advice_on(base.moment, results), base.processed)
+        return replace(base.standing, results=results, advice=advice_on(base.moment, results))
 
 
 def _summable(moment: Moment) -> list[str]:
