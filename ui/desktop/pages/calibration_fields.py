@@ -10,7 +10,7 @@ from ui.desktop.pages.vocabulary import AUTOMATIC
 from ui.desktop.widgets.form import Field, choice, number, text
 
 _INFLUENCE_UNITS = {
-    "reference_uncertainty": msg("U with k = 2, °C"),
+    "reference_uncertainty": msg("U (k = 2), °C"),
     "leads": msg("± mV or Ω"),
     "parasitic": msg("± mV"),
 }

@@ -106,13 +106,13 @@ def table(source: Table) -> str:
         if isinstance(cell, Quantity | float | int)
     }
 
-    tight = 'style="font-size: small; padding: 3px 4px" ' * (len(source.header) > _FEW_COLUMNS)
+    small = 'style="font-size: small" ' * (len(source.header) > _FEW_COLUMNS)
 
     def line(cells: Sequence[Text], tag: str) -> str:
         shown = (
-            f'<td {tight}class="figure" align="right">{words(cell)}</td>'
+            f'<td {small}class="figure" align="right">{words(cell)}</td>'
             if index in numeric and tag == "td"
-            else f'<{tag} {tight}class="cell" align="{"right" if index in numeric else "left"}">'
+            else f'<{tag} {small}class="cell" align="{"right" if index in numeric else "left"}">'
             f"{words(cell)}</{tag}>"
             for index, cell in enumerate(cells)
         )

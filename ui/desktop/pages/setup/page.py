@@ -216,8 +216,10 @@ class SetupPage(Page):
     def _show_status(self, mistakes: Mapping[str, str]) -> None:
         if mistakes:
             key, problem = next(iter(mistakes.items()))
-            show = [(msg("Show"), partial(self._reveal, key))] if self._section_of(key) else []
-            self.status.say("bad", problem if show or not key else f"{key}: {problem}", *show)
+            section = self._section_of(key)
+            show = [(msg("Show"), partial(self._reveal, key))] if section else []
+            place = tr(section.title) if section else key
+            self.status.say("bad", f"{place}: {problem}" if place else problem, *show)
         elif self.simulate.isChecked():
             ready = msg("Ready to start on a simulated bench. No real instrument is touched.")
             self.status.say("simulated", ready)
