@@ -1,6 +1,6 @@
-"""Adds the messages that a language lacks to one of its catalogues, and drops stale ones.
+"""Brings a language's catalogue up to date: `python tools/catalogue.py ru`.
 
-python tools/catalogue.py LANGUAGE CATALOGUE [PATH...]
+New messages are added with no translation, and those that are no longer used are dropped.
 """
 
 import ast
@@ -16,6 +16,15 @@ ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("processing", "drivers", "daq", "ui", "configs")
 # Keys of bundled plans, profiles and lessons whose values people read.
 PROSE_KEYS = {"title", "description", "theory", "task", "prompt", "hint", "note", "source"}
+
+# Babel's own header is full of placeholders for names and addresses.
+HEADER = r"""msgid ""
+msgstr ""
+"Project-Id-Version: Metrobench\n"
+"Language: {language}\n"
+"Content-Type: text/plain; charset=utf-8\n"
+
+"""
 
 Key = tuple[str, str]
 
@@ -54,29 +63,24 @@ def _in_data(node: object, key: str = "") -> Iterator[Key]:
         yield "", node
 
 
-def _read(path: Path) -> dict[Key, str]:
-    with path.open("rb") as file:
-        return {(e.context or "", str(e.id)): str(e.string or "") for e in read_po(file) if e.id}
-
-
-def update(language: str, name: str, paths: list[Path]) -> int:
-    """Returns how many messages of the catalogue still lack a translation."""
-    target = ROOT / "ui" / "locales" / language / f"{name}.po"
-    target.parent.mkdir(exist_ok=True)
-    own = _read(target) if target.exists() else {}
-    elsewhere = {key for p in target.parent.glob("*.po") if p != target for key in _read(p)}
-    catalogue = Catalog(
-        language, project="Metrobench", header_comment="# Machine-made.", fuzzy=False
-    )
-    for key in dict.fromkeys(messages_in(paths)):
-        if key in own or key not in elsewhere:
-            catalogue.add(key[1], own.get(key, ""), context=key[0] or None)
-    with target.open("wb") as file:
-        write_po(file, catalogue, width=0)
-    return sum(not entry.string for entry in catalogue if entry.id)
+def update(language: str) -> int:
+    """Returns how many messages still lack a translation."""
+    path = ROOT / "ui" / "locales" / f"{language}.po"
+    old = Catalog(language, header_comment="#")
+    if path.exists():
+        with path.open("rb") as file:
+            old = read_po(file)
+    known = {(entry.context or "", entry.id): entry.string for entry in old}
+    new = Catalog(language, header_comment=old.header_comment, fuzzy=False)
+    for context, template in dict.fromkeys(messages_in(ROOT / name for name in PACKAGES)):
+        new.add(template, known.get((context, template), ""), context=context or None)
+    with path.open("wb") as file:
+        file.write(f"{new.header_comment}\n{HEADER.format(language=language)}".encode())
+        write_po(file, new, width=0, omit_header=True)
+    return sum(not entry.string for entry in new if entry.id)
 
 
 if __name__ == "__main__":
-    language, name, *given = sys.argv[1:]
-    left = update(language, name, [ROOT / path for path in given or PACKAGES])
-    print(f"{left} to translate")
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    print(f"{update(sys.argv[1])} to translate")

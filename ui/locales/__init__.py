@@ -1,4 +1,4 @@
-"""Languages. Each is a folder of gettext catalogues here, read as they are, with no compiling."""
+"""Languages. Each is a gettext catalogue in this folder, read as it is, with no compiling."""
 
 import locale
 import os
@@ -15,7 +15,7 @@ _current = [ENGLISH]
 
 
 def available() -> list[str]:
-    return ["en", *sorted({path.parent.name for path in FOLDER.glob("*/*.po")})]
+    return ["en", *sorted(path.stem for path in FOLDER.glob("*.po"))]
 
 
 @cache
@@ -32,13 +32,9 @@ def load_language(code: str) -> Language:
         return ENGLISH
     from babel.messages.pofile import read_po
 
-    catalogue = {}
-    for path in sorted((FOLDER / code).glob("*.po")):
-        with path.open("rb") as file:
-            for entry in read_po(file):
-                if entry.id and entry.string:
-                    catalogue[entry.context or "", str(entry.id)] = str(entry.string)
-    return Language(code, catalogue)
+    with (FOLDER / f"{code}.po").open("rb") as file:
+        entries = [entry for entry in read_po(file) if entry.id and entry.string]
+    return Language(code, {(e.context or "", str(e.id)): str(e.string) for e in entries})
 
 
 def choose(code: str | None = None) -> Language:
