@@ -30,6 +30,8 @@ class Session(QObject):
 
     began = pyqtSignal()
     changed = pyqtSignal()
+    outdated = pyqtSignal()
+    """The result on show is being worked out anew."""
     concluded = pyqtSignal()
 
     def __init__(self, shell: Shell) -> None:
@@ -43,7 +45,7 @@ class Session(QObject):
         self.timer.timeout.connect(self.refresh)
         self._shell = shell
         self._concluding = Latest(shell.tasks)
-        self._live_failure_told = self._outdated = False
+        self._live_failure_told = self._reviewed = False
         shell.run_changed.connect(self._review)
 
     @property
@@ -56,7 +58,7 @@ class Session(QObject):
         """The live result, until the final one replaces it or is found not to exist."""
         if self.processed:
             return Standing(self.processed.analysis.results, None, self.processed)
-        return self.run.standing if self.run and not self._outdated else Standing()
+        return self.run.standing if self.run and not self._reviewed else Standing()
 
     def start(self, setup: Setup, *, simulate: bool) -> None:
         folder = self._shell.memory.runs_folder
@@ -102,7 +104,7 @@ class Session(QObject):
         self._concluding.cancel()
         self.run = self.recording = self.processed = self.failure = None
         self.active, self.paused, self.stopping = True, False, False
-        self._live_failure_told = self._outdated = False
+        self._live_failure_told = self._reviewed = False
         self._shell.tasks.run(begin, self._follow, self._end, writes=True)
         self.began.emit()
         self.changed.emit()
@@ -135,16 +137,17 @@ class Session(QObject):
             return recording, with_charts(conclude(recording.moment()))
 
         self.processed = None
+        self.outdated.emit()
         self._concluding.run(work, self._conclude, self._leave_unconcluded)
 
     def _conclude(self, outcome: tuple[Recording, Processed]) -> None:
         assert self.run
-        self._outdated = True
+        self._reviewed = True
         (self.recording, self.processed), self.failure = outcome, self.run.failure
         self.concluded.emit()
 
     def _leave_unconcluded(self, error: Exception) -> None:
-        self._outdated = True
+        self._reviewed = True
         self.failure = (self.run and self.run.failure) or error
         self.concluded.emit()
 

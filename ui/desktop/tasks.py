@@ -17,11 +17,11 @@ OnFailure: TypeAlias = Callable[[Exception], object]
 class Tasks(QObject):
     """`work` gets a thread of its own; `done` or `failed` is then called on the window's."""
 
-    _ended = pyqtSignal(object)
+    _ended = pyqtSignal(object, bool)
 
     def __init__(self, parent: QObject, failed: OnFailure) -> None:
         super().__init__(parent)
-        self.pending = 0
+        self.pending = self.writing = 0
         self.failed = failed
         self._ended.connect(self._deliver)
 
@@ -33,7 +33,7 @@ class Tasks(QObject):
         *,
         writes: bool = False,
     ) -> None:
-        """The program does not exit in the middle of a task that `writes`."""
+        """The window does not close in the middle of a task that `writes`."""
 
         def attempt() -> None:
             try:
@@ -41,13 +41,15 @@ class Tasks(QObject):
             except Exception as error:
                 sequel = partial(failed or self.failed, error)
             with suppress(RuntimeError):  # The window has gone, and nobody waits for this.
-                self._ended.emit(sequel)
+                self._ended.emit(sequel, writes)
 
         self.pending += 1
+        self.writing += writes
         threading.Thread(target=attempt, name="window task", daemon=not writes).start()
 
-    def _deliver(self, sequel: Callable[[], object]) -> None:
+    def _deliver(self, sequel: Callable[[], object], wrote: bool) -> None:
         self.pending -= 1
+        self.writing -= wrote
         sequel()
 
 

@@ -74,7 +74,7 @@ class Window(QMainWindow):
         self.pages: dict[str, Page] = {}
         apply_theme(self.shell.memory["theme"])
         self.rail, self.notice, self._stack = Rail(self.shell), Banner(), QStackedWidget()
-        self._closing = False
+        self._closing = self._failed_in_closing = False
         self._fading = QTimer(self)
         self._fading.setSingleShot(True)
         self._fading.timeout.connect(self.notice.hide)
@@ -97,6 +97,10 @@ class Window(QMainWindow):
     @property
     def busy(self) -> bool:
         return any(page.busy for page in self.pages.values())
+
+    @property
+    def _at_work(self) -> bool:
+        return self.busy or self.shell.tasks.writing > 0
 
     def show_page(self, key: str) -> Page:
         if key not in self.pages:
@@ -123,22 +127,22 @@ class Window(QMainWindow):
         self._fading.start(_NOTICE_MS)
 
     def shut_down(self, *, attended: bool = False) -> None:
-        """Stop any run, and close once its file is closed and its instruments are released.
+        """Stop any run, and close once every file is written and the instruments are released.
 
-        If the run leaves a hazard, an `attended` window stays open to show it.
+        An `attended` window stays open to show a hazard, or a file that could not be saved.
         """
         stopped = [page for page in self.pages.values() if page.busy]
-        self._closing = True
+        self._closing, self._failed_in_closing = True, False
         self.stop_runs()
 
         def close_when_idle() -> None:
-            if self.busy:
+            if self._at_work:
                 QTimer.singleShot(_CLOSING_CHECK_MS, close_when_idle)
                 return
             hazards = [page.hazard for page in stopped if page.hazard]
             for hazard in hazards:
                 print(tr(hazard), file=sys.stderr)
-            self._closing = not (hazards and attended)
+            self._closing = not (attended and (hazards or self._failed_in_closing))
             if self._closing:
                 self.close()
 
@@ -151,12 +155,18 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event
         questions = [text for page in self.pages.values() if (text := page.closing_question())]
-        if self.busy or (questions and not self._closing):
+        if questions and not self._closing:
+            event.ignore()
+            action = msg("Stop and close") if self.busy else msg("Close without saving")
+            dialogs.confirm(self, questions, action, partial(self.shut_down, attended=True))
+        elif self._at_work:
             event.ignore()
             if not self._closing:
-                action = msg("Stop and close") if self.busy else msg("Close without saving")
-                dialogs.confirm(self, questions, action, partial(self.shut_down, attended=True))
-            return
+                self.shut_down(attended=True)
+        else:
+            self._keep_layout()
+
+    def _keep_layout(self) -> None:
         states = {name: splitter.saveState() for name, splitter in self.shell.splitters.items()}
         self.shell.memory["layout"] = self.shell.memory["layout"] | {
             name: state.toBase64().data().decode()
@@ -184,6 +194,7 @@ class Window(QMainWindow):
     def _show_failure(self, error: BaseException) -> None:
         """A strip and not a dialog: an error that repeats must not stand between user and Stop."""
         self._fading.stop()
+        self._failed_in_closing = self._closing
         actions = []
         if not isinstance(error, MetrobenchError):
             actions = [(msg("Details"), partial(self._show_details, error))]

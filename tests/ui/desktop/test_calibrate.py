@@ -1,11 +1,15 @@
 import re
 import tomllib
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
 
 import pytest
 from PyQt5.QtCore import Qt
 
 from daq.calibration_file import load_calibration
 from daq.examples import example_text
+from daq.run_list import RunSummary
 from processing.charts import Band
 from ui.desktop.widgets.basic import Tile
 
@@ -152,3 +156,13 @@ def test_an_ordinary_plan_becomes_a_calibration_and_goes_back(user):
         "limits": [-30, 160],
         "safe_temperature": 25.5,
     }
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_after_a_crash_a_real_heat_source_comes_first(open_window, monkeypatch, simulated):
+    newer = RunSummary(Path("a.run"), "Cell", datetime.now(), False, "interrupted", (), frozenset())
+    bath = replace(newer, title="Bath", simulated=simulated, sections=frozenset({"calibration"}))
+    monkeypatch.setattr("ui.desktop.pages.start.list_runs", lambda _: [newer, bath])
+    offer = open_window().page.offer.label.text()
+    assert offer.startswith("The run “Cell”" if simulated else "CHECK THE HEAT SOURCE")
+    assert ("Bath" in offer) != simulated

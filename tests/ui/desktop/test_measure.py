@@ -2,6 +2,8 @@ import signal
 import subprocess
 import sys
 import time
+from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,10 +13,13 @@ from scipy import stats
 from daq.plan.setup import plan_text
 from daq.recording import Recording
 from daq.run_list import summarise
+from daq.storage.records import Event
 from processing.messages import Message
 from tests.ui.desktop.user import DIAL, METER
 from ui.desktop.application import reporting_errors
 from ui.desktop.pages.measure import bench
+from ui.desktop.pages.measure.events import events_markup
+from ui.desktop.theme import colours
 from ui.preferences import set_preference, settings_folder
 
 ENDLESS = METER | {"acquisition": {"count": 10**6, "interval": 0.01}}
@@ -238,3 +243,40 @@ def test_with_every_reading_excluded_no_old_result_stays_on_show(user, tmp_path)
     assert not page.bar.report.isEnabled()
     user.click("Take back")
     assert user.result()["U"].value == pytest.approx(24.2)
+
+
+def test_a_run_that_fails_to_start_shows_nothing_of_the_one_before(user, tmp_path):
+    page = user.start(tmp_path, DIAL | {"acquisition": {"count": 2}})
+    user.give("24.0", "24.2")
+    user.result()
+    user.tab(page.view.tabs, "Events")
+    assert user.tab(page.view.tabs, "Readings").table.model().rowCount() == 2
+    absent = {"dmm": {"model": "hp-34401a", "address": "/no/such/port"}}
+    user.start(tmp_path, METER | {"instruments": absent})
+    user.until(page.problem.isVisible)
+    assert user.tab(page.view.tabs, "Readings").table.model().rowCount() == 0
+    assert user.tab(page.view.tabs, "Events").toPlainText() == ""
+
+
+def test_a_live_result_goes_with_the_readings_that_gave_it(user, tmp_path):
+    page = user.start(tmp_path, DIAL | {"acquisition": {"count": 5}})
+    user.give("24.0", "24.2")
+    user.until(lambda: "±" in user.tab(page.view.tabs, "Summary").toPlainText())
+    readings = user.tab(page.view.tabs, "Readings")
+    for place in range(2):
+        user.click_row(readings.table, place)
+        user.enter(readings.reason, "wrong range")
+        user.click("Exclude")
+        user.settle()
+    user.until(lambda: not page.view.headline.lines)
+    assert "±" not in user.tab(page.view.tabs, "Summary").toPlainText()
+    assert "Budget" not in user.tab(page.view.tabs, "Bench").findings.toPlainText()
+
+
+@pytest.mark.parametrize(
+    ("kind", "tone"), [("source-unsafe", "bad"), ("sensor-failed", "warning"), ("point", "text")]
+)
+def test_an_event_has_the_colour_of_its_kind(kind, tone):
+    recording = SimpleNamespace(header=SimpleNamespace(started=datetime.now(UTC)))
+    shown = events_markup(recording, [Event(0.0, kind, Message("Told."))])
+    assert f'color: {getattr(colours(), tone)}">Told.' in shown

@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pytest
 from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
 from PyQt5.QtGui import QDropEvent
@@ -71,6 +72,9 @@ def test_a_result_never_outlives_the_choices_that_gave_it(user):
 
 def test_rows_left_out_of_one_table_are_not_left_out_of_the_next(user):
     process(user, "Direct measurement", "x\n1\n2\n3\n6", {})
+    grid = user.page.preview.grid
+    assert grid.verticalHeader().isVisible()
+    assert (grid.verticalHeaderItem(3).text(), grid.item(3, 0).text()) == ("5", "6")
     user.click("More settings")
     user.fill(user.page.form, {"exclude": "5=slip"})
     assert user.result()["x"].value == 2
@@ -164,3 +168,32 @@ def test_the_advanced_fields_correct_the_readings_and_add_limits(user):
     result = page.processed.analysis["U"]
     assert result.value == pytest.approx(10.2)
     assert result.systematic_bound == pytest.approx(10.2 * 1e3 / 1e6, rel=2e-3)
+
+
+def test_a_formula_settles_whether_a_heading_is_two_names(user):
+    page = user.go("process")
+    user.enter(page.procedure.widget, "Joint measurement")
+    QApplication.clipboard().setText("I,V\n1,12\n2,19\n3,31\n4,38\n")
+    user.click("Paste")
+    user.settle()
+    assert page.loaded is None
+    user.fill(page.form, {"formula": "V = R*I"})
+    assert user.result()["R"].value == pytest.approx((12 + 38 + 93 + 152) / 30)
+    user.enter(page.procedure.widget, "Direct measurement")
+    user.settle()
+    assert page.loaded is None
+
+
+def test_rows_left_out_of_one_sheet_are_not_left_out_of_another(user, tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, last in ((book.active, 6), (book.create_sheet("next"), 10)):
+        for cell in ("x", 1, 2, 3, last):
+            sheet.append([cell])
+    book.save(tmp_path / "day.xlsx")
+    page = user.open(tmp_path / "day.xlsx")
+    user.click("More settings")
+    user.fill(page.preview.form, {"sheet": "1"})
+    user.fill(page.form, {"exclude": "5=slip"})
+    assert user.result()["x"].value == 2
+    user.fill(page.preview.form, {"sheet": "next"})
+    assert user.result()["x"].value == 4

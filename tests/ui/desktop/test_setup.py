@@ -30,6 +30,9 @@ def test_a_plan_made_in_the_forms_is_tested_saved_and_run_on_a_meter(user, tmp_p
         user.click("Test connection")
         user.until(lambda: "34461A" in page.instruments.verdict.label.text())
         user.click("Use what was found")
+        assert page.instruments.verdict.isVisible()
+        user.fill(page.instruments.form, {"address": meter.address})
+        assert not page.instruments.verdict.isVisible()  # It spoke of the address as it was.
         user.enter(page.instruments.name, "dmm")
         channels = user.tab(page.tabs, "Channels")
         user.fill(channels.form, {"function": "DC voltage", "range": "10"})

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -12,6 +13,7 @@ from PyQt5.QtWidgets import QAbstractButton, QLabel, QScrollArea
 
 from daq.run_list import list_runs
 from processing.charts import Band, Bars, Chart, Line, Points
+from processing.errors import InputError
 from processing.messages import msg
 from processing.results import Result
 from tests.ui.desktop.user import DIAL
@@ -207,3 +209,22 @@ def test_the_result_shrinks_to_fit(user):
         assert QFontMetrics(headline.fitted_font()).horizontalAdvance(headline.lines[0]) <= width
         sizes.append(headline.fitted_font().pixelSize())
     assert sizes[0] >= 48 > sizes[1]
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_closing_waits_for_a_file_and_stays_to_say_that_it_failed(user, fails):
+    disk = threading.Event()
+
+    def write():
+        disk.wait()
+        if fails:
+            raise InputError(msg("Fill this in."))
+
+    user.shell.tasks.run(write, lambda _: None, writes=True)
+    closed = user.window.close()
+    disk.set()
+    assert not closed
+    user.settle()
+    user.until(lambda: user.notice or not user.window.isVisible())
+    user.bot.wait(100)
+    assert user.window.isVisible() == fails

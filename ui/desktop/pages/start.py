@@ -107,9 +107,10 @@ class StartPage(Page):
         cut_short = [run for run in runs if run.state == "interrupted" and run.path not in declined]
         self.offer.hide()
         if cut_short:
-            resume = (msg("Resume"), partial(self.shell.resume_run, cut_short[0]))
-            decline = (msg("Not now"), partial(self._decline, cut_short[0]))
-            self.offer.say("warning", _offer(cut_short[0]), resume, decline)
+            run = max(cut_short, key=_may_be_hot)
+            resume = (msg("Resume"), partial(self.shell.resume_run, run))
+            decline = (msg("Not now"), partial(self._decline, run))
+            self.offer.say("bad" if _may_be_hot(run) else "warning", _offer(run), resume, decline)
 
     def _decline(self, run: RunSummary) -> None:
         self.shell.memory.add_path("not_resumed", run.path)
@@ -119,12 +120,16 @@ class StartPage(Page):
         self.shell.go("runs").open_file(self.recent.runs[index.row()].path)
 
 
+def _may_be_hot(run: RunSummary) -> bool:
+    return "calibration" in run.sections and not run.simulated
+
+
 def _offer(run: RunSummary) -> Message:
     offer = msg(
         "The run “{title}” of {time} was cut short. Its readings are safe, and it can go on.",
         title=run.title,
         time=began(run),
     )
-    if "calibration" in run.sections and not run.simulated:
+    if _may_be_hot(run):
         return msg("CHECK THE HEAT SOURCE: it may still be on. {offer}", offer=offer)
     return offer

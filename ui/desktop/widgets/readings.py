@@ -22,7 +22,7 @@ _TOP = QModelIndex()
 _HEADINGS = (msg("No."), msg("Reading"), msg("Left out because"))
 
 
-def plain_table(view: QTableView) -> None:
+def plain_table(view: QTableView, *, numbered: bool = False) -> None:
     """Whole rows are selected, nothing is edited, and Tab leaves the table."""
     view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
     view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -33,7 +33,8 @@ def plain_table(view: QTableView) -> None:
     rows, columns = view.verticalHeader(), view.horizontalHeader()
     assert rows is not None
     assert columns is not None
-    rows.hide()
+    rows.setVisible(numbered)
+    rows.setHighlightSections(False)
     rows.setDefaultSectionSize(view.fontMetrics().height() + 10)
     columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     columns.setHighlightSections(False)

@@ -73,6 +73,7 @@ class CalibratePage(RunPage):
         self.news.hide()
         self.view.clear(msg("Connecting…"))
         self.bench.begin()
+        self.events.show_recording(None)
         self.view.tabs.setCurrentWidget(self.bench)
         self._offer_papers()
 

@@ -53,7 +53,6 @@ class BenchView(QWidget):
         self.channel.offer({name: msg("Channel {name}", name=name) for name in names})
         self.channel.set(next(iter(names), None))
         self.channel.widget.setVisible(len(names) > 1)
-        self.forget_result()
 
     def forget_result(self) -> None:
         self._waiting, self._drawn, self._traced = [], None, None

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from daq.recording import Recording
-from daq.storage.records import Event
+from daq.storage.records import Event, EventKind
 from ui.desktop.theme import colours
 from ui.desktop.widgets.document import DocumentView
 from ui.desktop.widgets.markup import words
 
 _MOST_EVENTS = 200
+_BAD: tuple[EventKind, ...] = ("fault", "failed", "source-unsafe")
+_DOUBTFUL: tuple[EventKind, ...] = ("warning", "notice", "sensor-failed", "point-unstable")
 
 
 def events_markup(recording: Recording, events: Sequence[Event]) -> str:
     c, rows = colours(), []
-    tones = {"fault": c.bad, "failed": c.bad, "warning": c.warning}
+    tones = dict.fromkeys(_BAD, c.bad) | dict.fromkeys(_DOUBTFUL, c.warning)
     for event in reversed(events):
         time = (recording.header.started + timedelta(seconds=event.time)).astimezone()
         told = words(event.message).replace(",", ",&#8203;" if event.kind == "identity" else ",")

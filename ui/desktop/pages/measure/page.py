@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QStackedLayout, QWidget
 
 from daq.exclusions import store_exclusion
 from daq.plan.setup import load_plan
-from processing.messages import msg
+from processing.messages import Message, msg
 from ui.desktop.pages.measure.bench import BenchView
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.session import RunPage
@@ -47,6 +47,7 @@ class MeasurePage(RunPage):
         self.bench.trace.clicked.connect(self._point_at)
         session.began.connect(self._begin)
         session.changed.connect(self._refresh)
+        session.outdated.connect(self.view.await_result)
         session.concluded.connect(self._conclude)
 
     def showEvent(self, event: QShowEvent | None) -> None:
@@ -71,13 +72,16 @@ class MeasurePage(RunPage):
     def _begin(self) -> None:
         recording = self.session.recording
         self._faces.setCurrentIndex(1)
-        self.view.clear(msg("Connecting…"))
-        self._mark_simulated()
+        self._forget_result(msg("Connecting…"))
         self.bench.begin(recording)
+        self.readings.show_recording(None, None)
+        self.events.show_recording(None)
         self.view.tabs.setCurrentWidget(self.bench)
 
-    def _mark_simulated(self) -> None:
+    def _forget_result(self, placeholder: Message) -> None:
         recording = self.session.recording
+        self.view.clear(placeholder)
+        self.bench.forget_result()
         self.view.simulated.mark_simulated(bool(recording and recording.header.simulated))
 
     def _redraw(self) -> None:
@@ -95,6 +99,8 @@ class MeasurePage(RunPage):
             self._details_shown_at = time.monotonic()
             self.view.show_details(processed)
         waiting = msg("No result yet") if self.session.active else msg("No result")
+        if self.view.processed and not processed:
+            self._forget_result(waiting)
         self.view.show_results(results, waiting)
         if self.session.stopping:
             return
@@ -108,9 +114,7 @@ class MeasurePage(RunPage):
     def _conclude(self) -> None:
         session = self.session
         if not session.processed:
-            self.view.clear(msg("No result"))
-            self._mark_simulated()
-            self.bench.forget_result()
+            self._forget_result(msg("No result"))
         if session.stored and session.run:
             self.progress.advice.say(msg("The readings are in {path}", path=str(session.run.path)))
         self._redraw()

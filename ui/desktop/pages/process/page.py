@@ -47,6 +47,7 @@ class ProcessPage(Page):
         self.forms: dict[str, Form] = {}
         self._source: Path | str | None = None
         self._unreadable: Exception | None = None
+        self._asked: frozenset[str] = frozenset()
         self._work = Latest(shell.tasks)
         self._loading = False
         self.procedure = Choice({key: one.title for key, one in PROCEDURES.items()})
@@ -62,7 +63,7 @@ class ProcessPage(Page):
         self.pause_in_typing.setSingleShot(True)
         self.pause_in_typing.timeout.connect(self._calculate)
         self.procedure.edited.connect(self._change_procedure)
-        self.preview.form.edited.connect(self._load)
+        self.preview.form.edited.connect(self._change_reading)
         self._sheet = column()
         self._lay_out()
         self.choose("direct")
@@ -117,21 +118,36 @@ class ProcessPage(Page):
         self._source = new
         self.title.say(name)
         self.preview.form.fill({})
-        for form in self.forms.values():
-            if "exclude" in form.cells:
-                form.set("exclude", None)
+        self.preview.show_table(None)
+        self._forget_exclusions()
+        self._clear_mistakes()
         self.view.clear(msg("Reading the table…"))
         self.view.tabs.setCurrentWidget(self.preview)
         self._load()
 
+    def _change_reading(self, key: str) -> None:
+        if key == "sheet":
+            self._forget_exclusions()
+        self._load()
+
+    def _forget_exclusions(self) -> None:
+        for form in self.forms.values():
+            if "exclude" in form.cells:
+                form.set("exclude", None)
+
     def _load(self) -> None:
         if self._source is not None:
             self._await_result()
-            self._loading = True
+            self._loading, self._asked = True, self._given().column_names
             reading = Given(None, self.preview.form.values())
-            self._work.run(
-                partial(source.load, self._source, reading), self._show_table, self._show_table
-            )
+            work = partial(source.load, self._source, reading, self._asked)
+            self._work.run(work, self._show_table, self._show_table)
+
+    @property
+    def _may_read_otherwise(self) -> bool:
+        """A formula that names V settles that `I,V` heads two columns, and not one in volts."""
+        in_doubt = len(self.loaded.table.columns) <= 2 if self.loaded else bool(self._unreadable)
+        return in_doubt and self._asked != self._given().column_names
 
     def _show_table(self, outcome: source.Loaded | Exception) -> None:
         self._loading = False
@@ -194,11 +210,14 @@ class ProcessPage(Page):
         if self._loading:
             return
         self._await_result()
-        if self._unreadable and self.procedure.get() != "sensor":
+        key = self.procedure.get()
+        if self._may_read_otherwise:
+            self._load()
+        elif self._unreadable and key != "sensor":
             self._show_failure(self._unreadable, self.preview.form)
-            return
-        work = partial(_process, PROCEDURES[self.procedure.get()], self._given(), self._labels())
-        self._work.run(work, self._show_result, partial(self._show_failure, form=self.form))
+        else:
+            work = partial(_process, PROCEDURES[key], self._given(), self._labels())
+            self._work.run(work, self._show_result, partial(self._show_failure, form=self.form))
 
     def _show_result(self, processed: Processed) -> None:
         self._clear_mistakes()

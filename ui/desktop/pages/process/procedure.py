@@ -1,5 +1,6 @@
 """What the Process page knows of a procedure, and how it reads the user's choices."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -68,6 +69,11 @@ class Given:
                 raise DocumentError("", {key: msg("{name} is given more than once.", name=name)})
             found[name] = _parsed(key, parse, value)
         return found
+
+    @property
+    def column_names(self) -> frozenset[str]:
+        """The words of the formula or the response, which may be headings."""
+        return frozenset(re.findall(r"\w+", self["formula"] or self["response"] or ""))
 
     @property
     def limits(self) -> tuple[Limit, ...]:
@@ -140,7 +146,10 @@ def more_settings(*fields: Field) -> Group:
 
 
 EXCLUDE = texts(
-    "exclude", msg("Rows to leave out, with reasons"), like(msg("7=door slammed; 12=misread"))
+    "exclude",
+    msg("Rows to leave out, with reasons"),
+    like(msg("7=door slammed; 12=misread")),
+    note=msg("Use the numbers at the left edge of the Table tab."),
 )
 MONTE_CARLO = tick("monte_carlo", msg("Check by Monte Carlo"))
 NORMAL_QUANTILE = tick("normal_quantile", msg("Normal quantile, not Student's"))

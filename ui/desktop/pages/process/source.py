@@ -51,8 +51,10 @@ _READING = Group(
 
 
 class Loaded(NamedTuple):
+    """`rows` are the first ones, by the numbers that warnings and exclusions know them by."""
+
     table: DataTable
-    rows: list[tuple[str, ...]]
+    rows: dict[int, tuple[str, ...]]
 
     @property
     def selectors(self) -> dict[str, str]:
@@ -62,8 +64,8 @@ class Loaded(NamedTuple):
         return {c.heading if alike[c.heading] == 1 else str(c.position): c.heading for c in columns}
 
 
-def load(source: Path | str, reading: Given) -> Loaded:
-    """From a file or from pasted text. It is for a task."""
+def load(source: Path | str, reading: Given, asked: frozenset[str]) -> Loaded:
+    """From a file or from pasted text, for a task. `asked` are names given for its columns."""
     options = TableOptions(
         reading["encoding"],
         reading["delimiter"],
@@ -71,12 +73,14 @@ def load(source: Path | str, reading: Given) -> Loaded:
         reading["sheet"],
         reading.one("header_row", whole_number),
         bool(reading["block"]),
+        asked,
     )
     if isinstance(source, Path):
         table = read_table(source.absolute(), options)
     else:
         table = parse_table(source, options, tr(msg("Pasted table")))
-    return Loaded(table, table.preview(_ROWS))
+    numbers = sorted({row for one in table.columns for row in one.content.texts(_ROWS)})
+    return Loaded(table, dict(zip(numbers, table.preview(_ROWS), strict=False)))
 
 
 class Preview(QWidget):
@@ -90,7 +94,7 @@ class Preview(QWidget):
             wrap=True,
         )
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        plain_table(self.grid)
+        plain_table(self.grid, numbered=True)
         parts = ((self.grid, 1), (self._empty, 1), self.remark, self.form)
         self.setLayout(column(*parts, spacing=4, margin=8))
         self.show_table(None)
@@ -106,7 +110,8 @@ class Preview(QWidget):
         self.grid.setRowCount(len(loaded.rows))
         self.grid.setColumnCount(len(columns))
         self.grid.setHorizontalHeaderLabels([one.heading for one in columns])
-        for place, cells in enumerate(loaded.rows):
+        self.grid.setVerticalHeaderLabels(map(str, loaded.rows))
+        for place, cells in enumerate(loaded.rows.values()):
             for index, (one, cell) in enumerate(zip(columns, cells, strict=False)):
                 item = QTableWidgetItem(cell)
                 if one.kind is not ColumnKind.DATA:

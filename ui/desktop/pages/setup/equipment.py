@@ -30,6 +30,7 @@ class InstrumentsSection(ListSection):
         self.beside_name.addWidget(self.test)
         self.under_name.addWidget(self.verdict)
         self.list.currentRowChanged.connect(self.verdict.hide)
+        self.form.edited.connect(self.verdict.hide)
         self._find_ports(tell=False)
 
     def load(self, draft: Draft) -> None:
@@ -69,7 +70,7 @@ class InstrumentsSection(ListSection):
 
         def ended(outcome: Probed | Exception) -> None:
             self.test.setEnabled(True)
-            if draft is not self.draft or name != self.current:
+            if draft is not self.draft or (name, address) != (self.current, self.form["address"]):
                 self.verdict.hide()
             elif isinstance(outcome, Exception):
                 self.verdict.say("bad", explain(outcome))
