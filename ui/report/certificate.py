@@ -95,10 +95,10 @@ class _Certificate:
             *section(msg("Method, conditions and traceability"), self._method()),
             *section(msg("Results"), self._results()),
             *section(msg("Uncertainty"), self._budget()),
-            *section(msg("Conformity"), self._conformity()),
             *listed(msg("Warnings"), self.analysis.warnings),
             *listed(msg("Opinions and interpretations"), list(filter(None, [details.opinion]))),
-            Paragraph(msg("The results relate only to the item calibrated.")),
+            *section(msg("Conformity"), self._conformity()),
+            Paragraph(msg("The results relate only to the item calibrated."), "Closing"),
             parts.origin(self.checksum),
             Signatures(signers, msg("End of certificate {number}", number=reference)),
         ]
@@ -217,14 +217,16 @@ class _Certificate:
             yield _budget_table(points)
 
     def _conformity(self) -> Iterator[Block]:
+        """What is signed stands on the page of the signatures."""
         one = self.calibration
         if (tolerance := one.comparison.tolerance) is None:
-            yield Paragraph(one.verdict)
+            yield Paragraph(one.verdict, "Closing")
             return
         yield Paragraph(one.verdict, "Result")
-        yield Paragraph(one.comparison.rules.statement)
+        yield Paragraph(one.comparison.rules.statement, "Closing")
         if not tolerance.confirmed:
-            yield Paragraph(None, lead=msg("UNCONFIRMED tolerance: check it against the standard."))
+            flag = msg("UNCONFIRMED tolerance: check it against the standard.")
+            yield Paragraph(None, "Closing", flag)
 
 
 def _budget_table(points: Sequence[Point]) -> Table:

@@ -1,12 +1,13 @@
-"""A document as data. Every text in it is shown as it is; only `Prose` has markup."""
+"""A document as data. Every text in it is shown as it is, except `Prose` and `Symbol`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 from processing.charts import Chart
 from processing.messages import Message, Text, msg
 from processing.steps import Equation, Table
+from ui.equations import plain
 
 MISSING = msg("not given")
 
@@ -19,10 +20,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`lead`, if given, opens the paragraph in bold."""
+    """`lead`, if given, opens the paragraph in bold. "Closing" stays with what follows it."""
 
     text: Text
-    style: Literal["Plain", "Small", "Result", "Centred", "Origin"] = "Plain"
+    style: Literal["Plain", "Closing", "Small", "Result", "Centred", "Origin"] = "Plain"
     lead: Text = None
 
 
@@ -34,6 +35,17 @@ class Prose:
     """
 
     text: Message | str
+
+
+class Symbol(str):
+    """A table's cell that is typeset from `latex`. Its text is for measuring the column."""
+
+    latex: str
+
+    def __new__(cls, latex: str) -> Self:
+        symbol = super().__new__(cls, plain(latex))
+        symbol.latex = latex
+        return symbol
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from processing.messages import Language, Message, Text, msg, msg_in
 from processing.steps import Table
 from processing.worksheets.marking import right_answer
 from processing.worksheets.sheet import STEPS, Question
-from ui.equations import plain
 from ui.report import parts
 from ui.report.document import (
     Block,
@@ -20,6 +19,7 @@ from ui.report.document import (
     Plots,
     Prose,
     Signatures,
+    Symbol,
 )
 
 Variants = Mapping[int, Sequence[Experiment]]
@@ -129,7 +129,7 @@ def _answers(experiment: Experiment, language: Language) -> Table:
     rows = tuple(
         (
             parts.labelled(one.subject, one.prompt) if several and one.subject else one.prompt,
-            plain(one.symbol),
+            Symbol(one.symbol),
             language.text(right_answer(experiment.sheet, one, language)),
         )
         for one in experiment.questions

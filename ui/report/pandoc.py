@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeAlias
 
@@ -30,6 +31,7 @@ from ui.report.document import (
     Plots,
     Prose,
     Signatures,
+    Symbol,
 )
 from ui.report.formulas import equation_lines, inline_formula
 from ui.report.prose import Run, passages
@@ -128,12 +130,22 @@ class Writer:
             ("Title", document.title),
             ("Subtitle", document.subtitle),
         ]
-        return [
-            *(one for style, text in opening if text for one in self._paragraph(style, text)),
-            *(one for block in document.blocks for one in self._block(block)),
-        ]
+        body = [one for style, text in opening if text for one in self._paragraph(style, text)]
+        for block, following in zip_longest(document.blocks, document.blocks[1:]):
+            body += self._kept(block, following)
+        return body
+
+    def _kept(self, block: Block, following: Block | None) -> list[Node]:
+        """The origin and the signatures take the table or plot before them to their page."""
+        last = isinstance(following, Paragraph) and following.style == "Origin"
+        nodes = self._block(block)
+        if last and nodes and isinstance(block, Table | Plots):
+            return self.styled("Closing", nodes)
+        return nodes
 
     def _inlines(self, text: Text) -> list[Node]:
+        if isinstance(text, Symbol) and text:
+            return [self.formula(inline_formula(text.latex, self.language))]
         inlines = []
         for line in self.words(text).strip("\n").split("\n"):
             inlines += [node("LineBreak"), self.string(line)]

@@ -1,7 +1,7 @@
 """The pieces from which protocols, certificates and lesson sheets are put together."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from datetime import date, datetime
 from importlib import metadata
 
@@ -18,6 +18,7 @@ from ui.report.readings import CHECKSUM_RULE
 _MOST_FRAMED = 6
 _MOST_BUDGETS = 48
 _MOST_EVENTS = 100
+_LONGEST_LINE = 95
 UNTITLED = Message("")
 
 
@@ -136,9 +137,13 @@ def charts_blocks(charts: Sequence[Chart]) -> Iterator[Block]:
         yield Plots(charts[start : start + 2])
 
 
-def budget_blocks(results: Sequence[Result]) -> Iterator[Block]:
+def budget_blocks(results: Sequence[Result], *, headed: bool = False) -> Iterator[Block]:
+    """Where a heading says that these are budgets, a caption only tells whose each is."""
     budgeted = [result for result in results if result.budget]
-    yield from map(summaries.budget_table, budgeted[:_MOST_BUDGETS])
+    for result in budgeted[:_MOST_BUDGETS]:
+        table = summaries.budget_table(result)
+        whose = msg("{name}", name=result.name) if len(results) > 1 else UNTITLED
+        yield replace(table, title=whose) if headed else table
     if more := budgeted[_MOST_BUDGETS:]:
         yield Paragraph(msg("Further budgets, not printed: {count}.", count=len(more)))
 
@@ -150,9 +155,20 @@ def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Bl
         return
     for result in results:
         yield Paragraph(f"{result.name} = {result.record(language)}", "Result")
-        figures = "; ".join(map(language.text, summaries.figures(result)))
-        if behind := lines(figures, summaries.gum_line(result)):
+        figures = _packed(map(language.text, summaries.figures(result)))
+        if behind := lines(*figures, summaries.gum_line(result)):
             yield Paragraph(behind, "Small")
+
+
+def _packed(figures: Iterable[str]) -> list[str]:
+    """In lines short enough that none is broken between a symbol, its number and its unit."""
+    packed: list[str] = []
+    for figure in figures:
+        if packed and len(packed[-1]) + len(figure) < _LONGEST_LINE:
+            packed[-1] += f"; {figure}"
+        else:
+            packed.append(figure)
+    return packed
 
 
 def results_table(results: Sequence[Result], language: Language) -> Table:

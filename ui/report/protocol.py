@@ -23,7 +23,7 @@ def protocol(
     working = [
         *section(msg("Calculation"), parts.steps_blocks(analysis.steps)),
         *section(msg("Plots"), parts.charts_blocks(analysis.charts)),
-        *section(msg("Error budget"), parts.budget_blocks(results)),
+        *section(msg("Error budget"), parts.budget_blocks(results, headed=True)),
     ]
     annexed = len(analysis.steps) > _MOST_STEPS_BEFORE_THE_RESULT
     blocks = [

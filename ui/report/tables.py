@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import zip_longest
 from math import isfinite
 
@@ -13,6 +14,7 @@ from processing.steps import Table
 PAGE_WIDTH = 92
 PADDING = 2
 _LONGEST_WORD = 22
+_LONGEST_WRITTEN_OUT = 14
 _ROUNDED_ALREADY = 12  # a Quantity with this many digits has been rounded to a place of its own
 
 
@@ -104,14 +106,26 @@ def _is_number(cell: Text) -> bool:
 
 
 def _lined_up(numbers: Sequence[Quantity], language: Language) -> Sequence[Text]:
-    """With trailing zeros to a common place, if each number is known that far."""
-    if any(n.split()[1] or n.digits >= _ROUNDED_ALREADY or not isfinite(n.value) for n in numbers):
+    """In one notation, with trailing zeros to a common place if each number is known that far."""
+    plain = _without_powers(numbers)
+    if plain is None:
         return numbers
-    split = [number.split()[0].partition(".") for number in numbers]
-    places = max(len(fraction) for _, _, fraction in split)
-    padded = [f"{whole}.{fraction.ljust(places, '0')}".rstrip(".") for whole, _, fraction in split]
-    for number, text in zip(numbers, padded, strict=True):
-        digits = len(text.replace(".", "").lstrip("-0"))
-        if text != number.split()[0] and digits > number.digits:
-            return numbers
-    return [language.decimal(text) for text in padded]
+    places = max(len(text.partition(".")[2]) for text in plain)
+    padded = [f"{Decimal(text):.{places}f}" for text in plain]
+    known = all(
+        text == bare or len(text.replace(".", "").lstrip("-0")) <= number.digits < _ROUNDED_ALREADY
+        for number, bare, text in zip(numbers, plain, padded, strict=True)
+    )
+    return [language.decimal(text) for text in (padded if known else plain)]
+
+
+def _without_powers(numbers: Sequence[Quantity]) -> list[str] | None:
+    """3.8·10⁻⁵ as 0.000038, where it stands among plain numbers and the zeros are not too many."""
+    split = [number.split() for number in numbers]
+    if not all(isfinite(number.value) for number in numbers) or any(p > 0 for _, p in split):
+        return None
+    plain = [f"{Decimal(f'{mantissa}e{power}'):f}" for mantissa, power in split]
+    small = [text for text, (_, power) in zip(plain, split, strict=True) if power]
+    if small and len(small) == sum(bool(number.value) for number in numbers):
+        return None
+    return None if any(len(text) > _LONGEST_WRITTEN_OUT for text in small) else plain

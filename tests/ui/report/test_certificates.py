@@ -13,7 +13,7 @@ from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.sensors import sensor
 from tests.ui.report.reading import FORMATS, Content, pdf_pages
 from ui.laboratory import Laboratory
-from ui.report import write_report
+from ui.report import write_document, write_report
 from ui.report.certificate import certificates
 
 # IEC 60751 gives 100.000 Ω and 138.5055 Ω; the second sensor reads about 2.6 °C high.
@@ -129,3 +129,16 @@ def test_the_id_is_repeatable_and_changes_with_the_details():
 
     assert identifier(None) == identifier(CertificateDetails())
     assert identifier(None) != identifier(CertificateDetails(replaces="C-16"))
+
+
+@pytest.mark.parametrize("remarks", range(0, 16, 5))
+def test_the_verdict_is_on_the_page_of_the_signatures(tmp_path, remarks):
+    analysis = analyse([calibration("A")]).with_warnings(*[msg("Remark.")] * remarks)
+    details = CertificateDetails(opinion="An opinion.\n" * (remarks + 1))
+    (one,) = certificates(
+        replace(analysis, draw=tuple), Provenance(certificate=details), Laboratory(), ENGLISH
+    )
+    write_document(tmp_path / "c.pdf", one, ENGLISH)
+    last = pdf_pages(tmp_path / "c.pdf")[-1]
+    assert "there is no verdict" in last
+    assert "Authorised by" in last

@@ -34,6 +34,7 @@ from ui.report.document import (
     Plots,
     Prose,
     Signatures,
+    Symbol,
 )
 from ui.report.figures import picture, tick_labels
 
@@ -193,3 +194,19 @@ def test_a_run_is_never_replaced(tmp_path):
     with pytest.raises(InputError, match="holds readings"):
         write_document(path, NOTE, ENGLISH)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("rows", [44, 46])
+def test_signatures_do_not_stand_on_a_page_alone(tmp_path, rows):
+    filler = Table(msg("First"), ("x",), (("a",),) * (rows - 12))
+    results = Table(msg("Second"), ("y",), (("result",),) * 12)
+    blocks = [filler, results, Paragraph("Written", "Origin"), Signatures([("Role", None)] * 2)]
+    write_document(tmp_path / "a.pdf", Document("Note", blocks), ENGLISH)
+    assert "result" in pdf_pages(tmp_path / "a.pdf")[-1]
+
+
+@pytest.mark.parametrize("form", ["docx", "html"])
+def test_a_symbol_in_a_table_is_typeset(tmp_path, form):
+    table = Table(msg("T"), ("Symbol",), ((Symbol("G_{T}"),), (Symbol(""),), ("G_{T}",)))
+    write_document(tmp_path / f"a.{form}", Document("Note", [table]), ENGLISH)
+    assert formula_count(tmp_path / f"a.{form}") == 1

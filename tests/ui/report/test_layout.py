@@ -2,8 +2,7 @@ import re
 
 import pytest
 import sympy
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from processing.messages import ENGLISH, Quantity, msg
 from processing.steps import Equation, Table
@@ -58,3 +57,18 @@ def test_a_shared_unit_moves_to_the_heading_and_no_digit_is_invented():
     (grid,) = grids(Table(msg("T"), ("U", "k"), rows), COMMAS)
     assert grid.columns[0].heading == "U, В"
     assert grid.rows == [("0,500", "0,125"), ("0,125", "12")]
+
+
+@pytest.mark.parametrize(
+    ("values", "cells"),
+    [
+        ((-0.000948, -3.8e-5, 0.0), ["-0,000948", "-0,000038", "0,000000"]),
+        ((1.2346, 3.8e-5), ["1,2346", "0,000038"]),
+        ((8.987e-7, 1.444e-9, 0.0), ["8,987·10⁻⁷", "1,444·10⁻⁹", "0"]),
+        ((0.5, 2e-17), ["0,5", "2·10⁻¹⁷"]),
+        ((0.5, 1.4219e10), ["0,5", "1,4219·10¹⁰"]),
+    ],
+)
+def test_a_small_number_among_plain_ones_is_written_out(values, cells):
+    (grid,) = grids(Table(msg("T"), ("x",), tuple((Quantity(x),) for x in values)), COMMAS)
+    assert grid.columns[0].cells == cells

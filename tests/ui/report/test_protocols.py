@@ -177,3 +177,8 @@ def test_the_laboratory_is_kept_changed_and_cleared(cli):
         "Address: Room 14",
         "Contact: not given",
     ]
+
+
+def test_the_budget_is_not_titled_twice(measured, tmp_path):
+    (path,) = write_report(tmp_path / "a.html", *measured, ENGLISH)
+    assert "Error budget Source of error" in Content(path)

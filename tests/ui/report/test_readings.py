@@ -3,8 +3,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from processing.messages import ENGLISH, msg
 from processing.results import Rejection, Result

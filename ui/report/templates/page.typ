@@ -53,9 +53,10 @@
 }
 
 #let Letterhead-style(it) = block(width: 100%, below: 0.5em, align(center, text(9.5pt, it)))
-#let Title-style(it) = block(width: 100%, above: 1.4em, align(center, text(17pt, strong(it))))
+#let Title-style(it) = block(width: 100%, spacing: 1.2em, align(center, text(17pt, strong(it))))
 #let Subtitle-style(it) = block(width: 100%, below: 1.2em, align(center, text(12pt, it)))
 #let Plain-style(it) = block(it)
+#let Closing-style(it) = block(sticky: true, it)
 #let Small-style(it) = block(sticky: true, text(9pt, it))
 #let Origin-style(it) = block(above: 1.5em, sticky: true, text(8.5pt, faint, it))
 #let Centred-style(it) = block(width: 100%, above: 1.2em, align(center, it))

@@ -48,6 +48,10 @@
     <w:pPr><w:keepNext/><w:spacing w:before="120" w:after="70"/><w:outlineLvl w:val="2"/></w:pPr>
     <w:rPr><w:b/><w:i/></w:rPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="Closing">
+    <w:name w:val="Closing"/><w:basedOn w:val="Plain"/><w:qFormat/>
+    <w:pPr><w:keepNext/><w:keepLines/></w:pPr>
+  </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Small">
     <w:name w:val="Small"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="40" w:after="40"/></w:pPr>
