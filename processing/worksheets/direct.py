@@ -142,7 +142,7 @@ def std_of_mean(page: Page, std: Question, n: int) -> Question:
 def _suspect(
     page: Page, x: Floats, mean: Question, std: Question, criterion: Criterion, suffix: str
 ) -> None:
-    """One round of the search for outliers: section 6."""
+    """One round of the search for outliers: GOST R 8.736, section 6."""
     n, q = len(x), page.sheet.significance or 0.01
 
     def farthest(scale: float) -> Rule:

@@ -26,6 +26,7 @@ PLAIN_SUM = msg("So many components seldom reach their limits together: do not s
 SHORT_CUT = msg("The standard joins the two parts through K and their standard deviations.")
 PART_MISSING = msg("One of the terms is missing.")
 OF_THE_RANGE = msg("A class written as a plain number is a percentage of the range.")
+END_OF_RANGE = msg("The error is this percentage only at the end of the range. Use both terms.")
 OF_THE_READING = msg("A class in a circle is a percentage of the reading.")
 NO_CORRELATION = msg("The arguments were read in pairs, so their correlation belongs in the sum.")
 CORRELATION_SIGN = msg("Mind the signs of the influence coefficients in the correlation term.")

@@ -78,6 +78,10 @@ def limit_of(
     if component.constant and component.relative:
         slips.append((hints.PART_MISSING, given(component.constant)))
         slips.append((hints.PART_MISSING, lambda v: component.relative * abs(v[value])))
+        if full_scale:
+            at_the_end = component.limit(full_scale)
+            slips.append((hints.END_OF_RANGE, given(at_the_end)))
+            slips.append((hints.END_OF_RANGE, lambda v: at_the_end * abs(v[value]) / full_scale))
     elif full_scale and component.constant:
         share = component.constant / full_scale
         slips.append((hints.OF_THE_RANGE, lambda v: share * abs(v[value])))

@@ -3,8 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from processing.errors import InputError
 from processing.series import Component, Series
@@ -121,3 +120,13 @@ def test_any_text_is_marked_or_explained(question, text):
     except InputError as error:
         verdict = str(error.message)
     assert verdict
+
+
+@pytest.mark.parametrize(
+    ("text", "told"), [("0.00701", "Right"), ("0.0100", "end of"), ("0.00501", "end of")]
+)
+def test_c_alone_is_not_the_limit_of_a_class_c_d(text, told):
+    """Class 0.05/0.02 on 20 V is 0.03 % of the reading and 4 mV."""
+    meter, sheet = Component("meter", constant=0.004, relative=0.0003), Sheet()
+    direct_sheet(sheet, Series.of([10.02], "U", "V", [meter]), "none", 20)
+    assert told in str(mark(sheet, sheet.question("U.limit1"), text, {}).message)
