@@ -1,5 +1,6 @@
 """Questions and file dialogs. None blocks: each calls back, and a run goes on being shown."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from PyQt5.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from processing.messages import Message, Text, msg
 from ui.locales import tr
+
+_SUFFIX = re.compile(r"\.[A-Za-z]+")
 
 
 class FileKind(NamedTuple):
@@ -84,9 +87,18 @@ def choose_target(
     dialog.setDefaultSuffix(kinds[0].suffixes[0])
     dialog.selectFile(suggested.name + kinds[0].suffixes[0])
     dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(by_filter[name].suffixes[0]))
-    dialog.fileSelected.connect(
-        lambda name: chosen(Path(name), by_filter.get(dialog.selectedNameFilter(), kinds[0]))
-    )
+
+    def named(name: str) -> None:
+        path, kind = Path(name), by_filter.get(dialog.selectedNameFilter(), kinds[0])
+        # Qt takes the end of “cell 1.5 V” or “20.12.2026” for a suffix, and adds none.
+        whole = path if _SUFFIX.fullmatch(path.suffix) else Path(name + kind.suffixes[0])
+        if whole != path and whole.exists():
+            question = msg("There is already a file {path}.", path=str(whole))
+            confirm(parent, [question], msg("Replace"), lambda: chosen(whole, kind))
+        else:
+            chosen(whole, kind)
+
+    dialog.fileSelected.connect(named)
     dialog.open()
 
 

@@ -180,3 +180,14 @@ def test_unsaved_changes_are_not_lost_without_a_question(user):
     user.click("New")
     user.answer("Discard the changes")
     assert page.draft.names("channels") == ["U"]
+
+
+def test_a_name_with_points_gets_its_suffix_and_replaces_nothing_unasked(user, tmp_path):
+    saved = tmp_path / "cell 20.12.2026.toml"
+    saved.write_text("earlier work")
+    user.go("setup")
+    user.click("Save")
+    user.name_file(tmp_path / "cell 20.12.2026")
+    assert saved.read_text() == "earlier work"
+    user.answer("Replace")
+    assert "instruments" in read(saved)

@@ -81,7 +81,7 @@ class Given:
 
     @property
     def excluded(self) -> dict[int, str]:
-        reasons = self.named("exclude", str.strip, "7=…")
+        reasons = self.named("exclude", _reason, "7=…")
         return {_parsed("exclude", whole_number, row): why for row, why in reasons.items()}
 
     @property
@@ -99,6 +99,13 @@ def whole_number(text: str) -> int:
     if not (number := parse_number(text)).is_integer():
         raise InputError(msg("A whole number is needed here."))
     return int(number)
+
+
+def _reason(text: str) -> str:
+    """In `7=slip, 12=misread`, the second row must not pass for a part of the first's reason."""
+    if re.search(r"\b\d+\s*=", text):
+        raise InputError(msg("Put a semicolon between the rows."))
+    return text.strip()
 
 
 def _parsed(key: str, parse: Callable[[str], Value], value: object) -> Value:
