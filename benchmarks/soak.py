@@ -72,7 +72,7 @@ def week(path: Path) -> Iterator[Figure]:
     with reading(path) as file:
         table = np.concatenate(list(file.records())).reshape(-1, CHANNELS)
         faults = sum(event.kind == "fault" for event in file.events())
-    numbered = (table["sweep"].T == np.arange(1, len(table) + 1)).all()
+    numbered = (np.arange(1, len(table) + 1) == table["sweep"].T).all()
     in_order = numbered and (np.diff(table["time"][:, 0]) > 0).all()
     lost = sum(
         table["value"][sweep - 1, place] != value

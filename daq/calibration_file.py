@@ -19,7 +19,7 @@ from drivers.documents import (
     read_text,
     validate,
 )
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, reason_of
 from processing.messages import Message, msg
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.calibration import Calibration
@@ -239,5 +239,5 @@ def save_calibration(
         ) from error
     except OSError as error:
         raise InputError(
-            msg("Cannot write {path}: {reason}.", path=str(path), reason=error.strerror)
+            msg("Cannot write to {path}: {reason}.", path=str(path), reason=reason_of(error))
         ) from error

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from configs import bundled
 from drivers.documents import read_text
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, reason_of
 from processing.messages import Message, msg
 
 
@@ -41,5 +41,5 @@ def copy_example(name: str, target: Path) -> None:
             file.write(text)
     except OSError as error:
         raise InputError(
-            msg("Cannot write to {path}: {reason}.", path=str(target), reason=error.strerror)
+            msg("Cannot write to {path}: {reason}.", path=str(target), reason=reason_of(error))
         ) from error

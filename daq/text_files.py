@@ -3,7 +3,7 @@
 import secrets
 from pathlib import Path
 
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg
 
 
@@ -17,5 +17,5 @@ def write_whole(path: Path, text: str) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
+            msg("Cannot write to {path}: {reason}.", path=str(path), reason=reason_of(error))
         ) from error

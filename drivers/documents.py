@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic_core import ErrorDetails
 
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, reason_of
 from processing.messages import Message, Text, msg
 from processing.numerals import parse_number
 
@@ -64,7 +64,7 @@ def read_text(path: Path) -> str:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(
-            msg("Cannot read {path}: {reason}.", path=str(path), reason=error.strerror)
+            msg("Cannot read {path}: {reason}.", path=str(path), reason=reason_of(error))
         ) from error
     if len(data) > MAX_BYTES:
         raise InputError(msg("{path} is over 1 MB, too large for a settings file.", path=str(path)))

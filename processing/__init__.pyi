@@ -1,10 +1,7 @@
 from .accuracy import accuracy_class as accuracy_class
-from .errors import InputError as InputError
-from .errors import MetrobenchError as MetrobenchError
-from .experiments.compare import CompareOptions as CompareOptions
-from .experiments.compare import compare as compare
-from .experiments.factorial import FactorialOptions as FactorialOptions
-from .experiments.factorial import factorial as factorial
+from .errors import InputError as InputError, MetrobenchError as MetrobenchError
+from .experiments.compare import CompareOptions as CompareOptions, compare as compare
+from .experiments.factorial import FactorialOptions as FactorialOptions, factorial as factorial
 from .models.arguments import IndirectOptions as IndirectOptions
 from .models.combined import combined as combined
 from .models.common import ModelOptions as ModelOptions
@@ -13,10 +10,7 @@ from .models.inputs import Input as Input
 from .models.joint import joint as joint
 from .montecarlo import MonteCarlo as MonteCarlo
 from .record import Rounding as Rounding
-from .repeated.direct import DirectOptions as DirectOptions
-from .repeated.direct import direct as direct
-from .results import Analysis as Analysis
-from .results import Result as Result
-from .series import Component as Component
-from .series import Series as Series
+from .repeated.direct import DirectOptions as DirectOptions, direct as direct
+from .results import Analysis as Analysis, Result as Result
+from .series import Component as Component, Series as Series
 from .thermometry.sensors import sensor as sensor

@@ -1,9 +1,10 @@
 """Errors that are the user's to mend. Each says what is wrong, where, and what to do."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 
-from processing.messages import Message, msg
+from processing.messages import Message, Text, msg
 
 
 class MetrobenchError(Exception):
@@ -16,6 +17,26 @@ class MetrobenchError(Exception):
 
 class InputError(MetrobenchError, ValueError):
     """Bad input: a file, plan, formula or option. Exit status 2."""
+
+
+_SYSTEM_REASONS = {
+    errno.ENOENT: msg("no such file or folder"),
+    errno.ENOTDIR: msg("no such file or folder"),
+    errno.EACCES: msg("access is denied"),
+    errno.EPERM: msg("access is denied"),
+    errno.EROFS: msg("access is denied"),
+    errno.EEXIST: msg("it already exists"),
+    errno.EISDIR: msg("it is a folder"),
+    errno.ENOSPC: msg("the disk is full"),
+    errno.ECONNREFUSED: msg("the connection was refused"),
+}
+
+
+def reason_of(error: Exception) -> Text:
+    """Why the system refused: translatable for the usual causes, else in the system's words."""
+    if isinstance(error, OSError) and error.errno:
+        return _SYSTEM_REASONS.get(error.errno) or error.strerror
+    return str(error)
 
 
 def choices_hint(word: str, choices: Iterable[str]) -> Message:

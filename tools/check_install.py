@@ -30,7 +30,11 @@ launch()
 
 def check(folder: Path, from_git: bool) -> None:
     def call(*command: object) -> str:
-        settings = {"QT_QPA_PLATFORM": "offscreen", "METROBENCH_HOME": str(folder / "home")}
+        settings = {
+            "QT_QPA_PLATFORM": "offscreen",
+            "METROBENCH_HOME": str(folder / "home"),
+            "METROBENCH_LANG": "en",
+        }
         return subprocess.run(
             [str(part) for part in command],
             cwd=folder,
@@ -63,7 +67,7 @@ def check(folder: Path, from_git: bool) -> None:
         require(") В, P = 0,95" in russian, "its translation")
         require((folder / report).stat().st_size > 10_000, report)
     require("keysight-34461a" in call(metrobench, "instruments"), "its profiles")
-    require("potentiometer" in call(metrobench, "lesson", "list", "--lang", "en"), "its lessons")
+    require("potentiometer" in call(metrobench, "lesson", "list"), "its lessons")
     require(call(python, "-c", OPEN_THE_WINDOW).strip() == "1", "its window")
 
 

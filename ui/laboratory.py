@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg, msg_in
 from ui.preferences import preference, set_preference, settings_folder
 
@@ -38,6 +38,6 @@ def save_laboratory(laboratory: Laboratory) -> None:
             msg(
                 "The laboratory's details cannot be saved in {path}: {reason}.",
                 path=str(settings_folder()),
-                reason=getattr(error, "strerror", None) or str(error),
+                reason=reason_of(error),
             )
         ) from error

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from drivers.links.link import Traffic
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg
 
 
@@ -23,7 +23,7 @@ class TrafficLog:
             self._file.write(_HEADING)
         except OSError as error:
             raise InputError(
-                msg("Cannot write to {path}: {reason}.", path=str(path), reason=error.strerror)
+                msg("Cannot write to {path}: {reason}.", path=str(path), reason=reason_of(error))
             ) from error
         self._start = time.perf_counter()
         self._guard = threading.Lock()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from daq.calibration_file import SUFFIX, calibration_text, save_calibration
 from daq.provenance import Processed
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg
 from processing.thermometry.analysis import CalibrationAnalysis
 
@@ -34,7 +34,7 @@ def save_calibrations(processed: Processed, folder: Path, *, overwrite: bool = F
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(
-            msg("Cannot write {path}: {reason}.", path=str(folder), reason=error.strerror)
+            msg("Cannot write to {path}: {reason}.", path=str(folder), reason=reason_of(error))
         ) from error
     date = provenance.finished.date() if provenance.finished else None
     for one, path in zip(analysis.calibrations, paths, strict=True):

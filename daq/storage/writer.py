@@ -14,7 +14,7 @@ import filelock
 from daq.storage.reader import connect, format_of, reading
 from daq.storage.records import Event, Header, encode_message
 from daq.storage.schema import FORMAT, migrate
-from processing.errors import InputError, MetrobenchError
+from processing.errors import InputError, MetrobenchError, reason_of
 from processing.messages import msg
 
 SYNC_PERIOD = 0.4
@@ -173,6 +173,6 @@ def _cannot_write(path: Path, error: Exception) -> StorageError:
             "Cannot write to {path}: {reason}. The disk may be full or protected. The readings "
             "stored so far are safe; free some space or choose another folder.",
             path=str(path),
-            reason=getattr(error, "strerror", None) or str(error),
+            reason=reason_of(error),
         )
     )

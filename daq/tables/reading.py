@@ -32,7 +32,7 @@ from daq.tables.suspicions import (
     check_widths,
 )
 from daq.tables.table import Column, ColumnKind, DataTable, in_source
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg
 
 STANDARD_INPUT = "-"
@@ -80,7 +80,7 @@ def _reading(name: str) -> Iterator[None]:
     except FileNotFoundError as error:
         raise in_source(name, msg("There is no such file. Check its name and folder.")) from error
     except OSError as error:
-        problem = msg("It cannot be read ({reason}).", reason=error.strerror)
+        problem = msg("It cannot be read ({reason}).", reason=reason_of(error))
         raise in_source(name, problem) from error
 
 

@@ -14,7 +14,7 @@ from typing import TextIO, TypeAlias
 
 from daq.tables.cells import guarded
 from daq.tables.options import SHEET_ROWS
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import Language, msg
 
 Value: TypeAlias = str | int | float | Decimal | datetime | None
@@ -67,7 +67,7 @@ def _replacing(target: Path) -> Iterator[Path]:
                 "{path} cannot be written ({reason}). "
                 "Check the folder, and close the file if another program has it open.",
                 path=str(target),
-                reason=error.strerror,
+                reason=reason_of(error),
             )
         ) from error
 

@@ -11,6 +11,7 @@ from drivers.interface import Interrupted, LinkFault
 from drivers.links.address import Address
 from drivers.links.port import Port, SocketPort
 from drivers.links.serial_port import SerialPort, SerialSettings
+from processing.errors import reason_of
 from processing.messages import Quantity, msg
 
 # Called with ">" and the bytes sent, or "<" and the bytes received.
@@ -150,7 +151,7 @@ class Link:
     def _lost(self, error: Exception) -> LinkFault:
         # At once: an adapter that is plugged in again gets another name while the old one is open.
         self.close()
-        reason = getattr(error, "strerror", None) or str(error)
+        reason = reason_of(error)
         return LinkFault(msg("No connection ({reason}).", reason=reason))
 
 

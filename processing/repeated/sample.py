@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -14,6 +15,7 @@ from processing.errors import InputError
 from processing.messages import Quantity, Text, msg
 from processing.series import Series, row_numbers
 from processing.steps import Equation, Step, Table
+from processing.units import parse_unit
 
 _STRETCH = 1 << 15
 SMALLEST_SPREAD = 1e-70
@@ -241,12 +243,14 @@ def _shape_equations(moments: Moments, skewness: float, excess: float) -> list[E
 def _deviations_table(sample: Sample) -> Table:
     deviations = sample.offsets - sample.moments.mean
     deviations[np.abs(deviations) < 1e-12 * sample.spread] = 0
+    unit = sample.series.unit
+    squared = str(parse_unit(unit) ** Fraction(2))
     header: list[Text] = ["i", "xᵢ", "xᵢ − x̄", "(xᵢ − x̄)²"]
     columns: list[list[Text]] = [
         [*range(1, sample.n + 1)],
         [sample.reading(offset) for offset in sample.offsets.tolist()],
-        [Quantity(deviation) for deviation in deviations.tolist()],
-        [Quantity(deviation**2) for deviation in deviations.tolist()],
+        [Quantity(deviation, unit) for deviation in deviations.tolist()],
+        [Quantity(deviation**2, squared) for deviation in deviations.tolist()],
     ]
     numbers = row_numbers(sample.series)
     if sample.dropped is not None:

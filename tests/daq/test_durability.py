@@ -57,9 +57,9 @@ def test_a_killed_run_loses_at_most_the_reading_in_flight_and_resumes(cli, tmp_p
 
 def test_a_reading_that_was_shown_survives_a_kill_at_full_speed(tmp_path, path):
     watcher = (
-        "import os, sys, time, pathlib, daq.run, daq.plan.setup as plans\n"
-        "options = daq.run.RunOptions(count=10**8)\n"
-        "run = daq.run.Run.start(plans.load_plan(sys.argv[1]), pathlib.Path(sys.argv[2]), options)\n"
+        "import os, sys, time, daq\n"
+        "options = daq.RunOptions(count=10**8)\n"
+        "run = daq.Run.start(daq.load_plan(sys.argv[1]), sys.argv[2], options)\n"
         "while len(run.recording.logs['U'].readings) < 2000: time.sleep(0.003)\n"
         "print(len(run.recording.logs['U'].readings), flush=True)\n"
         "os._exit(9)"

@@ -2,8 +2,7 @@ import statistics
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from daq.storage.records import decode_message, encode_message
 from daq.trace import Trace

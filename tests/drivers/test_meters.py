@@ -7,8 +7,7 @@ import threading
 
 import pytest
 import pyvisa
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from drivers.clock import Clock
 from drivers.connect import make_meter

@@ -3,8 +3,7 @@ import math
 import GTC
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import stats
 
 from processing.bounds import METHODS, state_result, systematic_bound, total_bound

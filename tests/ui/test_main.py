@@ -85,3 +85,8 @@ def test_the_working_shows_how_a_data_sheet_gives_its_limit(cli, table):
     meter = ("--instrument", "keysight-34461a", "--function", "dc-voltage", "--range", 10)
     printed = cli("direct", table, *meter, "--steps").out
     assert "0.0035/100·1.02 + 0.0005/100·10 = 8.57·10⁻⁵ V" in printed
+
+
+def test_the_systems_reason_is_translated_too(cli, tmp_path):
+    outcome = cli("examples", "emf", "--out", tmp_path / "none" / "a.toml", "--lang", "ru")
+    assert "нет такого файла или папки" in outcome.err

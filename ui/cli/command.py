@@ -8,7 +8,7 @@ import click
 
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg
-from processing.numerals import parse_number
+from processing.numerals import parse_number, plain_numeral
 from ui.locales import tr
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
@@ -118,7 +118,7 @@ class Parsed(click.ParamType[Any, Any]):
 
 def whole_number(least: int, most: int = 10**15) -> Parsed:
     def parse(text: str) -> int:
-        number = parse_number(text)
+        number = float(plain_numeral(text) or "nan")
         if not number.is_integer() or not least <= number <= most:
             raise InputError(
                 msg("A whole number from {least} to {most} is needed.", least=least, most=most)
@@ -161,9 +161,11 @@ def explain_usage(error: click.UsageError) -> Message:
     elif isinstance(error, click.BadOptionUsage):
         problem = msg("{name} lacks its value, or takes none.", name=error.option_name)
     else:
+        # Click tells of surplus arguments only in English, with the arguments in brackets.
+        said = error.format_message()
         problem = msg(
             "The command line is not understood ({reason}). Put text with spaces in quotes.",
-            reason=error.format_message(),
+            reason=said.partition("(")[2].removesuffix(")") or said,
         )
     path = error.ctx.command_path if error.ctx else "metrobench"
     return msg("{problem} See “{command} --help”.", problem=problem, command=path)

@@ -9,7 +9,7 @@ from typing import Any
 
 import platformdirs
 
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import msg
 from ui.desktop.tasks import OnFailure
 from ui.laboratory import Laboratory, load_laboratory, save_laboratory
@@ -74,7 +74,7 @@ class Memory:
                 problem = msg(
                     "The settings cannot be saved in {path}: {reason}.",
                     path=str(settings_folder()),
-                    reason=getattr(error, "strerror", None) or str(error),
+                    reason=reason_of(error),
                 )
                 self._failed(InputError(problem))
 

@@ -12,7 +12,7 @@ from daq.recording import Recording
 from daq.results.process import conclude
 from daq.run import Run, RunOptions, free_name
 from drivers.interface import InstrumentError
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import Message, msg
 from ui.desktop.shell import Page, Shell
 from ui.desktop.tasks import Latest, with_charts
@@ -194,6 +194,6 @@ def make_folder(folder: Path) -> None:
             msg(
                 "The runs' folder {path} cannot be made: {reason}. Choose another in Settings.",
                 path=str(folder),
-                reason=error.strerror,
+                reason=reason_of(error),
             )
         ) from error

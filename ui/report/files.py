@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from daq.provenance import Provenance
-from processing.errors import InputError
+from processing.errors import InputError, reason_of
 from processing.messages import ENGLISH, Language, msg
 from processing.results import Analysis
 from processing.thermometry.analysis import CalibrationAnalysis
@@ -89,7 +89,7 @@ def _write(documents: Mapping[Path, Document], language: Language, source: str =
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
     except OSError as error:
-        reason = error.strerror or str(error)
+        reason = reason_of(error)
         raise InputError(
             msg(
                 "The report {path} cannot be written ({reason}). Check the folder and the free "

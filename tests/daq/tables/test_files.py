@@ -6,8 +6,7 @@ import random
 import sys
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from daq.tables import TableOptions, options, read_table
 from processing.errors import InputError

@@ -1,8 +1,7 @@
 """Forms in which people save a table. Each must give what the clean file gives."""
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from daq.tables import ColumnKind
 from tests.daq.tables.helpers import read, refusal, said, table, values

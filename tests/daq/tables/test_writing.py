@@ -2,8 +2,7 @@ import io
 from datetime import datetime, timedelta, timezone
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from openpyxl import load_workbook
 
 from daq.tables import parse_table, read_table, workbook, write_table, writing
@@ -86,7 +85,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, name):
         raise OSError(28, "No space left on device")
 
     (tmp_path / name).write_text("old")
-    with pytest.raises(InputError, match="No space left"):
+    with pytest.raises(InputError, match="the disk is full"):
         write_table(tmp_path / name, HEADER, rows())
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
 

@@ -3,8 +3,7 @@ import contextlib
 import math
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from processing.errors import InputError
 from processing.models.expression import evaluate

@@ -4,8 +4,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 import thermocouple_its90
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from processing.errors import InputError
 from processing.thermometry.coefficients import FIXED_POINTS, THERMOCOUPLES
