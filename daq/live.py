@@ -18,7 +18,9 @@ PERIOD = 0.1
 # The full procedure rests in proportion to the run's length, so that its cost a second stays
 # level, and several times as long as it worked, so that it never crowds the loop.
 _REST_A_READING = 2e-6
-_REST_FOR_WORK = 6
+_REST_FOR_WORK = 20
+# From this many readings on, it runs once a second at most.
+_LONG_RUN = 10_000
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class LiveResult:
                 _ = processed.analysis.charts
         finally:
             worked, size = time.thread_time() - began, sum(map(len, moment.readings.values()))
-            rest = max(_REST_FOR_WORK * worked, _REST_A_READING * size)
+            rest = max(_REST_FOR_WORK * worked, _REST_A_READING * size, min(size / _LONG_RUN, 1))
             self._rested_at = time.monotonic() + rest
         return _Base(
             replace(moment, readings={}),

@@ -98,20 +98,38 @@ def simulate(
     settings: MonteCarlo,
 ) -> Simulation:
     """JCGM 101, section 7. `model` takes one row of trials for each input."""
+    [simulation] = simulate_together(lambda x: [model(x)], 1, centre, sources, confidence, settings)
+    return simulation
+
+
+def simulate_together(
+    models: Callable[[Floats], Sequence[Floats]],
+    count: int,
+    centre: Floats,
+    sources: Sequence[Source],
+    confidence: float,
+    settings: MonteCarlo,
+) -> list[Simulation]:
+    """`count` outputs of the same inputs, which are drawn once for them all."""
     generator = np.random.Generator(np.random.SFC64(settings.seed))
-    outputs = np.empty(settings.trials)
+    outputs = np.empty((count, settings.trials))
     # Blocks that fit the processor's cache are faster than whole arrays, and bound the memory.
     for start in range(0, settings.trials, _BLOCK):
-        block = outputs[start : start + _BLOCK]
-        inputs = np.repeat(centre[:, None], len(block), axis=1)
+        blocks = outputs[:, start : start + _BLOCK]
+        inputs = np.repeat(centre[:, None], blocks.shape[1], axis=1)
         for source in sources:
-            inputs += source.draw(generator, len(block))
-        block[:] = model(inputs)
-    defined = np.abs(outputs) < 1e150
-    outputs = outputs if defined.all() else outputs[defined]
-    outputs.sort()
+            inputs += source.draw(generator, blocks.shape[1])
+        for block, values in zip(blocks, models(inputs), strict=True):
+            block[:] = values
     has_variance = all(s.dof > 2 or s.distribution != "normal" for s in sources)
-    return _summarise(outputs, settings.trials, confidence, has_variance)
+    return [_summarise(_ordered(row), settings.trials, confidence, has_variance) for row in outputs]
+
+
+def _ordered(outputs: Floats) -> Floats:
+    """Sorted in place, less the trials in which the model had no value."""
+    outputs.sort()
+    low, high = np.searchsorted(outputs, [-1e150, 1e150])
+    return outputs[low:high]
 
 
 def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bool) -> Simulation:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -67,6 +68,18 @@ def connection_of(setup: Setup, name: str, address: str | None) -> Connection:
     return connection
 
 
+def _in_turn(
+    stations: Iterable[Station],
+    action: Callable[[Station], Outcome],
+    places: Collection[int] | None,
+) -> dict[Station, Outcome]:
+    outcomes = {}
+    for station in stations:
+        if places is None or not set(places).isdisjoint(station.places):
+            outcomes[station] = action(station)
+    return outcomes
+
+
 class Bench:
     """The instruments and the operator of a run, real or simulated."""
 
@@ -117,15 +130,10 @@ class Bench:
         self, action: Callable[[Station], Outcome], places: Collection[int] | None = None
     ) -> dict[Station, Outcome]:
         """In parallel across links, in turn on one. With `places`, those with such a channel."""
-
-        def in_turn(stations: Iterable[Station]) -> dict[Station, Outcome]:
-            if places is not None:
-                stations = [one for one in stations if not set(places).isdisjoint(one.places)]
-            return {station: action(station) for station in stations}
-
         if len(self._links) < 2:
-            return in_turn(self._stations)
-        done = list(self._pool.map(in_turn, self._links.values()))
+            return _in_turn(self._stations, action, places)
+        work = partial(_in_turn, action=action, places=places)
+        done = list(self._pool.map(work, self._links.values()))
         return {station: outcome for link in done for station, outcome in link.items()}
 
     def ask(self, question: Question) -> float:

@@ -121,7 +121,7 @@ class Link:
         return line
 
     def buffered_line(self) -> bytes | None:
-        while end := _LINE_END.search(self.buffer):
+        while self.buffer and (end := _LINE_END.search(self.buffer)):
             length = end.start()
             line = bytes(self.buffer[:length].strip())
             del self.buffer[: length + 1]

@@ -10,6 +10,7 @@ from typing import Protocol
 # No wait is longer than this, so that an interrupt is noticed.
 SLICE = 0.05
 _LINGER = 0.1
+_AWAKE = 1e-4
 
 
 class Port(Protocol):
@@ -38,11 +39,22 @@ class SocketPort:
         self._socket.sendall(data)
 
     def receive(self, patience: float) -> bytes:
-        if not self._selector.select(min(patience, SLICE)):
-            return b""
-        if data := self._socket.recv(65536):
-            return data
-        raise ConnectionResetError("closed by the instrument")
+        # Going to sleep and waking again costs more than a fast instrument takes to answer.
+        awake_until = time.perf_counter() + _AWAKE if patience else 0.0
+        while (data := self._arrived()) is None:
+            if time.perf_counter() >= awake_until and not (
+                patience and self._selector.select(min(patience, SLICE))
+            ):
+                return b""
+        if not data:
+            raise ConnectionResetError("closed by the instrument")
+        return data
+
+    def _arrived(self) -> bytes | None:
+        try:
+            return self._socket.recv(65536)
+        except BlockingIOError:
+            return None
 
     def close(self) -> None:
         # Closing over unread bytes resets the connection, and the last command could be lost.

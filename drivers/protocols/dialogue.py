@@ -1,6 +1,5 @@
 """Commands and replies as lines of text."""
 
-import collections
 import re
 import time
 from collections.abc import Iterable, Mapping
@@ -28,15 +27,15 @@ class Dialogue:
         self._link = link
         self._profile = profile
         self._commands = profile.file.commands
-        self._line_end = profile.file.link.line_end
-        self._sent: collections.deque[bytes] = collections.deque(maxlen=256)
+        self._line_end = profile.file.link.line_end.encode("ascii")
+        self._sent: set[bytes] = set()
         self._echoes = False
         self.recognised = False
 
     def write(self, *commands: str) -> None:
         for command in commands:
-            self._sent.append(command.encode("ascii"))
-            self._link.send((command + self._line_end).encode("ascii"))
+            self._sent.add(line := command.encode("ascii"))
+            self._link.send(line + self._line_end)
 
     def ask(self, *commands: str, timeout: float | None = None) -> str:
         """Send commands, the last of them a query, and return its reply."""

@@ -29,7 +29,7 @@ from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
 from processing.models.inputs import Input
-from processing.models.propagation import PartialError, Propagation
+from processing.models.propagation import PartialError, Propagation, simulate_all
 from processing.montecarlo import MonteCarlo, Simulation, attach
 from processing.results import Analysis, Result
 from processing.series import Series, row_numbers
@@ -73,11 +73,13 @@ def indirect(
     centre = {name: centre[name] for name in model.units}
     groups = _groups(options.groups, {name: given[name] for name in model.units})
     sources = error_sources(list(centre), batches, inputs, groups, options.confidence)
-    outcomes = []
+    propagations = []
     for definition in model.definitions:
         rows = _row_values(definition, batches[0], centre) if options.reduction else None
-        propagation = Propagation(definition, centre, sources, options, rows)
-        outcomes.append(_state(propagation, batches, model.units, findings))
+        propagations.append(Propagation(definition, centre, sources, options, rows))
+    doubted = [p for p in propagations if (not p.is_linear or options.monte_carlo) and p.draws]
+    simulated = simulate_all(doubted, options.monte_carlo or MonteCarlo())
+    outcomes = [_state(p, simulated.get(p), batches, model.units, findings) for p in propagations]
     return _assemble(outcomes, batches, pairs, model.units, findings)
 
 
@@ -173,13 +175,15 @@ def _test_correlations(
 
 
 def _state(
-    propagation: Propagation, batches: Sequence[Batch], units: Mapping[str, str], findings: Findings
+    propagation: Propagation,
+    simulation: Simulation | None,
+    batches: Sequence[Batch],
+    units: Mapping[str, str],
+    findings: Findings,
 ) -> _Outcome:
-    options, linear, simulation = propagation.options, propagation.is_linear, None
-    if propagation.draws and (options.monte_carlo or not linear):
-        simulation = propagation.simulate(options.monte_carlo or MonteCarlo())
-        if simulation.interval[1] - simulation.interval[0] <= 100 * propagation.rounding_error:
-            linear, simulation = True, None
+    options, linear = propagation.options, propagation.is_linear
+    if simulation and np.ptp(simulation.interval) <= 100 * propagation.rounding_error:
+        linear, simulation = True, None
     if simulation and not linear:
         stated = statement.simulated_statement(propagation, simulation)
     else:

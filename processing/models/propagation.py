@@ -16,10 +16,11 @@ from processing.messages import msg
 from processing.models.arguments import ErrorSource, IndirectOptions
 from processing.models.expression import Node, evaluate, evaluate_all
 from processing.models.formula import Definition
-from processing.montecarlo import LIMIT_OVER_U, MonteCarlo, Simulation, Source, simulate
+from processing.montecarlo import LIMIT_OVER_U, MonteCarlo, Simulation, Source, simulate_together
 
 # At this share of u, the terms that linearisation drops would add about 8 % to u.
 REMAINDER_SHARE = 0.4
+_MOST_VALUES = 10**7
 _PROBE_REACH = 2.0
 
 
@@ -194,14 +195,11 @@ class Propagation:
             variance = float(self.u**2 + np.sum(curvature**2) / 2 + third)
         return math.sqrt(variance) if 0 <= variance < math.inf else None
 
-    def simulate(self, settings: MonteCarlo) -> Simulation:
-        shift, centre = self.value - self.at_centre, np.array(list(self.centre.values()))
-        return simulate(
-            lambda inputs: self._model(inputs) + shift,
-            centre,
-            self.draws,
-            self.options.confidence,
-            settings,
+    def has_draws_of(self, other: "Propagation") -> bool:
+        return len(self.draws) == len(other.draws) and all(
+            (a.distribution, a.dof) == (b.distribution, b.dof)
+            and np.array_equal(a.effects, b.effects)
+            for a, b in zip(self.draws, other.draws, strict=True)
         )
 
     def own_bound(self, name: str) -> float:
@@ -249,3 +247,25 @@ def _derivative(node: Node, names: Sequence[str]) -> Node:
     for name in names:
         node = node.derivative(name)
     return node
+
+
+def simulate_all(
+    propagations: Sequence[Propagation], settings: MonteCarlo
+) -> dict[Propagation, Simulation]:
+    """Formulas with the same sources of error share their draws, which are most of the work."""
+    if not propagations:
+        return {}
+    first = propagations[0]
+    alike = [one for one in propagations if one.has_draws_of(first)][
+        : _MOST_VALUES // settings.trials or 1
+    ]
+
+    def models(inputs: Floats) -> list[Floats]:
+        named = dict(zip(first.centre, inputs, strict=True))
+        found = evaluate_all([one.definition.expression for one in alike], named)
+        return [np.add(y, one.value - one.at_centre) for y, one in zip(found, alike, strict=True)]
+
+    centre, confidence = np.array(list(first.centre.values())), first.options.confidence
+    done = simulate_together(models, len(alike), centre, first.draws, confidence, settings)
+    rest = [one for one in propagations if one not in alike]
+    return dict(zip(alike, done, strict=True)) | simulate_all(rest, settings)
