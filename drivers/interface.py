@@ -94,8 +94,11 @@ class Instrument(Protocol):
 
 
 class Meter(Instrument, Protocol):
-    def read(self, count: int = 1) -> Sequence[Sequence[Reading]]:
-        """For each channel, in the order given, the same number (1 to `count`) of new readings."""
+    def read(self, count: int = 1, *, again: bool = False) -> Sequence[Sequence[Reading]]:
+        """For each channel, in the order given, the same number (1 to `count`) of new readings.
+
+        `again` promises the same call at once, which a fast meter may then begin ahead of it.
+        """
 
 
 class HeatSource(Instrument, Protocol):

@@ -37,11 +37,11 @@ class Station:
     link: str
     places: tuple[int, ...]
 
-    def read(self, count: int) -> tuple[Sequence[Sequence[Reading]], LinkFault | None]:
+    def read(self, count: int, again: bool) -> tuple[Sequence[Sequence[Reading]], LinkFault | None]:
         """`count` readings of each channel, or as many as came before a fault."""
         got: Sequence[Sequence[Reading]] = [()] * len(self.places)
         try:
-            got = self.meter.read(count)
+            got = self.meter.read(count, again=again)
             while len(got[0]) < count:
                 more = self.meter.read(count - len(got[0]))
                 got = [[*old, *new] for old, new in zip(got, more, strict=True)]

@@ -64,15 +64,19 @@ class Loop:
         """Sweep for as long as `wanted` says how many more sweeps may be needed."""
         interval, control = self._settings.interval, self.control
         burst = 1 if self._manual else self._settings.burst
-        due = self.clock.now()
+        back_to_back = not (interval or self._manual) and len(self._channels) == 1
+        due, again = self.clock.now(), False
         while more := wanted():
             if interval:
                 self.clock.sleep(due - self.clock.now(), control.stopping)
-            if self.attend():
+            # A reading that may have been begun ahead is fetched before any pause.
+            if not again and self.attend():
                 due = self.clock.now()
             if interval and not (more := wanted()):
                 break
-            recovered = self.sweep(min(more, burst))
+            again = back_to_back and more > 1 and not (control.pausing or self._invalid)
+            control.check()
+            _, recovered = self._sweep_over(self._places, min(more, burst), again)
             if self._invalid:
                 self._give_up_if_dead()
             if interval:
@@ -93,10 +97,6 @@ class Loop:
         self._invalid.clear()
         return True
 
-    def sweep(self, count: int = 1) -> bool:
-        """Take and store `count` sweeps. True if an instrument had to be recovered."""
-        return self._sweep_over(self._places, count)[1]
-
     def read(self, names: Collection[str]) -> dict[str, Reading]:
         """Take and store one sweep of these channels alone. One whose link failed is left out."""
         places = [place for place in self._places if self._channels[place].name in names]
@@ -104,8 +104,9 @@ class Loop:
         return {self._channels[p].name: columns[p][0] for p in places if columns[p]}
 
     def _sweep_over(
-        self, places: Sequence[int], count: int
+        self, places: Sequence[int], count: int, again: bool = False
     ) -> tuple[Sequence[Sequence[Reading]], bool]:
+        """Take and store `count` sweeps. Also tells whether an instrument had to be recovered."""
         if self.bench.simulation:
             self.bench.simulation.begin_sweep(self._sweep + 1)
         columns: list[Sequence[Reading]] = [()] * len(self._channels)
@@ -117,7 +118,8 @@ class Loop:
                 if place in places:
                     columns[place] = (self._typed(channel),)
                     began = self.recorder.now()
-            for station, (got, fault) in self.bench.each(lambda s: s.read(count), only).items():
+            outcomes = self.bench.each(lambda station: station.read(count, again), only)
+            for station, (got, fault) in outcomes.items():
                 for place, readings in zip(station.places, got, strict=True):
                     columns[place] = readings
                 if fault:

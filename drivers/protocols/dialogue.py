@@ -29,6 +29,7 @@ class Dialogue:
         self._commands = profile.file.commands
         self._line_end = profile.file.link.line_end.encode("ascii")
         self._sent: set[bytes] = set()
+        self._ahead: tuple[str, ...] | LinkFault | None = None
         self._echoes = False
         self.recognised = False
 
@@ -39,8 +40,14 @@ class Dialogue:
 
     def ask(self, *commands: str, timeout: float | None = None) -> str:
         """Send commands, the last of them a query, and return its reply."""
-        self._expect_silence()
-        self.write(*commands)
+        ahead, self._ahead = self._ahead, None
+        if isinstance(ahead, LinkFault):
+            raise ahead
+        if ahead != commands:
+            if ahead:
+                raise LinkFault(msg("The link is out of step and has not been restored."))
+            self._expect_silence()
+            self.write(*commands)
         since, timeout = time.perf_counter(), timeout or self._link.timeout
         while self._is_echo(line := self._link.line(since, timeout)):
             pass
@@ -48,6 +55,15 @@ class Dialogue:
         if not reply.replace("\t", " ").isprintable():
             raise garbled(line)
         return reply
+
+    def ask_ahead(self, *commands: str) -> None:
+        """Send what the next `ask` will ask. A fault waits for it, and spoils no earlier reply."""
+        try:
+            self._expect_silence()
+            self.write(*commands)
+            self._ahead = commands
+        except LinkFault as fault:
+            self._ahead = fault
 
     def ask_if_known(self, query: str) -> str | None:
         """None if it goes unanswered twice. The conversation is in step again afterwards."""
@@ -82,6 +98,7 @@ class Dialogue:
 
     def identify(self) -> str:
         """Skip all that comes before the identity: after it, replies and queries are in step."""
+        self._ahead = None
         if self._link.address.is_serial:
             self._abort()
             self._link.drain()

@@ -163,11 +163,16 @@ class MeterDriver(Driver):
     @abc.abstractmethod
     def _read(self, count: int) -> Sequence[Sequence[Reading]]: ...
 
-    def read(self, count: int = 1) -> Sequence[Sequence[Reading]]:
+    def read(self, count: int = 1, *, again: bool = False) -> Sequence[Sequence[Reading]]:
         self._begin()
         readings = self._read(max(1, min(count, self.burst)))
+        if again:
+            self._ask_ahead()
         self.in_step = True
         return readings
+
+    def _ask_ahead(self) -> None:
+        """Begin the next reading while this one is being stored, if that is worth it."""
 
     def _polls(self, expected: float) -> Iterator[None]:
         """Paces the asking for a conversion that should be ready within `expected` seconds."""

@@ -15,6 +15,7 @@ from drivers.protocols.text_meter import TextMeter
 from processing.messages import Quantity, msg
 
 _MAINS_PERIOD = 1 / 50
+_WORTH_ASKING_AHEAD = 1e-3
 _BITS_A_READING = 17 * 11
 
 
@@ -95,6 +96,8 @@ class ScpiMeter(TextMeter):
 class Multimeter(ScpiMeter):
     """One function and input at a time: with several channels it is switched between them."""
 
+    _last_reading = -math.inf
+
     @cached_property
     def _watches(self) -> list[SettingsWatch]:
         return [SettingsWatch(self._dialogue, channel.verify) for channel in self._channels]
@@ -115,6 +118,19 @@ class Multimeter(ScpiMeter):
             return [self._read_channel(self._channels[0], self._watches[0], count, sparing)]
         pairs = zip(self._channels, self._watches, strict=True)
         return [self._read_afresh(channel, watch, 1) for channel, watch in pairs]
+
+    def _ask_ahead(self) -> None:
+        """Only on a network, and at rates where storing takes as long as the instrument does."""
+        now, before = time.perf_counter(), self._last_reading
+        self._last_reading = now
+        if now - before < _WORTH_ASKING_AHEAD and self._is_one_query:
+            self._dialogue.ask_ahead(*self._channels[0].read)
+
+    @cached_property
+    def _is_one_query(self) -> bool:
+        commands = self.profile.file.commands
+        plain = not (commands.trigger or commands.ready or self._watches[0].is_partial)
+        return plain and (len(self._channels), self.burst, self.link.address.kind) == (1, 1, "tcp")
 
     def _read_afresh(self, channel: Channel, watch: SettingsWatch, count: int) -> list[Reading]:
         """After another channel; or every time, if the settings cannot be read back."""

@@ -258,6 +258,20 @@ def test_pause_takes_no_reading_and_stop_keeps_what_was_taken(path):
     assert len(meter.log) - len(values_of(path)) <= 1
 
 
+def test_asking_ahead_takes_no_reading_that_is_not_stored(path, monkeypatch):
+    monkeypatch.setattr("drivers.protocols.scpi._WORTH_ASKING_AHEAD", math.inf)
+    faults = {50: Fault.DROP, 60: Fault.TORN, 70: Fault.OVERLOAD}
+    with voltmeter(counter(1.0), scripted=faults, **EXACT) as meter:
+        run = start(voltmeter_plan(meter.address, instrument={"timeout": 0.5}), path, count=3000)
+        until(lambda: run.recording.sweeps >= 100)
+        run.pause()
+        until(lambda: run.recording.events[-1].kind in ("paused", "finished"))
+        assert len(values_of(path)) == sum(sent.fault is None for sent in meter.log)
+        run.proceed()
+        run.result()
+    assert values_of(path) == [sent.readings[0].value for sent in meter.log if sent.fault is None]
+
+
 def test_stop_does_not_wait_for_a_silent_instrument(path):
     with voltmeter(counter(), scripted={3: Fault.SILENCE}) as meter:
         run = start(voltmeter_plan(meter.address, instrument={"timeout": 3000}), path)
