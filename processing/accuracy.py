@@ -151,12 +151,6 @@ def data_sheet(
     return Component(name, fixed, of_reading, instrument, confirmed, (of_range, range_in_use))
 
 
-def passport(a: float, b: float, *, instrument: str = "") -> Component:
-    """A passport formula, a·|x| + b."""
-    name = msg("Passport formula {a}·|x| + {b}", a=a, b=b)
-    return data_sheet(name, of_reading=a, constant=b, instrument=instrument)
-
-
 def half_division(division: float, *, instrument: str = "") -> Component:
     """An analogue scale with no class."""
     return Component(msg("Half a scale division"), division / 2, instrument=instrument)

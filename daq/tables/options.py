@@ -1,5 +1,6 @@
 """What the user can say about a file that does not speak for itself, and the reader's limits."""
 
+import re
 from dataclasses import dataclass
 
 from processing.errors import InputError, choices_hint
@@ -76,3 +77,8 @@ def _require(character: str, known: dict[str, str]) -> str:
         hint = choices_hint(character, known)
         raise InputError(msg("“{given}” is not known. {hint}", given=character, hint=hint))
     return character
+
+
+def names_in(text: str) -> frozenset[str]:
+    """For `TableOptions.asked`: the names in a formula, or that of a response."""
+    return frozenset(re.findall(r"\w+", text))

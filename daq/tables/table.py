@@ -193,11 +193,11 @@ class DataTable:
         """A column's cells by row, so that `texts[series.number(i)]` stands beside reading i."""
         return self.column(selector).content.texts()
 
-    def preview(self, rows: int = 20) -> list[tuple[str, ...]]:
-        """The first rows as they are written, with a cell for each column."""
+    def preview(self, rows: int = 20) -> dict[int, tuple[str, ...]]:
+        """The first rows as they are written, by their numbers, with a cell for each column."""
         columns = [column.content.texts(rows) for column in self.columns]
         numbers = sorted({number for column in columns for number in column})[:rows]
-        return [tuple(column.get(number, "") for column in columns) for number in numbers]
+        return {row: tuple(column.get(row, "") for column in columns) for row in numbers}
 
     def _readings(self, column: Column) -> Selected:
         try:

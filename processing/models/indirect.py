@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.charts import Bars, Chart, Floats, Points
+from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.models import statement
@@ -28,6 +28,7 @@ from processing.models.common import correlation_table, once, titled
 from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
+from processing.models.indirect_plots import correlation_chart, partials_chart
 from processing.models.inputs import Input
 from processing.models.propagation import PartialError, Propagation, simulate_all
 from processing.montecarlo import MonteCarlo, Simulation, attach
@@ -35,7 +36,6 @@ from processing.results import Analysis, Result
 from processing.series import Series, row_numbers
 from processing.steps import Step, Table
 
-_MOST_POINTS = 2000
 _MOST_PAIRS_SHOWN = 6
 
 
@@ -311,41 +311,8 @@ def _assemble(
         steps=tuple(findings.steps),
         details=details,
         draw=lambda: (
-            *(_partials_chart(outcome) for outcome in outcomes if outcome.partials),
-            *map(_correlation_chart, pairs[:_MOST_PAIRS_SHOWN]),
+            *(partials_chart(one.result, one.partials) for one in outcomes if one.partials),
+            *map(correlation_chart, pairs[:_MOST_PAIRS_SHOWN]),
         ),
     )
     return attach(analysis, {o.result.name: o.simulation for o in outcomes if o.simulation})
-
-
-def _partials_chart(outcome: _Outcome) -> Chart:
-    sizes = np.array([partial.size for partial in outcome.partials])
-    small = np.array([partial.negligible for partial in outcome.partials])
-    places = np.arange(len(sizes), dtype=float)
-    layers = [Bars(places[~small], sizes[~small], 0.7)]
-    if small.any():
-        layers.append(Bars(places[small], sizes[small], 0.7, msg("negligible"), "muted"))
-    return Chart(
-        "partial_errors",
-        msg("Partial errors of {name}", name=outcome.result.name),
-        msg("Argument"),
-        "|c|·Δ",
-        tuple(layers),
-        y_unit=outcome.result.unit,
-        categories=tuple(partial.name for partial in outcome.partials),
-    )
-
-
-def _correlation_chart(pair: Correlation) -> Chart:
-    first, second = pair.first, pair.second
-    shown = slice(None, None, -(-len(first) // _MOST_POINTS))
-    r = Quantity(round(pair.r, 3))
-    return Chart(
-        "correlation",
-        msg("{second} against {first}, r = {r}", first=first.name, second=second.name, r=r),
-        first.name,
-        second.name,
-        (Points(first.values[shown], second.values[shown]),),
-        first.unit,
-        second.unit,
-    )

@@ -60,7 +60,6 @@ def test_a_data_sheet_is_one_component():
 def test_the_other_ways():
     per_degree = Component("drift", 0.01, 0.001)
     components = [
-        accuracy.passport(0.01, 0.2),
         accuracy.half_division(1),
         accuracy.one_count(0.1),
         accuracy.vernier(0.05),
@@ -70,4 +69,4 @@ def test_the_other_ways():
         accuracy.temperature_error(per_degree, 20, (18, 28)),
     ]
     limits = [component.limit(10) for component in components]
-    assert limits == pytest.approx([0.3, 0.5, 0.1, 0.05, 0.2, 0.01, 0.06, 0])
+    assert limits == pytest.approx([0.5, 0.1, 0.05, 0.2, 0.01, 0.06, 0])

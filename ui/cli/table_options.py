@@ -1,7 +1,6 @@
 """The options of every command that reads a table. Each settles what a file leaves in doubt."""
 
 import functools
-import re
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -12,6 +11,7 @@ from daq.tables.options import (
     MAX_HEADER_ROW,
     TableOptions,
     character_named,
+    names_in,
 )
 from processing.messages import msg
 from ui.cli.command import Parsed, option, whole_number, with_options
@@ -45,7 +45,7 @@ def table_options(callback: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(callback)
     def collect(**given: Any) -> Any:
         named = " ".join(given.get(argument) or "" for argument in _NAMING_COLUMNS)
-        given["asked"] = frozenset(re.findall(r"\w+", named))
+        given["asked"] = names_in(named)
         reading = TableOptions(**{f.name: given.pop(f.name) for f in fields(TableOptions)})
         return callback(reading=reading, **given)
 

@@ -52,7 +52,10 @@ def test_a_long_list_of_rows_is_cut():
 
 
 def test_the_preview_shows_cells_as_written():
-    assert table("Title\nn;E\n1;1,50\n2;OVLD\n3;1,7\n").preview(2) == [("1", "1,50"), ("2", "OVLD")]
+    assert table("Title\nn;E\n1;1,50\n2;OVLD\n3;1,7\n").preview(2) == {
+        3: ("1", "1,50"),
+        4: ("2", "OVLD"),
+    }
 
 
 def test_a_table_can_be_made_of_ready_series():
@@ -63,7 +66,7 @@ def test_a_table_can_be_made_of_ready_series():
     assert made.series("u") == (series[0], ())
     (u, _), warnings = made.paired()
     assert (values(u), str(warnings[0])) == ([1.5, 1.6], "Fault")
-    assert made.preview() == [("1.5", "2.5"), ("1.6", "2.6"), ("1.7", "")]
+    assert made.preview() == {1: ("1.5", "2.5"), 2: ("1.6", "2.6"), 3: ("1.7", "")}
 
 
 EXPORT = """time,channel,value,unit,status,sweep,simulated

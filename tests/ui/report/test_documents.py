@@ -173,7 +173,7 @@ def test_a_full_disk_leaves_the_earlier_report_and_nothing_else(tmp_path, monkey
     path = tmp_path / "a.html"
     path.write_text("earlier")
     monkeypatch.setattr(Path, "write_bytes", write_half)
-    with pytest.raises(InputError, match=r"a\.html cannot be written \(No space"):
+    with pytest.raises(InputError, match=r"a\.html cannot be written \(the disk is full"):
         write_document(path, NOTE, ENGLISH)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a.html", "earlier")]
 

@@ -9,6 +9,7 @@ from daq.plan.schema import ProcessingSection
 from daq.procedures.limits import Limit
 from daq.provenance import Processed
 from daq.tables import DataTable
+from daq.tables.options import names_in
 from drivers.documents import DocumentError
 from processing.errors import InputError
 from processing.messages import Message, Text, msg
@@ -73,7 +74,7 @@ class Given:
     @property
     def column_names(self) -> frozenset[str]:
         """The words of the formula or the response, which may be headings."""
-        return frozenset(re.findall(r"\w+", self["formula"] or self["response"] or ""))
+        return names_in(self["formula"] or self["response"] or "")
 
     @property
     def limits(self) -> tuple[Limit, ...]:

@@ -79,8 +79,7 @@ def load(source: Path | str, reading: Given, asked: frozenset[str]) -> Loaded:
         table = read_table(source.absolute(), options)
     else:
         table = parse_table(source, options, tr(msg("Pasted table")))
-    numbers = sorted({row for one in table.columns for row in one.content.texts(_ROWS)})
-    return Loaded(table, dict(zip(numbers, table.preview(_ROWS), strict=False)))
+    return Loaded(table, table.preview(_ROWS))
 
 
 class Preview(QWidget):
