@@ -132,6 +132,8 @@ def _explain(model: type[Section], problem: ErrorDetails) -> Message:
     if kind == "literal_error":
         given = str(problem["input"])
         known = [str(v) for found in _types_at(model, location) for v in typing.get_args(found)]
+        if given in known:
+            return msg("Write it without quotes.")
         return msg("“{given}” is not known. {hint}", given=given, hint=choices_hint(given, known))
     if kind == "missing":
         return msg("This key is missing; add it.")

@@ -76,6 +76,7 @@ def test_a_plan_saved_by_notepad_loads(tmp_path, encoding):
         ('title = "Опыт"'.encode("cp1251"), "not UTF-8"),
         (b"count = 1,5", "decimal point"),
         (b"format = 2", "newer Metrobench"),
+        (b'format = "1"', "without quotes"),
     ],
 )
 def test_an_unreadable_plan_says_why(tmp_path, content, said):
