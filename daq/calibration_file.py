@@ -19,7 +19,7 @@ from drivers.documents import (
     read_text,
     validate,
 )
-from processing.errors import InputError, choices_hint, reason_of
+from processing.errors import InputError, reason_of, require_choice
 from processing.messages import Message, msg
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.calibration import Calibration
@@ -94,9 +94,7 @@ class _Document(Section):
     @classmethod
     def _known_sources(cls, keys: tuple[str, ...]) -> tuple[str, ...]:
         for key in keys:
-            if key not in SOURCES:
-                hint = choices_hint(key, SOURCES)
-                raise InputError(msg("“{given}” is not known. {hint}", given=key, hint=hint))
+            require_choice(key, SOURCES)
         return keys
 
 

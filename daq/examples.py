@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from configs import bundled
 from drivers.documents import read_text
-from processing.errors import InputError, choices_hint, reason_of
+from processing.errors import InputError, reason_of, require_choice
 from processing.messages import Message, msg
 
 
@@ -28,9 +28,7 @@ def bundled_plans() -> list[Example]:
 
 def example_text(name: str) -> str:
     known = bundled("plans")
-    if name not in known:
-        hint = choices_hint(name, known)
-        raise InputError(msg("“{given}” is not known. {hint}", given=name, hint=hint))
+    require_choice(name, known)
     return read_text(known[name])
 
 

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from daq.recording import Recording
 from daq.storage.records import Event
 from daq.storage.writer import RunWriter
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 
 
@@ -14,9 +14,7 @@ def store_exclusion(
     recording: Recording, writer: RunWriter | None, channel: str, sweep: int, reason: str | None
 ) -> None:
     """With no `reason`, the reading is taken back in. With no `writer`, the file is opened."""
-    if channel not in recording.logs:
-        hint = choices_hint(channel, recording.logs)
-        raise InputError(msg("“{given}” is not known. {hint}", given=channel, hint=hint))
+    require_choice(channel, recording.logs)
     if not recording.logs[channel].readings.has(sweep):
         raise InputError(msg("{name} has no valid reading {number}.", name=channel, number=sweep))
     if reason is None:

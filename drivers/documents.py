@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic_core import ErrorDetails
 
-from processing.errors import InputError, choices_hint, reason_of
+from processing.errors import InputError, choices_hint, reason_of, unknown_choice
 from processing.messages import Message, Text, msg
 from processing.numerals import parse_number
 
@@ -134,7 +134,7 @@ def _explain(model: type[Section], problem: ErrorDetails) -> Message:
         known = [str(v) for found in _types_at(model, location) for v in typing.get_args(found)]
         if given in known:
             return msg("Write it without quotes.")
-        return msg("“{given}” is not known. {hint}", given=given, hint=choices_hint(given, known))
+        return unknown_choice(given, known)
     if kind == "missing":
         return msg("This key is missing; add it.")
     limits = {

@@ -2,7 +2,7 @@
 
 import difflib
 import errno
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from processing.messages import Message, Text, msg
 
@@ -51,3 +51,13 @@ def choices_hint(word: str, choices: Iterable[str]) -> Message:
             choices=known,
         )
     return msg("The choices are: {choices}.", choices=known)
+
+
+def unknown_choice(given: str, choices: Iterable[str]) -> Message:
+    return msg("“{given}” is not known. {hint}", given=given, hint=choices_hint(given, choices))
+
+
+def require_choice(given: str, choices: Collection[str]) -> str:
+    if given not in choices:
+        raise InputError(unknown_choice(given, choices))
+    return given

@@ -14,6 +14,7 @@ from processing.errors import InputError
 from processing.messages import Message, Text, msg
 from processing.numerals import parse_decimal
 
+_ENOUGH_FOR_A_LEVEL = 10_000
 _EXACT_DIGITS = 15
 _EXACT_POWERS = 22
 _MOST_LISTED = 10
@@ -121,6 +122,12 @@ class Series:
         place = min((int(reading.as_tuple().exponent) for reading in readings), default=0)
         resolution = float(Decimal(1).scaleb(place))
         return cls(name, float(origin), offsets, unit, resolution, tuple(components))
+
+
+def typical(values: Floats) -> float:
+    """A level that no outlier moves: the median of a thinned copy, or 0 if there are no values."""
+    stride = len(values) // _ENOUGH_FOR_A_LEVEL + 1
+    return float(np.median(values[::stride])) if len(values) else 0.0
 
 
 def row_numbers(series: Series) -> NDArray[np.integer]:

@@ -22,7 +22,10 @@ from daq.storage.writer import RunWriter, StorageError
 from drivers.documents import validate
 from drivers.interface import InstrumentError
 from drivers.simulated import Behaviour
-from processing.errors import InputError, MetrobenchError, choices_hint
+from processing.errors import (
+    MetrobenchError,
+    require_choice,
+)
 from processing.messages import Message, msg
 
 Ending: TypeAlias = Literal["finished", "stopped", "failed"]
@@ -160,9 +163,7 @@ def _changes(recording: Recording, options: RunOptions) -> dict[str, object]:
     plan = recording.setup.plan
     plan.processing.changed(options.processing)
     for name in options.addresses:
-        if name not in plan.instruments:
-            hint = choices_hint(name, plan.instruments)
-            raise InputError(msg("“{given}” is not known. {hint}", given=name, hint=hint))
+        require_choice(name, plan.instruments)
     validate(AcquisitionSection, {"count": options.count}, "acquisition")
     given = {**options.processing, "count": options.count}
     return {key: value for key, value in given.items() if value is not None}

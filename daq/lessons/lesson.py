@@ -9,7 +9,7 @@ from daq.lessons.schema import FORMAT, ExperimentSection, LessonFile
 from daq.plan.setup import Setup, parse_plan, plan_text
 from drivers import documents
 from drivers.documents import DocumentError
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, unknown_choice
 from processing.messages import Message, msg
 from processing.worksheets.direct import CRITERIA
 
@@ -83,8 +83,7 @@ def _read(path: Path, name: str, source: str, number: int | None) -> Lesson:
 def _unfit(section: ExperimentSection, setup: Setup) -> Iterator[tuple[str, Message]]:
     plan = setup.plan
     for name in section.draws.keys() - plan.simulation.values.keys():
-        hint = choices_hint(name, plan.simulation.values)
-        yield f"draws.{name}", msg("“{given}” is not known. {hint}", given=name, hint=hint)
+        yield f"draws.{name}", unknown_choice(name, plan.simulation.values)
     for name, draw in section.draws.items():
         if draw.noise and draw.noise[0] < 0:
             yield f"draws.{name}.noise", msg("It must be at least {limit}.", limit=0)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Literal
 
-from daq.text_files import write_whole
+from daq.whole_files import write_whole
 from drivers import documents
 from drivers.documents import Section
 from processing.errors import InputError

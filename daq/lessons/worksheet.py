@@ -9,7 +9,7 @@ from daq.plan.checks import derived_formulas
 from daq.plan.experiments import JointSection
 from daq.recording import Moment
 from daq.results.measurands import measurands
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, unknown_choice
 from processing.messages import Message, msg
 from processing.models.definitions import define
 from processing.models.dimensions import reconcile
@@ -150,7 +150,8 @@ def asked(section: ExperimentSection, sheet: Sheet) -> list[Question]:
     everything = list(sheet.questions.values())
     for pattern in (*section.ask, *section.skip):
         if pattern not in STEPS and not any(among(question, [pattern]) for question in everything):
-            hint = choices_hint(pattern, (name for one in everything for name in _names(one)[:2]))
-            raise InputError(msg("“{given}” is not known. {hint}", given=pattern, hint=hint))
+            raise InputError(
+                unknown_choice(pattern, (name for one in everything for name in _names(one)[:2]))
+            )
     wanted = (*section.ask, "further") if section.ask else ("*",)
     return [one for one in everything if among(one, wanted) and not among(one, section.skip)]

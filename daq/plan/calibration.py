@@ -8,7 +8,7 @@ from pydantic import Field
 
 from daq.plan.experiments import Point
 from drivers.documents import NonNegative, Number, Positive, Section
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.fit_models import FitChoice
@@ -104,9 +104,7 @@ class CalibrationSection(Section):
     @pydantic.field_validator("procedure")
     @classmethod
     def _known(cls, given: str) -> str:
-        if given not in PROCEDURES:
-            hint = choices_hint(given, PROCEDURES)
-            raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
+        require_choice(given, PROCEDURES)
         return given
 
     @property

@@ -7,13 +7,13 @@ from typing import TypeAlias
 import numpy as np
 
 from daq.plan.calibration import CalibrationSection
-from daq.plan.checks import Attempts, Channels, Profiles, one_of
+from daq.plan.checks import Attempts, Channels, Profiles
 from daq.plan.schema import InstrumentSection, Plan
 from daq.plan.thermometer import Roles, Thermometer
 from drivers.documents import Section
 from drivers.profile import Profile, SetupError
 from drivers.protocols.heat_source import set_point_limits
-from processing.errors import InputError
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.points import PointReadings
@@ -29,20 +29,20 @@ _FOREIGN_KEYS = ("count", "duration", "target_bound", "target_of", "interval", "
 def _names(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     if (section := plan.calibration) is None:
         return
-    yield "calibration.reference", partial(one_of, section.reference, channels)
+    yield "calibration.reference", partial(require_choice, section.reference, channels)
     for name in section.sensors:
-        yield "calibration.sensors", partial(one_of, name, channels)
+        yield "calibration.sensors", partial(require_choice, name, channels)
     if section.heat_source is not None:
         yield "calibration.heat_source", partial(_check_source, section.heat_source, profiles)
     for name in plan.certificate.sensors if plan.certificate else ():
-        yield f"certificate.sensors.{name}", partial(one_of, name, section.sensors)
+        yield f"certificate.sensors.{name}", partial(require_choice, name, section.sensors)
     for name in plan.simulation.sensors:
         known = (section.reference, *section.sensors)
-        yield f"simulation.sensors.{name}", partial(one_of, name, known)
+        yield f"simulation.sensors.{name}", partial(require_choice, name, known)
 
 
 def _check_source(name: str, profiles: Profiles) -> None:
-    one_of(name, profiles)
+    require_choice(name, profiles)
     if profiles[name].kind == "meter":
         raise InputError(msg("{model} is not a heat source.", model=profiles[name].title))
 

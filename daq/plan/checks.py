@@ -8,7 +8,7 @@ from daq.plan.channel import Channel
 from daq.plan.schema import Plan
 from drivers.interface import UNITS
 from drivers.profile import Profile, SetupError
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, require_choice
 from processing.messages import msg
 from processing.models.definitions import define
 from processing.models.formula import parse
@@ -34,12 +34,6 @@ def derived_units(plan: Plan, channels: Channels, count: int | None = None) -> d
     known = tuple((name, channel.unit) for name, channel in channels.items())
     definitions = define(derived_formulas(plan)[:count], known, ()).definitions
     return {definition.name: definition.unit for definition in definitions}
-
-
-def one_of(given: str, choices: Collection[str]) -> None:
-    if given not in choices:
-        hint = choices_hint(given, choices)
-        raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
 
 
 def _each_channel(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
@@ -83,7 +77,7 @@ def _check_sensor(channel: Channel, channels: Channels) -> None:
             for name, other in channels.items()
             if other.unit == "°C" and not isinstance(other.section.cold_junction, str)
         ]
-        _as("cold_junction", lambda: one_of(junction, thermometers))
+        _as("cold_junction", lambda: require_choice(junction, thermometers))
     else:
         _as("cold_junction", lambda: sensor.junction_emf(junction))
 
@@ -125,7 +119,7 @@ def _check_derived(plan: Plan, channels: Channels, count: int) -> None:
 def _experiments(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     quantities = {name: c.unit for name, c in channels.items()} | derived_units(plan, channels)
     if (target := plan.acquisition.target_of) is not None:
-        yield "acquisition.target_of", partial(one_of, target, quantities)
+        yield "acquisition.target_of", partial(require_choice, target, quantities)
     if joint := plan.joint:
         columns = list(dict.fromkeys(filter(None, [*channels, joint.vary])))
         reserved = [*joint.constants, *joint.start]
@@ -135,7 +129,7 @@ def _experiments(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts
         for connection in combined.connections:
             yield "combined.connections", partial(parse, connection)
     if factorial := plan.factorial:
-        yield "factorial.response", partial(one_of, factorial.response, quantities)
+        yield "factorial.response", partial(require_choice, factorial.response, quantities)
 
 
 def _check_one_channel(channels: Channels) -> None:
@@ -155,7 +149,7 @@ def _simulation(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
 
 def _check_names(formula: str, known: Collection[str]) -> None:
     for name in parse(formula, "e" in known).names:
-        one_of(name, known)
+        require_choice(name, known)
 
 
 # In this order: each may rely on those before it.

@@ -15,7 +15,7 @@ from daq.plan.channel import Channel
 from daq.plan.schema import FORMAT, ChannelSection, Plan
 from drivers import documents
 from drivers.profile import Profile, SetupError, load_profile, parse_profile
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, unknown_choice
 from processing.messages import Message, Text, msg
 from processing.thermometry.sensors import is_thermistor, sensor
 from processing.thermometry.thermometer import Sensor
@@ -106,8 +106,7 @@ class _Resolver:
                 profiles[name] = parse_profile(text, instrument.model)
         for name, section in plan.channels.items():
             if section.instrument not in plan.instruments:
-                hint = choices_hint(section.instrument, plan.instruments)
-                problem = msg("“{given}” is not known. {hint}", given=section.instrument, hint=hint)
+                problem = unknown_choice(section.instrument, plan.instruments)
                 self._mistakes[f"channels.{name}.instrument"] = problem
             elif section.instrument in profiles:
                 channels[name] = self._channel(name, section, profiles[section.instrument])

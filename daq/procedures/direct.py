@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from daq.procedures.limits import Amount, Limit, in_stated_unit, with_limits
 from daq.procedures.stated_accuracy import Accuracy, apply_accuracy
 from daq.provenance import Processed
@@ -16,9 +14,7 @@ from processing.messages import Message, msg, unit_text
 from processing.repeated.advice import advise
 from processing.repeated.direct import DEFAULT_OPTIONS, DirectOptions, direct
 from processing.results import Result
-from processing.series import Series
-
-_ENOUGH_FOR_A_LEVEL = 10_000
+from processing.series import Series, typical
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +40,7 @@ def process_direct(table: DataTable, choices: DirectChoices) -> Processed:
     read, left_out = table.series(choices.column)
     unit = (units.canonical_unit(choices.unit) or choices.unit) if choices.unit else read.unit
     series = replace(in_stated_unit(read, unit), excluded={**read.excluded, **choices.excluded})
-    applied = apply_accuracy(series, choices.accuracy, _level(series))
+    applied = apply_accuracy(series, choices.accuracy, series.origin + typical(series.offsets))
     (series,) = with_limits(table, [applied.series], choices.limits)
     options = choices.options
     if choices.corrections:
@@ -89,12 +85,6 @@ def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float],
         in_stated_unit(points, unit).values.tolist(), (added.values * factor).tolist(), strict=True
     )
     return tuple(pairs)
-
-
-def _level(series: Series) -> float:
-    """A typical reading, which no outlier moves."""
-    stride = len(series) // _ENOUGH_FOR_A_LEVEL + 1
-    return series.origin + float(np.median(series.offsets[::stride]))
 
 
 def _unit_notes(read: Series, used: Series, choices: DirectChoices) -> list[Message]:

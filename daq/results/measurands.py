@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from daq.plan.channel import Channel
 from daq.readings import Readings
 from daq.recording import Moment
@@ -16,10 +14,9 @@ from processing.messages import Message, msg
 from processing.repeated.corrections import correct
 from processing.repeated.outliers import excluded_indices
 from processing.rescale import in_unit
-from processing.series import Series
+from processing.series import Series, typical
 from processing.thermometry.channel import FixedJunction, in_celsius, sensor_errors
 
-_ENOUGH_FOR_A_LEVEL = 10_000
 _WHY_INVALID = {
     Status.OVERLOAD: msg("overload"),
     Status.OPEN_SENSOR: msg("open sensor"),
@@ -49,8 +46,7 @@ class Measurand(NamedTuple):
 
 def level(readings: Readings) -> float:
     """A typical reading, which no outlier moves."""
-    stride = len(readings) // _ENOUGH_FOR_A_LEVEL + 1
-    return float(np.median(readings.values[::stride])) if len(readings) else 0.0
+    return typical(readings.values)
 
 
 def signal(channel: Channel, readings: Readings, excluded: Mapping[int, str]) -> Series:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, unknown_choice
 from processing.messages import msg
 
 MEGABYTE = 1 << 20
@@ -74,8 +74,7 @@ def character_named(name: str, known: dict[str, str]) -> str:
 
 def _require(character: str, known: dict[str, str]) -> str:
     if character not in known.values():
-        hint = choices_hint(character, known)
-        raise InputError(msg("“{given}” is not known. {hint}", given=character, hint=hint))
+        raise InputError(unknown_choice(character, known))
     return character
 
 

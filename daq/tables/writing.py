@@ -3,7 +3,6 @@
 import csv
 import math
 import re
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
@@ -14,6 +13,7 @@ from typing import TextIO, TypeAlias
 
 from daq.tables.cells import guarded
 from daq.tables.options import SHEET_ROWS
+from daq.whole_files import replacing
 from processing.errors import InputError, reason_of
 from processing.messages import Language, msg
 
@@ -53,14 +53,9 @@ def write_table(
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[Path]:
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
-        draft.touch()
-        try:
+        with replacing(target) as draft:
             yield draft
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
             msg(

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from drivers.documents import NonNegative, Number, Positive, Section
 from drivers.interface import Function
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 
 FORMAT = 1
@@ -24,9 +24,7 @@ def _command(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         raise InputError(msg("A command is one line of Latin letters, digits and signs."))
     for name in PLACEHOLDER.findall(text):
-        if name not in PLACEHOLDERS:
-            hint = choices_hint(name, PLACEHOLDERS)
-            raise InputError(msg("“{given}” is not known. {hint}", given=name, hint=hint))
+        require_choice(name, PLACEHOLDERS)
     return text
 
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 
 from processing import critical
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.results import Gum
 
@@ -95,9 +95,7 @@ def total_bound(
 def _check_settings(confidence: float, method: Method) -> None:
     if not 0 < confidence < 1:
         raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
-    if method not in METHODS:
-        hint = choices_hint(method, METHODS)
-        raise InputError(msg("“{given}” is not known. {hint}", given=method, hint=hint))
+    require_choice(method, METHODS)
     if method == "gost-8.207-table" and confidence not in _K_TABLE:
         raise InputError(msg("The table of K exists only for P = 0.95 and P = 0.99."))
 

@@ -1,11 +1,11 @@
 """Direct repeated measurements, from readings to the record: GOST R 8.736."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from processing import bounds
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import Message, Quantity, msg
 from processing.montecarlo import MonteCarlo, with_monte_carlo
 from processing.record import DEFAULT_ROUNDING, Rounding
@@ -77,13 +77,6 @@ def require_significance(q: float) -> None:
         raise InputError(
             msg("A significance level is a small probability under 0.5, such as 0.01 or 0.05.")
         )
-
-
-def require_choice(given: str, choices: Iterable[str]) -> str:
-    if given not in choices:
-        hint = choices_hint(given, choices)
-        raise InputError(msg("“{given}” is not known. {hint}", given=given, hint=hint))
-    return given
 
 
 DEFAULT_OPTIONS = DirectOptions()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from processing import critical
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import Message, msg
 from processing.repeated.direct import require_significance
 from processing.results import Analysis, Result
@@ -116,9 +116,7 @@ def look_up(
     groups: int | None = None,
 ) -> Analysis:
     """The critical values of one of `LAWS`. For Student and Cochran, n stands for n − 1 dof."""
-    if law not in LAWS:
-        hint = choices_hint(law, LAWS)
-        raise InputError(msg("“{given}” is not known. {hint}", given=law, hint=hint))
+    require_choice(law, LAWS)
     found = LAWS[law]
     if confidence is not None and significance is not None:
         raise InputError(msg("Give either the confidence P or the significance q = 1 − P."))

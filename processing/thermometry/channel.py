@@ -11,7 +11,7 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.rescale import in_unit
-from processing.series import Component, Series
+from processing.series import Component, Series, row_numbers
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.places import labelled
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
@@ -46,7 +46,7 @@ def in_celsius(
     if isinstance(cold_junction, Series):
         cold_junction = in_unit(cold_junction, CELSIUS)
     junction = cold_junction if cold_junction is not None else FixedJunction()
-    numbers, values = _numbers(signal), signal.values
+    numbers, values = row_numbers(signal), signal.values
     junctions = _paired_junctions(junction, numbers)
     paired = sensor.junction_type.holds(junctions) | (junctions == 0)
     junctions[~paired] = 0.0
@@ -82,15 +82,11 @@ def in_celsius(
     return Converted(series, (*warnings, *sensor.warnings), notes)
 
 
-def _numbers(series: Series) -> NDArray[np.integer]:
-    return np.arange(1, len(series) + 1) if series.numbers is None else series.numbers
-
-
 def _paired_junctions(junction: FixedJunction | Series, numbers: NDArray[np.integer]) -> Floats:
     """NaN where a reading has no cold junction of its own."""
     if isinstance(junction, FixedJunction):
         return np.full(len(numbers), float(junction.t))
-    own = _numbers(junction)
+    own = row_numbers(junction)
     valid = ~np.isin(own, list(junction.excluded))
     _, ours, theirs = np.intersect1d(numbers, own[valid], return_indices=True)
     temperatures = np.full(len(numbers), np.nan)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from processing.charts import Floats
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import SUPERSCRIPTS, Message, Quantity, msg
 from processing.thermometry.coefficients import RESISTANCE
 from processing.thermometry.curves import KELVIN
@@ -28,9 +28,7 @@ class FitChoice:
     r0: float | None = None
 
     def __post_init__(self) -> None:
-        if self.form not in FIT_NAMES:
-            hint = choices_hint(self.form, FIT_NAMES)
-            raise InputError(msg("“{given}” is not known. {hint}", given=self.form, hint=hint))
+        require_choice(self.form, FIT_NAMES)
         if self.degree is not None and not (
             0 <= self.degree <= MAX_DEGREE and self.form in ("auto", "deviation")
         ):

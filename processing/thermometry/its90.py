@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from processing.charts import Floats
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.thermometry.coefficients import FIXED_POINTS, ITS90_HIGH, ITS90_LOW
 from processing.thermometry.curves import KELVIN, Curve, derivative, horner, newton
@@ -85,9 +85,7 @@ class Deviation:
     coefficients: Mapping[str, float]
 
     def __post_init__(self) -> None:
-        if self.subrange not in SUBRANGES:
-            hint = choices_hint(self.subrange, SUBRANGES)
-            raise InputError(msg("“{given}” is not known. {hint}", given=self.subrange, hint=hint))
+        require_choice(self.subrange, SUBRANGES)
         needed = [*self.span.terms, *(["d"] if self.subrange == "Ag" else [])]
         if set(self.coefficients) != set(needed):
             raise InputError(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import Message, Text, msg
 
 Decision: TypeAlias = Literal["simple", "guarded"]
@@ -31,9 +31,7 @@ class Rules:
     modelled_on: Text = None
 
     def __post_init__(self) -> None:
-        if self.decision not in DECISIONS:
-            hint = choices_hint(self.decision, DECISIONS)
-            raise InputError(msg("“{given}” is not known. {hint}", given=self.decision, hint=hint))
+        require_choice(self.decision, DECISIONS)
         if not self.max_uncertainty > 0:
             raise InputError(msg("The largest U, as a part of the tolerance, must be above zero."))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 from processing.charts import Floats
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, require_choice
 from processing.messages import Message, Text, msg, msg_in
 from processing.record import DEFAULT_ROUNDING, Rounding
 
@@ -122,9 +122,7 @@ class Sheet:
         self.exact = Values(self)
 
     def question(self, key: str) -> Question:
-        if key not in self.questions:
-            hint = choices_hint(key, self.questions)
-            raise InputError(msg("“{given}” is not known. {hint}", given=key, hint=hint))
+        require_choice(key, self.questions)
         return self.questions[key]
 
     def page(self, subject: str, step: str) -> "Page":

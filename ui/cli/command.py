@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, unknown_choice
 from processing.messages import Message, msg
 from processing.numerals import parse_number, plain_numeral
 from ui.locales import tr
@@ -131,8 +131,7 @@ def whole_number(least: int, most: int = 10**15) -> Parsed:
 def one_of(*choices: str) -> Parsed:
     def parse(text: str) -> str:
         if text.lower() not in choices:
-            hint = choices_hint(text, choices)
-            raise InputError(msg("“{given}” is not known. {hint}", given=text, hint=hint))
+            raise InputError(unknown_choice(text, choices))
         return text.lower()
 
     return Parsed("name", parse)

@@ -11,11 +11,11 @@ from daq.procedures.stated_accuracy import Accuracy
 from drivers.interface import UNITS
 from processing import bounds
 from processing.accuracy import AccuracyClass, Span
-from processing.errors import InputError
+from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
-from processing.repeated.direct import METHODS, DirectOptions, require_choice
+from processing.repeated.direct import METHODS, DirectOptions
 from processing.repeated.histogram import BIN_RULES
 from processing.repeated.normality import TESTS
 from ui.cli.command import NUMBER, PROBABILITY, Parsed, one_of, option, with_options

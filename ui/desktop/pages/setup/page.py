@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QCheckBox, QMenu, QPushButton, QTabWidget
 from daq.acquisition.bench import connection_of
 from daq.examples import Example, bundled_plans
 from daq.plan.setup import Setup, parse_plan, plan_path
-from daq.text_files import write_whole
+from daq.whole_files import write_whole
 from drivers.documents import DocumentError
 from drivers.profile import Profile
 from processing.messages import Message, Text, msg, msg_in
