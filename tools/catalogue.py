@@ -1,9 +1,11 @@
 """Brings a language's catalogue up to date: `python tools/catalogue.py ru`.
 
-New messages are added with no translation, and those that are no longer used are dropped.
+New messages are added with no translation, and those that are no longer used are dropped,
+unless a run file of some release may hold them.
 """
 
 import ast
+import json
 import sys
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -14,6 +16,7 @@ from babel.messages.pofile import read_po, write_po
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("processing", "drivers", "daq", "ui", "configs")
+STORED = ROOT / "tests" / "compatibility" / "stored_messages.json"
 # Keys of bundled plans, profiles and lessons whose values people read.
 PROSE_KEYS = {"title", "description", "theory", "task", "prompt", "hint", "note", "source"}
 
@@ -37,6 +40,17 @@ def messages_in(paths: Iterable[Path]) -> Iterator[Key]:
                 yield from _in_code(file.read_text(encoding="utf-8"))
             elif file.suffix == ".toml":
                 yield from _in_data(tomllib.loads(file.read_text(encoding="utf-8")))
+
+
+def stored_messages() -> set[Key]:
+    """Run files keep a message as its English template, so its translation must stay too."""
+    return {(context, template) for context, template in json.loads(STORED.read_bytes())}
+
+
+def wanted() -> list[Key]:
+    """All that a catalogue holds, in its order."""
+    in_use = messages_in(ROOT / name for name in PACKAGES)
+    return list(dict.fromkeys((*in_use, *sorted(stored_messages()))))
 
 
 def _in_code(source: str) -> Iterator[Key]:
@@ -72,7 +86,7 @@ def update(language: str) -> int:
             old = read_po(file)
     known = {(entry.context or "", entry.id): entry.string for entry in old}
     new = Catalog(language, header_comment=old.header_comment, fuzzy=False)
-    for context, template in dict.fromkeys(messages_in(ROOT / name for name in PACKAGES)):
+    for context, template in wanted():
         new.add(template, known.get((context, template), ""), context=context or None)
     with path.open("wb") as file:
         file.write(f"{new.header_comment}\n{HEADER.format(language=language)}".encode())

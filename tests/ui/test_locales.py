@@ -7,7 +7,7 @@ import pytest
 
 from processing.messages import Quantity, msg
 from processing.record import record
-from tools.catalogue import PACKAGES, ROOT, messages_in
+from tools.catalogue import wanted
 from ui import locales
 from ui.preferences import set_preference
 
@@ -16,7 +16,7 @@ LANGUAGES = [code for code in locales.available() if code != "en"]
 
 @pytest.fixture(scope="module")
 def messages():
-    return set(messages_in(ROOT / package for package in PACKAGES))
+    return set(wanted())
 
 
 @pytest.mark.parametrize("code", LANGUAGES)
