@@ -14,7 +14,7 @@ from qcodes.instrument import VisaInstrument
 
 from benchmarks.harness import Figure, instant_meter, medians, scratch, timed, voltmeters
 from daq.plan.setup import parse_plan
-from daq.run import Run
+from daq.run.run import Run
 
 READINGS = 30_000
 LINE_ENDS = {"read_termination": "\n", "write_termination": "\n"}

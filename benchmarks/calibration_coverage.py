@@ -13,9 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from daq.examples import example_text
+from daq.plan.examples import example_text
 from daq.plan.setup import parse_plan, plan_text
-from daq.run import Run
+from daq.run.run import Run
 
 FLOOR = 0.93
 PLANS = ("thermocouple", "rtd")

@@ -18,9 +18,9 @@ from benchmarks.harness import (
     scratch,
     voltmeters,
 )
-from daq.live import PERIOD, LiveResult
 from daq.plan.setup import parse_plan
-from daq.recording import Recording
+from daq.run.live import PERIOD, LiveResult
+from daq.storage.recording import Recording
 from daq.storage.records import RECORD, Header
 
 UPDATES = 60

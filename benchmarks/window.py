@@ -16,9 +16,9 @@ from PyQt5.QtWidgets import QApplication
 
 from benchmarks.harness import Figure, instant_meter, scratch, voltmeters
 from daq.plan.setup import parse_plan
-from daq.recording import Recording
-from daq.run import Run, RunOptions
-from daq.run_list import summarise
+from daq.run.run import Run, RunOptions
+from daq.storage.recording import Recording
+from daq.storage.run_list import summarise
 from daq.storage.writer import RunWriter
 from ui.desktop.application import make_application
 from ui.desktop.pages.measure.page import MeasurePage

@@ -6,6 +6,7 @@ from drivers.clock import Clock
 from drivers.interface import ChannelSetup, Connection, HeatSource, Meter
 from drivers.links.link import Traffic
 from drivers.profile import Profile, SetupError
+from drivers.profile.checks import check_channels
 from drivers.protocols.driver import MeterDriver
 from drivers.protocols.heat_source import Thermostat
 from drivers.protocols.printer import Printer
@@ -33,7 +34,7 @@ def make_meter(
     """`burst` is the most readings to ask in one query; the driver may take fewer."""
     if profile.kind != "meter":
         raise SetupError("model", msg("{model} cannot be read as a meter.", model=profile.title))
-    profile.check_channels(channels)
+    check_channels(profile, channels)
     if profile.file.protocol == "owen-mv110":
         from drivers.protocols.owen import Mv110  # pymodbus is slow to import.
 

@@ -45,7 +45,7 @@ class MonteCarlo:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SampledError:
     """A source of error. Each column of `effects` is one draw's u on every input of the model.
 
     A normal source with finite `dof` is drawn from Student's t, its columns jointly.
@@ -72,7 +72,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class MonteCarloResult:
     """`u` is None where an input has too few degrees of freedom for a variance to exist."""
 
     trials: int
@@ -93,10 +93,10 @@ class Simulation:
 def simulate(
     model: Callable[[Floats], Floats],
     centre: Floats,
-    sources: Sequence[Source],
+    sources: Sequence[SampledError],
     confidence: float,
     settings: MonteCarlo,
-) -> Simulation:
+) -> MonteCarloResult:
     """JCGM 101, section 7. `model` takes one row of trials for each input."""
     [simulation] = simulate_together(lambda x: [model(x)], 1, centre, sources, confidence, settings)
     return simulation
@@ -106,10 +106,10 @@ def simulate_together(
     models: Callable[[Floats], Sequence[Floats]],
     count: int,
     centre: Floats,
-    sources: Sequence[Source],
+    sources: Sequence[SampledError],
     confidence: float,
     settings: MonteCarlo,
-) -> list[Simulation]:
+) -> list[MonteCarloResult]:
     """`count` outputs of the same inputs, which are drawn once for them all."""
     generator = np.random.Generator(np.random.SFC64(settings.seed))
     outputs = np.empty((count, settings.trials))
@@ -132,7 +132,9 @@ def _ordered(outputs: Floats) -> Floats:
     return outputs[low:high]
 
 
-def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bool) -> Simulation:
+def _summarise(
+    ordered: Floats, trials: int, confidence: float, has_variance: bool
+) -> MonteCarloResult:
     count = len(ordered)
     inside = round(confidence * count)
     tail = (count - inside) // 2
@@ -148,7 +150,7 @@ def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bo
     spread = max(ordered[end + reach] - ordered[end - reach] for end in (tail, tail + inside))
     edges = np.linspace(ordered[tail // 10], ordered[-1 - tail // 10], _BINS + 1)
     counts = np.diff(np.searchsorted(ordered, edges))
-    return Simulation(
+    return MonteCarloResult(
         trials=trials,
         undefined=trials - count,
         confidence=confidence,
@@ -162,7 +164,7 @@ def _summarise(ordered: Floats, trials: int, confidence: float, has_variance: bo
     )
 
 
-def validate(result: Result, simulation: Simulation) -> Check:
+def validate(result: Result, simulation: MonteCarloResult) -> Check:
     """JCGM 101, section 8: the ends of y ± U against the simulated ones.
 
     They agree if they differ by under half the last digit to which U is recorded.
@@ -186,7 +188,7 @@ def validate(result: Result, simulation: Simulation) -> Check:
     return Check("monte_carlo", title, verdict, gap <= tolerance, gap, tolerance, None, result.name)
 
 
-def attach(analysis: Analysis, simulations: dict[str, Simulation]) -> Analysis:
+def attach(analysis: Analysis, simulations: dict[str, MonteCarloResult]) -> Analysis:
     """The analysis with a table, verdict, step and chart for each simulated result, by name."""
     if not simulations:
         return analysis
@@ -224,7 +226,7 @@ def with_monte_carlo(analysis: Analysis, settings: MonteCarlo) -> Analysis:
     simulations = {}
     for result in analysis.results:
         sources = [
-            Source(np.array([[line.u]]), "uniform" if line.limit else "normal", line.dof)
+            SampledError(np.array([[line.u]]), "uniform" if line.limit else "normal", line.dof)
             for line in result.budget
             if line.u
         ]
@@ -239,7 +241,7 @@ def with_monte_carlo(analysis: Analysis, settings: MonteCarlo) -> Analysis:
     return attach(analysis, simulations)
 
 
-def _json(simulation: Simulation) -> dict[str, object]:
+def _json(simulation: MonteCarloResult) -> dict[str, object]:
     moments = {} if simulation.u is None else {"mean": simulation.mean, "u": simulation.u}
     return {
         "trials": simulation.trials,
@@ -249,13 +251,13 @@ def _json(simulation: Simulation) -> dict[str, object]:
     }
 
 
-def _figures(result: Result, simulation: Simulation, *values: float) -> list[Quantity]:
+def _figures(result: Result, simulation: MonteCarloResult, *values: float) -> list[Quantity]:
     half_width = (simulation.interval[1] - simulation.interval[0]) / 2
     return [Quantity(value, result.unit, digits=3, scatter=half_width) for value in values]
 
 
-def _table(pairs: Sequence[tuple[Result, Simulation]]) -> Table:
-    def span(result: Result, simulation: Simulation, ends: tuple[float, float]) -> Message:
+def _table(pairs: Sequence[tuple[Result, MonteCarloResult]]) -> Table:
+    def span(result: Result, simulation: MonteCarloResult, ends: tuple[float, float]) -> Message:
         low, high = _figures(result, simulation, *ends)
         return msg("{low} … {high}", low=low, high=high)
 
@@ -274,7 +276,7 @@ def _table(pairs: Sequence[tuple[Result, Simulation]]) -> Table:
     )
 
 
-def _step(result: Result, simulation: Simulation) -> Step:
+def _step(result: Result, simulation: MonteCarloResult) -> Step:
     check = validate(result, simulation)
     expanded = result.gum.expanded if result.gum else 0.0
     low, high, linear_low, linear_high = _figures(
@@ -300,7 +302,7 @@ def _step(result: Result, simulation: Simulation) -> Step:
     )
 
 
-def _chart(result: Result, simulation: Simulation) -> Chart:
+def _chart(result: Result, simulation: MonteCarloResult) -> Chart:
     edges, density = simulation.edges, simulation.density
     height = np.array([0.0, density.max()])
     ends = (Line(np.full(2, end), height, role="limit") for end in simulation.interval)

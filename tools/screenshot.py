@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from PyQt5.QtGui import QFont
 from PyQt5.QtTest import QTest
 
-from daq.examples import example_text
+from daq.plan.examples import example_text
 from daq.plan.setup import parse_plan
 from ui import locales
 from ui.desktop.application import make_application

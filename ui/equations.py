@@ -53,13 +53,13 @@ def equation_html(equation: Equation, language: Language) -> str:
 
 
 def plain(latex: str) -> str:
-    return _Writer(latex, str, _plain_script).row()
+    return _PlainWriter(latex, str, _plain_script).row()
 
 
 def rich(latex: str) -> str:
     """With <sub> and <sup>, which is all that a Qt label can show."""
     tags = {"_": "<sub>{}</sub>", "^": "<sup>{}</sup>"}
-    return _Writer(latex, html.escape, lambda sign, text: tags[sign].format(text)).row()
+    return _PlainWriter(latex, html.escape, lambda sign, text: tags[sign].format(text)).row()
 
 
 def _latex_number(number: float | Quantity, language: Language) -> str:
@@ -96,7 +96,7 @@ def _enclosed(text: str, loose: str) -> str:
     return f"({text})" if any(sign in bare for sign in loose) else text
 
 
-class _Writer:
+class _PlainWriter:
     """Writes the project's subset of LaTeX on one line."""
 
     def __init__(

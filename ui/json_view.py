@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.messages import Language, Message, Quantity
 from processing.results import Analysis, Result
 from processing.steps import Check, Step

@@ -1,1 +1,1 @@
-"""A calibration run: from set point to verdict. Its plan's keys are in daq.plan.calibration."""
+"""Where a calibration run stands, and its heat source. Its keys are in daq.plan.calibration."""

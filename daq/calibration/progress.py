@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from daq.trace import TracePoints
+from daq.storage.trace import TracePoints
 from processing.messages import Message, Quantity, msg, msg_in
-from processing.thermometry.stability import Window
+from processing.thermometry.stability import StabilityWindow
 from processing.thermometry.thermometer import CELSIUS, celsius
 
 Phase: TypeAlias = Literal["approaching", "stabilising", "reading", "securing", "ended"]
@@ -34,7 +34,7 @@ class CalibrationProgress:
     cycle: int
     cycles: int
     temperature: float | None
-    window: Window | None
+    window: StabilityWindow | None
     curve: TracePoints
     failed: Mapping[str, Message]
     fraction: float

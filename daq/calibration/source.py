@@ -21,7 +21,7 @@ def controlled_source(setup: Setup) -> str | None:
     return name if name is not None and setup.profiles[name].kind == "heat-source" else None
 
 
-class Source:
+class ControlledSource:
     """Once it is on its way to the safe state, nothing can interrupt it."""
 
     def __init__(self, name: str, driver: HeatSource, safe_temperature: float | None) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 from daq.calibration import journal
 from daq.calibration.progress import CalibrationProgress, Phase, PointState
 from daq.plan.calibration import CalibrationSection
-from daq.recording import Recording
-from daq.trace import Trace
+from daq.storage.recording import Recording
+from daq.storage.trace import Trace
 from drivers.clock import Clock
-from processing.thermometry.stability import Window, latest_window
+from processing.thermometry.stability import StabilityWindow, latest_window
 
 # Until a point has been timed, and at the least for what is left of one; in stability windows.
 _WINDOWS_A_POINT = 4.0
@@ -54,7 +54,7 @@ class Tracker:
         self.progress = replace(self.progress, point=number, phase="approaching", window=None)
         self._mark("current")
 
-    def waited(self, t: float, *, arrived: bool) -> Window:
+    def waited(self, t: float, *, arrived: bool) -> StabilityWindow:
         window = self._add(t)
         self._publish(replace(self.progress, phase="stabilising" if arrived else "approaching"))
         return window
@@ -75,7 +75,7 @@ class Tracker:
     def skip_point(self) -> None:
         self._mark("unstable")
 
-    def _add(self, t: float) -> Window:
+    def _add(self, t: float) -> StabilityWindow:
         now, self._count = self._clock.now(), self._count + 1
         self._times.append(now)
         self._temperatures.append(t)

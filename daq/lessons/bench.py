@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.acquisition.control import Question
 from daq.plan.channel import Channel
 from daq.plan.experiments import Point
+from daq.plan.operator import OperatorQuestion
 from daq.plan.schema import TrueValue
 from daq.plan.setup import Setup
-from daq.recording import Moment, Recording
-from daq.run import Run
-from daq.simulation import Simulation
+from daq.run.run import Run
+from daq.simulation.bench import SimulatedBench
+from daq.storage.recording import Recording, Snapshot
 from daq.storage.records import RECORD, Header
 from drivers.clock import Clock
 from drivers.interface import Status
@@ -33,7 +33,7 @@ def with_values(setup: Setup, values: Mapping[str, TrueValue]) -> Setup:
     return replace(setup, plan=setup.plan.model_copy(update={"simulation": simulation}))
 
 
-def through_drivers(setup: Setup, seed: int) -> Moment:
+def through_drivers(setup: Setup, seed: int) -> Snapshot:
     """An ordinary simulated run, whose file is not kept."""
     with tempfile.TemporaryDirectory(prefix="metrobench-") as folder:
         run = Run.start(setup, Path(folder) / "lesson.run", simulate=True, seed=seed)
@@ -44,7 +44,7 @@ def through_drivers(setup: Setup, seed: int) -> Moment:
             run.wait()
     if run.failure:
         raise run.failure
-    return run.recording.moment()
+    return run.recording.snapshot()
 
 
 class Rig:
@@ -59,7 +59,7 @@ class Rig:
         own = points or (plan.experiment.points(seed) if plan.experiment else ())
         self._points = own or [Point(None)] * (plan.acquisition.count or 0)
         self._setup, self._seed, self._clock = setup, seed, Clock()
-        self._simulation = Simulation(setup, seed, 0, self._clock)
+        self._simulation = SimulatedBench(setup, seed, 0, self._clock)
         self._wiring: dict[str, tuple[Terminals, int]] = {}
         for instrument, profile in setup.profiles.items():
             if profile.kind == "meter":
@@ -78,7 +78,7 @@ class Rig:
                 found[name].append(self._convert(channel))
         return found
 
-    def record(self) -> Moment:
+    def record(self) -> Snapshot:
         """The readings as a run would hold them."""
         header = Header(datetime.now(UTC), "", True, self._seed, {})
         recording, channels = Recording(Path(), header, self._setup), self._setup.channels
@@ -88,7 +88,7 @@ class Rig:
             for sweep, value in enumerate(values, 1)
         ]
         recording.add_records(np.array(records, RECORD))
-        return recording.moment()
+        return recording.snapshot()
 
     def true_values(self) -> dict[str, Floats]:
         """What each channel would read at each sweep, with no error of any kind."""
@@ -123,7 +123,7 @@ class Rig:
 
     def _convert(self, channel: Channel) -> float:
         if channel.manual:
-            return self._simulation.answer(Question(channel.profile.title, channel.name))
+            return self._simulation.answer(OperatorQuestion(channel.profile.title, channel.name))
         meter, place = self._wiring[channel.name]
         reading = meter.convert(meter.wires[place].setup)
         if reading.status != Status.OK:

@@ -1,10 +1,10 @@
-"""The file in which a student's work is kept between sittings."""
+"""The file in which a student's work is kept."""
 
 import json
 from pathlib import Path
 from typing import Literal
 
-from daq.whole_files import write_whole
+from daq.storage.whole_files import write_whole
 from drivers import documents
 from drivers.documents import Section
 from processing.errors import InputError
@@ -31,7 +31,7 @@ class Taken(Section):
     attempts: list[Attempt]
 
 
-class Progress(Section):
+class ProgressFile(Section):
     format: Literal[1] = 1
     lesson: str
     variant: int
@@ -39,7 +39,7 @@ class Progress(Section):
     experiments: list[Taken]
 
 
-def read_progress(path: Path) -> Progress:
+def read_progress(path: Path) -> ProgressFile:
     text = documents.read_text(path)
     try:
         data = json.loads(text)
@@ -50,9 +50,9 @@ def read_progress(path: Path) -> Progress:
             msg("{path} is not a saved lesson, or is damaged. Choose another file.", path=str(path))
         )
     documents.check_format(data, FORMAT, str(path))
-    return documents.validate(Progress, data, str(path))
+    return documents.validate(ProgressFile, data, str(path))
 
 
-def write_progress(path: Path, progress: Progress) -> None:
+def write_progress(path: Path, progress: ProgressFile) -> None:
     """The file is replaced whole, so a crash leaves the last answer or the one before."""
     write_whole(path, progress.model_dump_json(indent=1))

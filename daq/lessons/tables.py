@@ -40,7 +40,7 @@ def readings_table(experiment: Experiment, language: Language) -> Table:
     cells: list[Sequence[Text]] = []
     if experiment.setup.plan.combined:
         header.append(msg_in("lesson", "Connected"))
-        cells.append([point.connection for point in experiment.moment.points])
+        cells.append([point.connection for point in experiment.snapshot.points])
     for name, one in experiment.columns.items():
         header.append(
             msg("{name}, {unit}", name=name, unit=unit_text(one.unit)) if one.unit else name

@@ -173,7 +173,7 @@ def repeat(experiment: Experiment, times: int = REPEATS) -> list[Coverage]:
         raise InputError(msg("It must be at least {limit}.", limit=1))
     outcomes, found = experiment.outcomes, []
     for number in range(1, times + 1):
-        sheet = worksheet(experiment.section, experiment.moment, _afresh(experiment, number))
+        sheet = worksheet(experiment.section, experiment.snapshot, _afresh(experiment, number))
         again = [sheet.outcomes[one.name] for one in outcomes]
         parts = [(one.value, one.random_bound, one.bound) for one in again]
         found.append([[sheet.exact[part] if part else 0.0 for part in row] for row in parts])
@@ -187,7 +187,7 @@ def repeat(experiment: Experiment, times: int = REPEATS) -> list[Coverage]:
 
 def _afresh(experiment: Experiment, number: int) -> dict[str, Series]:
     setup, fresh = experiment.setup, dict(experiment.columns)
-    rig = Rig(setup, experiment.seed + number, experiment.moment.points)
+    rig = Rig(setup, experiment.seed + number, experiment.snapshot.points)
     for name, readings in rig.read().items():
         values = convert(np.array(readings), setup.channels[name].reading_unit, fresh[name].unit)
         fresh[name] = replace(fresh[name], offsets=values - fresh[name].origin)

@@ -14,10 +14,10 @@ from daq.lessons.lesson import Lesson
 from daq.lessons.schema import ExperimentSection
 from daq.lessons.worksheet import asked, columns, worksheet
 from daq.plan.setup import Setup
-from daq.provenance import InstrumentUsed, Processed
-from daq.recording import Moment
 from daq.results.measurands import measurands
 from daq.results.process import conclude, provenance_of
+from daq.results.provenance import InstrumentUsed, Processed
+from daq.storage.recording import Snapshot
 from drivers.documents import DocumentError
 from processing.errors import InputError
 from processing.experiments.compare import CompareOptions, compare
@@ -38,14 +38,14 @@ class Experiment:
     section: ExperimentSection
     title: Message
     seed: int
-    moment: Moment
+    snapshot: Snapshot
     columns: dict[str, Series]
     sheet: Sheet
     questions: tuple[Question, ...]
 
     @property
     def setup(self) -> Setup:
-        return self.moment.setup
+        return self.snapshot.setup
 
     @property
     def task(self) -> tuple[Message, ...]:
@@ -66,21 +66,21 @@ class Experiment:
 
     @property
     def instruments(self) -> tuple[InstrumentUsed, ...]:
-        return provenance_of(self.moment, ()).instruments
+        return provenance_of(self.snapshot, ()).instruments
 
     def measure(self) -> Processed:
         """Takes the readings through the drivers, and processes them as any run is processed."""
-        moment = through_drivers(self.setup, self.seed)
-        analysis, provenance = conclude(moment)
+        snapshot = through_drivers(self.setup, self.seed)
+        analysis, provenance = conclude(snapshot)
         if name := self.section.weighted_mean:
-            settings = moment.settings
+            settings = snapshot.settings
             options = CompareOptions(
                 name=name,
                 confidence=settings.confidence,
                 significance=settings.significance or 0.05,
                 rounding=settings.rounding,
             )
-            series = [one.series for one in measurands(moment).values() if one.series is not None]
+            series = [one.series for one in measurands(snapshot).values() if one.series is not None]
             analysis = compare(series, options)
         self._require_agreement(analysis)
         return Processed(analysis, replace(provenance, title=self.title, source=""))
@@ -126,18 +126,18 @@ def _first_fit(
     failures: Counter[str] = Counter()
     for _ in range(_MOST_DRAWS):
         seed = math.floor(stream.random() * 10**9)
-        moment = Rig(_drawn(section, setup, stream), seed).record()
-        series = columns(moment)
+        snapshot = Rig(_drawn(section, setup, stream), seed).record()
+        series = columns(snapshot)
         try:
             with np.errstate(all="ignore"):
-                sheet = worksheet(section, moment, series)
+                sheet = worksheet(section, snapshot, series)
                 questions = tuple(asked(section, sheet))
                 faults = list(_faults(section, sheet, questions))
         except ZeroDivisionError:
             faults = ["noise"]
         if not faults:
             own = Message(section.title) if section.title else title
-            return Experiment(section, own, seed, moment, series, sheet, questions)
+            return Experiment(section, own, seed, snapshot, series, sheet, questions)
         failures.update(faults)
     raise InputError(
         msg(

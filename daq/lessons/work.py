@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from daq.lessons.lesson import Lesson, load_lesson
-from daq.lessons.progress import SUFFIX, Attempt, Progress, Taken, read_progress, write_progress
+from daq.lessons.progress import SUFFIX, Attempt, ProgressFile, Taken, read_progress, write_progress
 from daq.lessons.truth import REPEATS, Coverage, Truth, repeat, reveal
 from daq.lessons.variant import Experiment, variant
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from processing.errors import InputError
 from processing.messages import ENGLISH, Language, Quantity, Text, msg
 from processing.record import Rounding, record
@@ -170,7 +170,7 @@ class Work:
 
     def _save(self) -> None:
         if self.path:
-            saved = Progress(
+            saved = ProgressFile(
                 lesson=self.lesson.source,
                 variant=self.variant,
                 student=self.student,

@@ -7,8 +7,8 @@ from functools import lru_cache
 from daq.lessons.schema import ExperimentSection, OwnQuestion
 from daq.plan.checks import derived_formulas
 from daq.plan.experiments import JointSection
-from daq.recording import Moment
 from daq.results.measurands import measurands
+from daq.storage.recording import Snapshot
 from processing.errors import InputError, unknown_choice
 from processing.messages import Message, msg
 from processing.models.definitions import define
@@ -21,25 +21,35 @@ from processing.worksheets.direct import direct_sheet
 from processing.worksheets.factorial import factorial_sheet
 from processing.worksheets.indirect import indirect_sheet
 from processing.worksheets.least_squares import Equations, least_squares_sheet
-from processing.worksheets.sheet import STEPS, Page, Question, Rule, Sheet, Values, clearly_apart
+from processing.worksheets.sheet import (
+    STEPS,
+    Question,
+    Rule,
+    Sheet,
+    StepQuestions,
+    Values,
+    clearly_apart,
+)
 from processing.worksheets.weighted import weighted_sheet
 
 
-def columns(moment: Moment) -> dict[str, Series]:
+def columns(snapshot: Snapshot) -> dict[str, Series]:
     """What was set at each sweep, then what each channel read."""
-    plan, found = moment.setup.plan, {}
+    plan, found = snapshot.setup.plan, {}
     units = {name: f.unit for name, f in plan.factorial.factors.items()} if plan.factorial else {}
     if plan.joint and plan.joint.vary:
         units[plan.joint.vary] = plan.joint.unit
     for name, unit in units.items():
-        settings = [point.settings[name] for point in moment.points]
+        settings = [point.settings[name] for point in snapshot.points]
         found[name] = Series.of(settings, name, canonical_unit(unit) or unit)
-    return found | {name: one.series for name, one in measurands(moment).items() if one.series}
+    return found | {name: one.series for name, one in measurands(snapshot).items() if one.series}
 
 
-def worksheet(section: ExperimentSection, moment: Moment, series: Mapping[str, Series]) -> Sheet:
-    """`series` are the `columns` of `moment`, or fresh readings at the same points."""
-    setup, settings = moment.setup, moment.settings
+def worksheet(
+    section: ExperimentSection, snapshot: Snapshot, series: Mapping[str, Series]
+) -> Sheet:
+    """`series` are the `columns` of `snapshot`, or fresh readings at the same points."""
+    setup, settings = snapshot.setup, snapshot.settings
     plan, read = setup.plan, [series[name] for name in setup.channels]
     sheet = Sheet(settings.confidence, settings.significance, settings.rounding)
     scales = {
@@ -50,7 +60,7 @@ def worksheet(section: ExperimentSection, moment: Moment, series: Mapping[str, S
         factors = [series[name] for name in plan.factorial.factors]
         factorial_sheet(sheet, factors, series[plan.factorial.response])
     elif plan.combined:
-        rows = [parse(point.connection) for point in moment.points]
+        rows = [parse(point.connection) for point in snapshot.points]
         least_squares_sheet(sheet, _equations(read[0], rows, ()))
     elif plan.joint:
         least_squares_sheet(sheet, _joint(plan.joint, series))
@@ -104,7 +114,7 @@ def _rule(formula: str) -> Rule:
     return lambda v: float(evaluate(node, {name: v[name] for name in node.names}))
 
 
-def _add_own(page: Page, own: OwnQuestion) -> None:
+def _add_own(page: StepQuestions, own: OwnQuestion) -> None:
     for formula in filter(None, (own.answer, *own.least.values(), *(s.answer for s in own.slips))):
         for key in parse(formula).names:
             page.sheet.question(key)

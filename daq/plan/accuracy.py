@@ -79,7 +79,7 @@ class StatedAccuracy(Section):
         )
 
 
-class Bound(Section):
+class LimitSection(Section):
     """A further limit of error: `0.0002`, or `{name = "Thermal EMF", limit = 0.0002}`."""
 
     name: str = ""

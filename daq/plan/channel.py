@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from daq.plan.range_advice import lower_range
 from daq.plan.schema import ChannelSection, InstrumentSection
-from daq.range_advice import lower_range
 from drivers.interface import UNITS, ChannelSetup
 from drivers.profile import Profile
 from processing import accuracy

@@ -8,6 +8,7 @@ from daq.plan.channel import Channel
 from daq.plan.schema import Plan
 from drivers.interface import UNITS
 from drivers.profile import Profile, SetupError
+from drivers.profile.checks import check_channels, check_setup
 from processing.errors import InputError, choices_hint, require_choice
 from processing.messages import msg
 from processing.models.definitions import define
@@ -53,7 +54,7 @@ def _check_channel(channel: Channel, channels: Channels) -> None:
     if section.function and section.unit and not (channel.sensor and not channel.manual):
         _as("unit", lambda: convert(1.0, section.unit, UNITS[section.function or "temperature"]))
     if channel.setup:
-        profile.check(channel.setup)
+        check_setup(profile, channel.setup)
     used = channel.ranges[:1] if not channel.fixed_range and channel.ranges else ()
     _as("accuracy", lambda: channel.components(used or [channel.fixed_range], 1.0))
     _as("correction", lambda: channel.correction)
@@ -94,12 +95,15 @@ def _each_instrument(plan: Plan, profiles: Profiles, channels: Channels) -> Atte
         own = [channel for channel in channels.values() if channel.section.instrument == name]
         setups = [channel.setup for channel in own if channel.setup]
         for count in range(1, len(setups) + 1) if _conflict(profile, own) else ():
-            yield f"channels.{own[count - 1].name}", partial(profile.check_channels, setups[:count])
+            yield (
+                f"channels.{own[count - 1].name}",
+                partial(check_channels, profile, setups[:count]),
+            )
 
 
 def _conflict(profile: Profile, channels: list[Channel]) -> bool:
     try:
-        profile.check_channels([channel.setup for channel in channels if channel.setup])
+        check_channels(profile, [channel.setup for channel in channels if channel.setup])
     except SetupError:
         return True
     return False

@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 import pydantic
 from pydantic import Field
 
-from daq.certificate_details import CertificateDetails
-from daq.plan.accuracy import Bound, Label, StatedAccuracy
+from daq.plan.accuracy import Label, LimitSection, StatedAccuracy
 from daq.plan.calibration import CalibrationSection, Limits, SimulatedBlock, SimulatedSensor
+from daq.plan.certificate_details import CertificateDetails
 from daq.plan.experiments import CombinedSection, FactorialSection, JointSection
 from drivers.documents import NonNegative, Number, Positive, Section, validate
 from drivers.interface import Connection, Function
@@ -100,7 +100,7 @@ class ChannelSection(Section):
     accuracy: StatedAccuracy | None = None
     temperature_coefficient: StatedAccuracy | None = None
     loading: Loading | None = None
-    bounds: tuple[Bound, ...] = ()
+    bounds: tuple[LimitSection, ...] = ()
     correction: CorrectionSection = CorrectionSection()
     sensor: str | None = None
     tolerance_class: Label | None = None

@@ -9,8 +9,8 @@ from typing import Any
 import tomli_w
 
 from configs import bundled
-from daq.calibration_file import names_a_file, parse_calibration
 from daq.plan import calibration_checks, checks
+from daq.plan.calibration_file import names_a_file, parse_calibration
 from daq.plan.channel import Channel
 from daq.plan.schema import FORMAT, ChannelSection, Plan
 from drivers import documents

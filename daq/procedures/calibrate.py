@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.calibration_file import resolve_sensor, save_calibration
+from daq.plan.calibration_file import resolve_sensor, save_calibration
 from daq.procedures.limits import Limit
 from daq.procedures.sensor import SensorChoice
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import Column, DataTable
 from processing.charts import Floats
 from processing.errors import InputError

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from daq.procedures.fits import FitChoices, Weighting
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from processing.errors import InputError
 from processing.messages import msg

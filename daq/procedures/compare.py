@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.procedures.limits import Limit, in_stated_unit, with_limits
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable, Selection
 from processing import units
 from processing.errors import InputError

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from daq.procedures.limits import Amount, Limit, in_stated_unit, with_limits
 from daq.procedures.stated_accuracy import Accuracy, apply_accuracy
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import DataTable
 from processing import units
 from processing.bounds import no_bound

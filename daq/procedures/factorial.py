@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from daq.procedures.limits import Limit, with_limits
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from daq.tables.headings import parse_heading
 from daq.tables.table import ReadySeries

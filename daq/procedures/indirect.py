@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from daq.procedures.limits import Limit, with_limits
-from daq.provenance import Processed, Provenance
+from daq.results.provenance import Processed, Provenance
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from daq.procedures.fits import FitChoices
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable
 from processing.messages import Quantity
 from processing.models.common import once

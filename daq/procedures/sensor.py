@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from daq.calibration_file import resolve_sensor
-from daq.provenance import Processed, Provenance
+from daq.plan.calibration_file import resolve_sensor
+from daq.results.provenance import Processed, Provenance
 from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.conversion import Converter

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from daq.plan.range_advice import lower_range
 from daq.procedures.limits import SHARES, Amount, no_unit
-from daq.provenance import InstrumentUsed
-from daq.range_advice import lower_range
+from daq.results.provenance import InstrumentUsed
 from drivers.interface import UNITS, ChannelSetup, Function
 from processing import accuracy, units
 from processing.accuracy import AccuracyClass, Span
@@ -238,6 +238,8 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
 
 
 def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
+    from drivers.profile.checks import check_setup
+
     function = stated.function or (profile.functions[0] if len(profile.functions) == 1 else None)
     if function is None:
         raise InputError(
@@ -252,7 +254,7 @@ def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
     full_scale = _span(stated.range, unit).end if stated.range else None
     transducer = next(iter(profile.transducers(function)), None)
     setup = ChannelSetup(function, full_scale, transducer=transducer)
-    profile.check(setup)
+    check_setup(profile, setup)
     return profile.complete(setup)
 
 

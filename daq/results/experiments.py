@@ -8,9 +8,9 @@ import numpy as np
 
 from daq.plan.experiments import CombinedSection, FactorialSection, JointSection, Point
 from daq.plan.schema import ProcessingSection
-from daq.recording import Moment
 from daq.results.measurands import Measurand, measurands
 from daq.results.quantities import nothing_yet, quantities
+from daq.storage.recording import Snapshot
 from processing.errors import InputError
 from processing.experiments.factorial import FactorialOptions, factorial
 from processing.messages import Message, Quantity, Text, msg
@@ -29,7 +29,7 @@ _TITLES = {
 }
 
 
-class _Row(NamedTuple):
+class _PointMeans(NamedTuple):
     number: int
     point: Point
     means: Mapping[str, Result]
@@ -39,16 +39,18 @@ class _Row(NamedTuple):
 
 def experiment_result(
     section: JointSection | CombinedSection | FactorialSection,
-    moment: Moment,
+    snapshot: Snapshot,
     whole: Mapping[str, Measurand],
     settings: ProcessingSection,
 ) -> Analysis:
     """Until there are points enough, the result has only a warning that says so."""
-    rows = [_row(number, take, moment, settings) for number, take in moment.finished_points.items()]
+    rows = [
+        _row(number, take, snapshot, settings) for number, take in snapshot.finished_points.items()
+    ]
     warnings = [warning for measurand in whole.values() for warning in measurand.warnings]
-    warnings += [*(warning for row in rows for warning in row.warnings), *_retaken(moment)]
+    warnings += [*(warning for row in rows for warning in row.warnings), *_retaken(snapshot)]
     try:
-        if moment.points and not rows:
+        if snapshot.points and not rows:
             raise InputError(msg("No point is finished yet."))
         analysis = _solve(section, rows, whole, settings)
     except InputError as error:
@@ -61,9 +63,9 @@ def experiment_result(
     return analysis.with_warnings(*once(warnings))
 
 
-def _row(number: int, take: int, moment: Moment, settings: ProcessingSection) -> _Row:
-    found = measurands(moment, take)
-    analysis = quantities(moment.setup.plan, found, settings)
+def _row(number: int, take: int, snapshot: Snapshot, settings: ProcessingSection) -> _PointMeans:
+    found = measurands(snapshot, take)
+    analysis = quantities(snapshot.setup.plan, found, settings)
     point = msg("Point {number}", number=number)
     warnings = [
         msg(
@@ -79,11 +81,11 @@ def _row(number: int, take: int, moment: Moment, settings: ProcessingSection) ->
     ]
     warnings += [about(point, w) for m in found.values() if m.series is None for w in m.warnings]
     means = {result.name: result for result in analysis.results}
-    return _Row(number, moment.points[number - 1], means, found, tuple(warnings))
+    return _PointMeans(number, snapshot.points[number - 1], means, found, tuple(warnings))
 
 
-def _retaken(moment: Moment) -> Iterator[Message]:
-    begun = [event.subject for event in moment.events if event.kind == "point"]
+def _retaken(snapshot: Snapshot) -> Iterator[Message]:
+    begun = [event.subject for event in snapshot.events if event.kind == "point"]
     if again := [int(number) for number in dict.fromkeys(begun) if begun.count(number) > 1]:
         yield msg(
             "These points were interrupted and taken again: {points}. Their first readings stay "
@@ -94,7 +96,7 @@ def _retaken(moment: Moment) -> Iterator[Message]:
 
 def _solve(
     section: JointSection | CombinedSection | FactorialSection,
-    rows: Sequence[_Row],
+    rows: Sequence[_PointMeans],
     whole: Mapping[str, Measurand],
     settings: ProcessingSection,
 ) -> Analysis:
@@ -136,14 +138,14 @@ def _swept(name: str, measurand: Measurand) -> Series:
     return series
 
 
-def _settings(name: str, unit: str, rows: Sequence[_Row]) -> Series:
+def _settings(name: str, unit: str, rows: Sequence[_PointMeans]) -> Series:
     series = Series.of(
         [row.point.settings[name] for row in rows], name, canonical_unit(unit) or unit
     )
     return replace(series, numbers=np.array([row.number for row in rows]))
 
 
-def _means(name: str, rows: Sequence[_Row]) -> Series:
+def _means(name: str, rows: Sequence[_PointMeans]) -> Series:
     rows = [row for row in rows if name in row.means]
     if not rows:
         raise InputError(msg("{name} has no valid reading.", name=name))
@@ -154,7 +156,7 @@ def _means(name: str, rows: Sequence[_Row]) -> Series:
     return replace(series, resolution=None, numbers=np.array([row.number for row in rows]))
 
 
-def _components(name: str, row: _Row) -> tuple[Component, ...]:
+def _components(name: str, row: _PointMeans) -> tuple[Component, ...]:
     if name in row.found and (series := row.found[name].series) is not None:
         return series.components
     lines = row.means[name].budget
@@ -173,7 +175,7 @@ def _envelope(at_each: Sequence[tuple[Component, ...]], values: Sequence[float])
     return covering
 
 
-def _means_table(rows: Sequence[_Row]) -> Table:
+def _means_table(rows: Sequence[_PointMeans]) -> Table:
     names = list(dict.fromkeys(name for row in rows for name in row.means))
 
     def mean(result: Result | None) -> Text:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from daq.plan.channel import Channel
-from daq.readings import Readings
-from daq.recording import Moment
+from daq.storage.readings import Readings
+from daq.storage.recording import Snapshot
 from daq.storage.records import NO_REPLY
 from drivers.interface import Status
 from processing.errors import InputError
@@ -62,17 +62,17 @@ def signal(channel: Channel, readings: Readings, excluded: Mapping[int, str]) ->
     )
 
 
-def measurands(moment: Moment, take: int | None = None) -> dict[str, Measurand]:
+def measurands(snapshot: Snapshot, take: int | None = None) -> dict[str, Measurand]:
     """Of the whole run, or of one take of a point."""
     found: dict[str, Measurand] = {}
-    channels = moment.setup.channels
+    channels = snapshot.setup.channels
     # A cold junction's channel comes before the thermocouples that refer to it.
     for channel in sorted(
         channels.values(), key=lambda c: isinstance(c.section.cold_junction, str)
     ):
-        readings = moment.readings[channel.name]
+        readings = snapshot.readings[channel.name]
         readings = readings if take is None else readings.of_take(take)
-        read = signal(channel, readings, moment.excluded[channel.name]) if len(readings) else None
+        read = signal(channel, readings, snapshot.excluded[channel.name]) if len(readings) else None
         try:
             found[channel.name] = _measurand(channel, readings, read, found)
         except InputError as error:

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from daq.calibration.results import (
+from daq.plan.calibration import CalibrationSection
+from daq.results.calibration import (
     as_calibrated,
     calibration_result,
     readings_used,
     source_left_running,
 )
-from daq.plan.calibration import CalibrationSection
-from daq.provenance import InstrumentUsed, Processed, Provenance
-from daq.recording import Moment, Recording
 from daq.results.experiments import experiment_result
 from daq.results.measurands import as_read, left_out, level, measurands
+from daq.results.provenance import InstrumentUsed, Processed, Provenance
 from daq.results.quantities import quantities
+from daq.storage.recording import Recording, Snapshot
 from daq.storage.records import CALIBRATION_KINDS
 from drivers.protocols.unconfirmed import commands_caveat
 from processing.errors import InputError
@@ -30,62 +30,62 @@ _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "
                        "warning", "stopped", "failed", *CALIBRATION_KINDS)  # fmt: skip
 
 
-def process(moment: Moment) -> Processed:
+def process(snapshot: Snapshot) -> Processed:
     """The result so far. It has no `results` where the readings give none; warnings say why."""
-    plan, settings = moment.setup.plan, moment.settings
+    plan, settings = snapshot.setup.plan, snapshot.settings
     experiment = plan.experiment
-    found = {} if plan.calibration else measurands(moment)
+    found = {} if plan.calibration else measurands(snapshot)
     analysis: Analysis
     if isinstance(experiment, CalibrationSection):
-        analysis = calibration_result(experiment, moment)
+        analysis = calibration_result(experiment, snapshot)
     elif experiment:
-        analysis = experiment_result(experiment, moment, found, settings)
+        analysis = experiment_result(experiment, snapshot, found, settings)
     else:
         analysis = quantities(plan, found, settings)
-    advice = advice_on(moment, analysis.results)
+    advice = advice_on(snapshot, analysis.results)
     analysis = replace(
         analysis,
-        warnings=once((*run_warnings(moment), *analysis.warnings)),
+        warnings=once((*run_warnings(snapshot), *analysis.warnings)),
         notes=once((*analysis.notes, *([advice.message] if advice else []))),
-        details={**analysis.details, **run_details(moment)},
+        details={**analysis.details, **run_details(snapshot)},
     )
-    read = readings_used(moment) if plan.calibration else as_read(found)
-    return Processed(analysis, provenance_of(moment, read))
+    read = readings_used(snapshot) if plan.calibration else as_read(found)
+    return Processed(analysis, provenance_of(snapshot, read))
 
 
-def conclude(moment: Moment) -> Processed:
+def conclude(snapshot: Snapshot) -> Processed:
     """The result to hand over: it says so if the run did not reach its end or its target."""
-    analysis, provenance = process(moment)
-    analysis = analysis.with_warnings(*source_left_running(moment))
+    analysis, provenance = process(snapshot)
+    analysis = analysis.with_warnings(*source_left_running(snapshot))
     # A calibration with no bounds has no results, but still has its points and verdicts.
     if not (analysis.results or analysis.details.get("points")):
         reasons = Message("")
         for warning in analysis.warnings:
             reasons = msg("{problem} {hint}", problem=reasons, hint=warning)
         raise InputError(
-            msg("{source} has no result.{reasons}", source=str(moment.path), reasons=reasons)
+            msg("{source} has no result.{reasons}", source=str(snapshot.path), reasons=reasons)
         )
-    return Processed(analysis.with_warnings(*_shortfalls(moment, analysis)), provenance)
+    return Processed(analysis.with_warnings(*_shortfalls(snapshot, analysis)), provenance)
 
 
 def show_run(path: str | Path, **changes: object) -> Processed:
     """Process a stored run again, with other values for keys of [processing] if any are given."""
-    moment = Recording.load(Path(path)).moment()
-    return conclude(replace(moment, settings=moment.settings.changed(changes)))
+    snapshot = Recording.load(Path(path)).snapshot()
+    return conclude(replace(snapshot, settings=snapshot.settings.changed(changes)))
 
 
-def aimed_at(moment: Moment, results: tuple[Result, ...]) -> list[Result]:
+def aimed_at(snapshot: Snapshot, results: tuple[Result, ...]) -> list[Result]:
     """The results that `target_bound` is for: the one named, else derived ones, else all."""
-    plan = moment.setup.plan
+    plan = snapshot.setup.plan
     named = plan.acquisition.target_of
     if named:
         return [result for result in results if result.name == named]
     return [r for r in results if not plan.derived or r.name not in plan.channels]
 
 
-def advice_on(moment: Moment, results: tuple[Result, ...]) -> Advice | None:
+def advice_on(snapshot: Snapshot, results: tuple[Result, ...]) -> Advice | None:
     """Whether to go on, judged by the result that has most need of further readings."""
-    plan, settings = moment.setup.plan, moment.settings
+    plan, settings = snapshot.setup.plan, snapshot.settings
     if plan.experiment or settings.method == "max-deviation":
         return None
     advices = [
@@ -98,26 +98,26 @@ def advice_on(moment: Moment, results: tuple[Result, ...]) -> Advice | None:
             method=settings.composition,
             unit=result.unit,
         )
-        for result in aimed_at(moment, results)
+        for result in aimed_at(snapshot, results)
         if result.n
     ]
     return max(advices, key=lambda a: (a.unreachable, a.needed or 0, a.more_help), default=None)
 
 
-def run_details(moment: Moment) -> dict[str, object]:
-    seed = {"seed": moment.header.seed} if moment.header.simulated else {}
-    return {"run": str(moment.path), **seed}
+def run_details(snapshot: Snapshot) -> dict[str, object]:
+    seed = {"seed": snapshot.header.seed} if snapshot.header.simulated else {}
+    return {"run": str(snapshot.path), **seed}
 
 
-def run_warnings(moment: Moment) -> Iterator[Message]:
-    setup = moment.setup
+def run_warnings(snapshot: Snapshot) -> Iterator[Message]:
+    setup = snapshot.setup
     if setup.plan.calibration:
-        moment = as_calibrated(moment)
-    for name, readings in moment.readings.items():
+        snapshot = as_calibrated(snapshot)
+    for name, readings in snapshot.readings.items():
         yield from left_out(name, readings)
-    if faults := sum(event.kind == "fault" for event in moment.events):
+    if faults := sum(event.kind == "fault" for event in snapshot.events):
         yield msg("Faults of a link during the run: {count}. None gave a reading.", count=faults)
-    yield from (event.message for event in moment.events if event.kind == "warning")
+    yield from (event.message for event in snapshot.events if event.kind == "warning")
     for channel in setup.channels.values():
         if channel.setup:
             yield from channel.profile.caveats(channel.setup)
@@ -125,7 +125,7 @@ def run_warnings(moment: Moment) -> Iterator[Message]:
         setups = [channel.setup for channel in setup.channels_of(name) if channel.setup]
         if caveat := commands_caveat(profile, setups, setup.plan.acquisition.burst):
             yield caveat
-    today = moment.time_at(moment.last_reading_time).date()
+    today = snapshot.time_at(snapshot.last_reading_time).date()
     for name, instrument in setup.plan.instruments.items():
         if (due := instrument.calibration_due) and due < today:
             yield msg(
@@ -133,11 +133,11 @@ def run_warnings(moment: Moment) -> Iterator[Message]:
             )
 
 
-def _shortfalls(moment: Moment, analysis: Analysis) -> Iterator[Message]:
-    if moment.ending is None or moment.ending.kind != "finished":
+def _shortfalls(snapshot: Snapshot, analysis: Analysis) -> Iterator[Message]:
+    if snapshot.ending is None or snapshot.ending.kind != "finished":
         yield msg("The run has not reached its end. This is the result of the readings so far.")
-    if target := moment.setup.plan.acquisition.target_bound:
-        for result in aimed_at(moment, analysis.results):
+    if target := snapshot.setup.plan.acquisition.target_bound:
+        for result in aimed_at(snapshot, analysis.results):
             if not result.bound or result.bound > target:
                 yield msg(
                     "{name}: the target bound of {target} was not reached.",
@@ -146,8 +146,8 @@ def _shortfalls(moment: Moment, analysis: Analysis) -> Iterator[Message]:
                 )
 
 
-def provenance_of(moment: Moment, read: Iterable[Series]) -> Provenance:
-    plan = moment.setup.plan
+def provenance_of(snapshot: Snapshot, read: Iterable[Series]) -> Provenance:
+    plan = snapshot.setup.plan
     room = plan.conditions
     conditions: tuple[tuple[Text, Text], ...] = (
         (msg("Temperature"), _quantity(room.temperature, "°C")),
@@ -156,20 +156,20 @@ def provenance_of(moment: Moment, read: Iterable[Series]) -> Provenance:
         (msg("Remarks"), room.remarks or None),
     )
     return Provenance(
-        title=moment.setup.title if plan.title else None,
-        source=moment.path.name,
+        title=snapshot.setup.title if plan.title else None,
+        source=snapshot.path.name,
         series=tuple(read),
-        started=moment.time_at(0),
-        finished=moment.time_at(moment.last_reading_time),
+        started=snapshot.time_at(0),
+        finished=snapshot.time_at(snapshot.last_reading_time),
         operator=plan.operator,
         conditions=tuple(pair for pair in conditions if pair[1] is not None),
-        instruments=tuple(_instrument(name, moment) for name in plan.instruments),
+        instruments=tuple(_instrument(name, snapshot) for name in plan.instruments),
         events=tuple(
-            (moment.time_at(event.time), event.message)
-            for event in moment.events
+            (snapshot.time_at(event.time), event.message)
+            for event in snapshot.events
             if event.kind in _TOLD_IN_A_PROTOCOL
         ),
-        simulated=moment.simulated,
+        simulated=snapshot.simulated,
         certificate=plan.certificate,
     )
 
@@ -178,10 +178,10 @@ def _quantity(value: float | None, unit: str) -> Quantity | None:
     return None if value is None else Quantity(value, unit)
 
 
-def _instrument(name: str, moment: Moment) -> InstrumentUsed:
-    section, profile = moment.setup.plan.instruments[name], moment.setup.profiles[name]
-    identity = "; ".join(dict.fromkeys(moment.identities(name)))
-    channels = [(c, moment.readings[c.name]) for c in moment.setup.channels_of(name)]
+def _instrument(name: str, snapshot: Snapshot) -> InstrumentUsed:
+    section, profile = snapshot.setup.plan.instruments[name], snapshot.setup.profiles[name]
+    identity = "; ".join(dict.fromkeys(snapshot.identities(name)))
+    channels = [(c, snapshot.readings[c.name]) for c in snapshot.setup.channels_of(name)]
     accuracy = [line for c, got in channels for line in c.accuracy_lines(got.ranges, level(got))]
     if profile.kind == "heat-source":
         accuracy = [msg("Its display does not enter the result.")]
@@ -191,7 +191,7 @@ def _instrument(name: str, moment: Moment) -> InstrumentUsed:
         name,
         profile.title,
         "; ".join(filter(None, (identity, section.serial_number))),
-        "" if moment.header.simulated else section.address,
+        "" if snapshot.header.simulated else section.address,
         tuple(accuracy),
         source if own_figures else profile.source,
         all(p.confirmed for c, got in channels for p in c.components(got.ranges, level(got))),

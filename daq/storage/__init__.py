@@ -1,1 +1,1 @@
-"""The run file: one SQLite database that is only ever appended to."""
+"""The run file, an SQLite database that is only ever appended to, and its copy in memory."""

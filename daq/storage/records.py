@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from processing.messages import Message, Quantity, Text
 
+SUFFIX = ".run"
 # Readings are packed, a block to a commit: ten million rows would take too long to reopen.
 PACKED = struct.Struct("<dddIHHB")
 RECORD = np.dtype(

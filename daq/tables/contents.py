@@ -86,7 +86,7 @@ def stated_unit(cell: str) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class BlockOfReadings:
     """Readings typed several to a row. They are numbered in the order of reading."""
 
     body: Grid

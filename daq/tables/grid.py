@@ -40,7 +40,7 @@ class Row(NamedTuple):
         return excerpt(" ".join(filter(None, self.cells)))
 
 
-class Group(NamedTuple):
+class AlikeCells(NamedTuple):
     """Cells that are alike: their common text, their places, and a row of bytes for each."""
 
     text: str
@@ -97,17 +97,17 @@ class Cells:
             found.setdefault(group.text, []).append(group.places)
         return {text: np.sort(np.concatenate(parts)) for text, parts in found.items()}
 
-    def patterns(self) -> list[Group]:
+    def patterns(self) -> list[AlikeCells]:
         """Cells that differ only in their digits. In a group's text, every digit is a 1."""
         return list(self._groups(_DIGITS_AS_ONES))
 
-    def _groups(self, translation: bytes | None) -> Iterator[Group]:
+    def _groups(self, translation: bytes | None) -> Iterator[AlikeCells]:
         sizes = self.ends - self.begins
         buffer = np.frombuffer(self.buffer, dtype=np.uint8)
         for size in np.flatnonzero(np.bincount(sizes)).tolist():
             places = np.flatnonzero(sizes == size)
             if not size:
-                yield Group("", places, np.empty((len(places), 0), dtype=np.uint8))
+                yield AlikeCells("", places, np.empty((len(places), 0), dtype=np.uint8))
                 continue
             spans = sliding_window_view(buffer, size).view(f"V{size}")[:, 0][self.begins[places]]
             codes = spans.view(np.uint8).reshape(-1, size)
@@ -115,7 +115,9 @@ class Cells:
             for alike in _equal_keys(keys):
                 text = bytes(keys[alike[0]]).ljust(size, b"\0").decode().strip()
                 everyone = len(alike) == len(places)
-                yield Group(text, *((places, codes) if everyone else (places[alike], codes[alike])))
+                yield AlikeCells(
+                    text, *((places, codes) if everyone else (places[alike], codes[alike]))
+                )
 
 
 def _is_digit(codes: Codes) -> NDArray[np.bool_]:

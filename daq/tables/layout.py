@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import islice, zip_longest
 
-from daq.tables.asides import is_rule, is_summary
 from daq.tables.cells import Kind, is_number, kind_of, numeral, unguarded
 from daq.tables.grid import Grid, Row
 from daq.tables.headings import known_unit, lone_unit, parse_heading
 from daq.tables.options import MAX_COLUMNS, SURVEYED_ROWS
+from daq.tables.summary_rows import is_rule, is_summary
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.series import listed

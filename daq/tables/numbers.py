@@ -11,7 +11,7 @@ import numpy as np
 
 from daq.tables.cells import OTHER_MARK, is_missing, is_overload, numeral, split_unit
 from daq.tables.decimal_marks import Notation, decimal_mark
-from daq.tables.grid import Cells, Codes, Group, Places
+from daq.tables.grid import AlikeCells, Cells, Codes, Places
 from daq.tables.notes import RowNumbers, excerpt
 from processing.charts import Floats
 from processing.errors import InputError
@@ -31,7 +31,7 @@ _FINE_SCATTER = 1e-9
 
 
 @dataclass(frozen=True)
-class Readings:
+class ParsedNumbers:
     """`kept` has the place of each reading among the cells, and `empty` those of blank cells."""
 
     series: Series
@@ -42,7 +42,7 @@ class Readings:
 
 def read_numbers(
     name: str, unit: str, cells: Cells, rows: RowNumbers, notation: Notation
-) -> Readings:
+) -> ParsedNumbers:
     """Overloads and marks of a missing reading are left out. Any other text is an error."""
     groups = [group._replace(text=_bare(group.text, unit)) for group in cells.patterns()]
     present = [mark for mark in OTHER_MARK if any(mark in group.text for group in groups)]
@@ -70,7 +70,7 @@ def read_numbers(
     resolution = float(f"1e{finest}") if abs(finest) < _SMALLEST_POWER else None
     notes = (doubt, _overloads(name, rows[overload]), _gaps(name, cells[missing], rows[missing]))
     series = Series(name, origin, offsets, unit, resolution)
-    return Readings(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
+    return ParsedNumbers(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
 
 
 def _bare(cell: str, unit: str) -> str:
@@ -79,7 +79,7 @@ def _bare(cell: str, unit: str) -> str:
     return number if typed == unit else cell
 
 
-def _converted(group: Group, mark: str | None) -> tuple[Floats | float, Places | int]:
+def _converted(group: AlikeCells, mark: str | None) -> tuple[Floats | float, Places | int]:
     """The values, infinite for what is not a number, and the power of ten of each last digit."""
     pattern = numeral(group.text, mark)
     if pattern is None:

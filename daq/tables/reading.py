@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from daq.provenance import Provenance
-from daq.tables.asides import without_asides
+from daq.results.provenance import Provenance
 from daq.tables.columns import find_columns
-from daq.tables.contents import Block
+from daq.tables.contents import BlockOfReadings
 from daq.tables.decimal_marks import Notation, marks_seen
 from daq.tables.decoding import decode
 from daq.tables.delimited import text_grid
@@ -24,13 +23,14 @@ from daq.tables.options import (
     TableOptions,
     limit_bytes,
 )
-from daq.tables.split_numbers import refuse_split_numbers
-from daq.tables.suspicions import (
+from daq.tables.shape_checks import (
     check_column_numbers,
     check_direction,
     check_unit_case,
     check_widths,
 )
+from daq.tables.split_numbers import refuse_split_numbers
+from daq.tables.summary_rows import readings_only
 from daq.tables.table import Column, ColumnKind, DataTable, in_source
 from processing.errors import InputError, reason_of
 from processing.messages import msg
@@ -48,7 +48,7 @@ def read_table(source: Path | str, options: TableOptions = DEFAULT_OPTIONS) -> D
     with _reading(str(path) if path else name):
         content = _content(path)
     if path and content == _SQLITE:
-        from daq.run_table import run_table
+        from daq.tables.runs import run_table
 
         return run_table(path)
     with _reading(name):
@@ -112,14 +112,14 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
         )
     grid = grid.without_empty_rows()
     layout = find_layout(grid, options.header_row)
-    body, asides = without_asides(grid[layout.start :], layout.header)
+    body, passed_over = readings_only(grid[layout.start :], layout.header)
     if not any(body.filled_rows()):
         raise InputError(msg("It holds no readings."))
     sample = (cell for row in islice(body.filled_rows(), _SAMPLE_ROWS) for cell in row.cells[:100])
     notation = Notation(options.decimal, marks_seen(sample), grid.delimiter)
-    warnings = (*grid.warnings, *layout.warnings, *asides)
+    warnings = (*grid.warnings, *layout.warnings, *passed_over)
     if options.block:
-        column = _block_column(grid, layout, Block(body, notation))
+        column = _block_column(grid, layout, BlockOfReadings(body, notation))
         warnings += check_unit_case(grid, layout, [column])
         return DataTable((column,), Provenance(source=name), warnings)
     warnings += check_widths(body, layout) + check_column_numbers(body)
@@ -134,7 +134,7 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
     return DataTable(columns, Provenance(source=name), warnings, headed=layout.header is not None)
 
 
-def _block_column(grid: Grid, layout: Layout, block: Block) -> Column:
+def _block_column(grid: Grid, layout: Layout, block: BlockOfReadings) -> Column:
     """A lone heading right above the block names it: `U, мВ`."""
     name = unit = ""
     if above := next(grid.filled_rows(reversed(range(layout.start))), None):

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from daq.tables.headings import parse_heading
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg

@@ -11,9 +11,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO, TypeAlias
 
+from daq.storage.whole_files import replacing
 from daq.tables.cells import guarded
 from daq.tables.options import SHEET_ROWS
-from daq.whole_files import replacing
 from processing.errors import InputError, reason_of
 from processing.messages import Language, msg
 

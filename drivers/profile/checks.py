@@ -2,14 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from drivers.interface import UNITS, ChannelSetup
+from drivers.profile.model import Profile, spans
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, msg
-
-if TYPE_CHECKING:
-    from drivers.profile.model import Profile
 
 _MOST_CHOICES_SHOWN = 12
 
@@ -22,7 +19,8 @@ class SetupError(InputError):
         self.key = key
 
 
-def check_setup(profile: "Profile", setup: ChannelSetup) -> None:
+def check_setup(profile: Profile, setup: ChannelSetup) -> None:
+    """Raise SetupError, with the nearest valid choice, unless the instrument can do this."""
     _check_choice(profile, "function", setup.function, profile.functions)
     if setup.input is not None:
         _check_choice(profile, "input", setup.input, profile.inputs_of(setup.function))
@@ -36,7 +34,8 @@ def check_setup(profile: "Profile", setup: ChannelSetup) -> None:
         raise _no_such_setting(profile, "autozero")
 
 
-def check_channels(profile: "Profile", channels: Sequence[ChannelSetup]) -> None:
+def check_channels(profile: Profile, channels: Sequence[ChannelSetup]) -> None:
+    """Check each channel, and that they can be measured together."""
     for setup in channels:
         check_setup(profile, setup)
     if profile.file.protocol in ("scpi", "manual"):
@@ -49,7 +48,7 @@ def check_channels(profile: "Profile", channels: Sequence[ChannelSetup]) -> None
         raise SetupError("input", problem)
 
 
-def _check_choice(profile: "Profile", key: str, given: str | None, choices: Sequence[str]) -> None:
+def _check_choice(profile: Profile, key: str, given: str | None, choices: Sequence[str]) -> None:
     if given in choices:
         return
     if not choices:
@@ -71,7 +70,7 @@ def _check_choice(profile: "Profile", key: str, given: str | None, choices: Sequ
     raise SetupError(key, problem)
 
 
-def _check_range(profile: "Profile", setup: ChannelSetup) -> None:
+def _check_range(profile: Profile, setup: ChannelSetup) -> None:
     ranges, unit = profile.ranges(setup.function, setup.input), UNITS[setup.function]
     choices = [Quantity(value, unit, digits=10) for value in ranges]
     if setup.range is not None and not 0 < setup.range < math.inf:
@@ -99,7 +98,7 @@ def _check_range(profile: "Profile", setup: ChannelSetup) -> None:
         raise SetupError("range", problem)
 
 
-def _check_nplc(profile: "Profile", nplc: float) -> None:
+def _check_nplc(profile: Profile, nplc: float) -> None:
     timing = profile.file.timing
     if timing.nplc_between:
         least, most = timing.nplc_between
@@ -124,17 +123,6 @@ def _check_nplc(profile: "Profile", nplc: float) -> None:
         raise SetupError("nplc", problem)
 
 
-def _no_such_setting(profile: "Profile", key: str) -> SetupError:
+def _no_such_setting(profile: Profile, key: str) -> SetupError:
     problem = msg("{model} takes no {key} here. Remove this key.", model=profile.title, key=key)
     return SetupError(key, problem)
-
-
-def spans(names: Sequence[str]) -> list[str]:
-    """101, 102, 103, 201 as 101–103, 201."""
-    runs: list[list[str]] = []
-    for name in names:
-        if runs and runs[-1][-1].isdigit() and name == str(int(runs[-1][-1]) + 1):
-            runs[-1].append(name)
-        else:
-            runs.append([name])
-    return [run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]

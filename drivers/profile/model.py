@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from drivers.interface import UNITS, ChannelSetup, Function
-from drivers.profile import checks
 from drivers.profile.figures import basic_component, figure_text
 from drivers.profile.schema import Figure, FunctionTable, ProfileFile, Range, Transducers
 from processing.accuracy import leads
@@ -58,7 +57,7 @@ class Profile:
 
     @property
     def input_spans(self) -> list[str]:
-        return checks.spans(self.inputs)
+        return spans(self.inputs)
 
     @property
     def coverage(self) -> Literal["confirmed", "partly-confirmed", "unconfirmed", "none"]:
@@ -106,14 +105,6 @@ class Profile:
 
     def recognises(self, identity: str) -> bool:
         return any(part.lower() in identity.lower() for part in self.file.identity)
-
-    def check(self, setup: ChannelSetup) -> None:
-        """Raise SetupError, with the nearest valid choice, unless the instrument can do this."""
-        checks.check_setup(self, setup)
-
-    def check_channels(self, channels: Sequence[ChannelSetup]) -> None:
-        """Check each channel, and that they can be measured together."""
-        checks.check_channels(self, channels)
 
     def complete(self, setup: ChannelSetup) -> ChannelSetup:
         """The set-up with the profile's defaults in place of what it leaves open."""
@@ -192,3 +183,14 @@ class Profile:
 
     def sets_autozero(self, setup: ChannelSetup) -> bool:
         return bool(self.file.commands.autozero) and self.table(setup.function).autozero
+
+
+def spans(names: Sequence[str]) -> list[str]:
+    """101, 102, 103, 201 as 101–103, 201."""
+    runs: list[list[str]] = []
+    for name in names:
+        if runs and runs[-1][-1].isdigit() and name == str(int(runs[-1][-1]) + 1):
+            runs[-1].append(name)
+        else:
+            runs.append([name])
+    return [run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]

@@ -24,7 +24,7 @@ def function_code(profile: Profile, setup: ChannelSetup) -> str:
     return profile.table(setup.function).code or _SCPI_FUNCTIONS[setup.function]
 
 
-class Channel:
+class MeterChannel:
     """`setup` has been checked and completed by the profile."""
 
     def __init__(self, profile: Profile, setup: ChannelSetup) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from drivers.interface import Reading, Status
 from drivers.links.link import garbled
-from drivers.protocols.channel import Channel
+from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
 from drivers.protocols.text_meter import TextMeter
 
@@ -39,7 +39,7 @@ class Readout(TextMeter):
         self._last_read = self.clock.now()
         return sweep
 
-    def _read_channel(self, channel: Channel) -> Reading:
+    def _read_channel(self, channel: MeterChannel) -> Reading:
         """A bad sensor still gives a number, so the status is asked on both sides of it."""
         bits = self._status_bits(channel)
         for _ in self._polls(self.period * max(1, len(self.profile.inputs))):
@@ -50,10 +50,10 @@ class Readout(TextMeter):
             return Reading(math.nan, channel.setup.range or 0.0, self._status(bits))
         return channel.format.reading(found)
 
-    def _ask(self, channel: Channel) -> re.Match[str]:
+    def _ask(self, channel: MeterChannel) -> re.Match[str]:
         return channel.format.require(self._dialogue.ask(*channel.read))
 
-    def _status_bits(self, channel: Channel) -> int:
+    def _status_bits(self, channel: MeterChannel) -> int:
         if not (query := self.profile.file.commands.status):
             return 0
         reply = self._dialogue.ask(*fill([query], channel.values))

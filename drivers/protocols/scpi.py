@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from drivers.interface import LinkFault, Reading
-from drivers.protocols.channel import Channel
+from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
 from drivers.protocols.driver import DEFAULT_TIMEOUT
 from drivers.protocols.replies import split, to_number
@@ -48,13 +48,13 @@ class ScpiMeter(TextMeter):
         self._burst_size = 1
         super()._configure()
 
-    def _confirm_range(self, channel: Channel) -> None:
+    def _confirm_range(self, channel: MeterChannel) -> None:
         if channel.ask_range and channel.setup.range:
             reply = self._dialogue.ask(channel.ask_range)
             if not math.isclose(channel.nominal_range(reply), channel.setup.range):
                 raise settings_changed(channel.values["range"], reply)
 
-    def _range_in_use(self, channel: Channel) -> float:
+    def _range_in_use(self, channel: MeterChannel) -> float:
         if channel.autoranges:
             return channel.nominal_range(self._dialogue.ask(channel.ask_range))
         return channel.setup.range or 0.0
@@ -132,7 +132,9 @@ class Multimeter(ScpiMeter):
         plain = not (commands.trigger or commands.ready or self._watches[0].is_partial)
         return plain and (len(self._channels), self.burst, self.link.address.kind) == (1, 1, "tcp")
 
-    def _read_afresh(self, channel: Channel, watch: SettingsWatch, count: int) -> list[Reading]:
+    def _read_afresh(
+        self, channel: MeterChannel, watch: SettingsWatch, count: int
+    ) -> list[Reading]:
         """After another channel; or every time, if the settings cannot be read back."""
         self._dialogue.write(*channel.configure)
         if self._burst_size > 1:
@@ -143,7 +145,7 @@ class Multimeter(ScpiMeter):
         return readings
 
     def _read_channel(
-        self, channel: Channel, watch: SettingsWatch, count: int, sparing: bool
+        self, channel: MeterChannel, watch: SettingsWatch, count: int, sparing: bool
     ) -> list[Reading]:
         texts = self._take(channel.read, count)
         readings = channel.format.readings(texts, self._range_in_use(channel))
@@ -158,7 +160,7 @@ class Scanner(ScpiMeter):
     """Every input keeps its own settings, and one query reads the whole scan list."""
 
     @cached_property
-    def _scan_order(self) -> list[Channel]:
+    def _scan_order(self) -> list[MeterChannel]:
         """A scanner goes through its inputs in ascending order, whatever order it was given."""
         inputs = self.profile.inputs
         return sorted(self._channels, key=lambda channel: inputs.index(channel.values["input"]))

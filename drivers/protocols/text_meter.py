@@ -3,7 +3,7 @@
 import abc
 from functools import cached_property
 
-from drivers.protocols.channel import Channel
+from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import Dialogue
 from drivers.protocols.driver import MeterDriver
 
@@ -14,8 +14,8 @@ class TextMeter(MeterDriver):
         return Dialogue(self.link, self.profile)
 
     @cached_property
-    def _channels(self) -> list[Channel]:
-        return [Channel(self.profile, setup) for setup in self.channels]
+    def _channels(self) -> list[MeterChannel]:
+        return [MeterChannel(self.profile, setup) for setup in self.channels]
 
     @abc.abstractmethod
     def _configure_channels(self) -> None: ...

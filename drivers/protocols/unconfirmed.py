@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from drivers.interface import ChannelSetup
 from drivers.profile import Profile
-from drivers.protocols.channel import Channel
+from drivers.protocols.channel import MeterChannel
 from processing.messages import Message, msg
 
 
@@ -32,7 +32,7 @@ def commands_caveat(profile: Profile, setups: Sequence[ChannelSetup], burst: int
 
 def _sent(profile: Profile, setups: Sequence[ChannelSetup], burst: int) -> Iterator[str]:
     commands = profile.file.commands
-    channels = [Channel(profile, profile.complete(setup)) for setup in setups]
+    channels = [MeterChannel(profile, profile.complete(setup)) for setup in setups]
     yield from (commands.identify, commands.errors, commands.ready, commands.status)
     yield from (*commands.remote, *commands.start, *commands.expect, *commands.scan)
     yield from (*commands.trigger, *commands.local)

@@ -1,7 +1,7 @@
 """Simulated instruments: loopback servers over a small physical model, for real drivers to use."""
 
 from drivers.simulated.behaviour import Behaviour as Behaviour, Fault as Fault
-from drivers.simulated.block import Block as Block
+from drivers.simulated.block import ThermalBlock as ThermalBlock
 from drivers.simulated.catalogue import (
     simulate_heat_source as simulate_heat_source,
     simulate_meter as simulate_meter,

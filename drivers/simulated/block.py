@@ -8,7 +8,7 @@ import threading
 from drivers.clock import Clock
 
 
-class Block:
+class ThermalBlock:
     """Follows its set point as a damped second-order system, solved exactly between calls.
 
     `lag` is the time constant of the approach, in seconds of the clock. `overshoot` is the share

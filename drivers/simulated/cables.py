@@ -16,7 +16,7 @@ LOOPBACK = "127.0.0.1"
 _SEND_TIMEOUT = 2.0
 
 
-class Line(Protocol):
+class Cable(Protocol):
     """What a connected socket and a pseudo-terminal have in common."""
 
     def fileno(self) -> int: ...

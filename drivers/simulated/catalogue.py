@@ -15,7 +15,7 @@ from drivers.simulated import (
     scanners,
 )
 from drivers.simulated.behaviour import NORMAL, Behaviour
-from drivers.simulated.block import Block
+from drivers.simulated.block import ThermalBlock
 from drivers.simulated.device import Device
 from drivers.simulated.server import Simulator, Transport
 from drivers.simulated.terminals import Signal, Terminals, Wire
@@ -40,12 +40,12 @@ _METERS: dict[str, type[Device]] = {
     "1502a": readouts.Fluke1502a,
     "1529": readouts.Fluke1529,
     "lakeshore": readouts.LakeShore,
-    "plain-scpi": multimeter.Multimeter,
+    "plain-scpi": multimeter.SimulatedMultimeter,
     "scpi": profiled.ProfiledMeter,
     "scpi-scanner": scanners.Hp34970a,
     "readout": profiled.ProfiledMeter,
     "lines": profiled.LinePrinter,
-    "owen-mv110": readouts.Mv110,
+    "owen-mv110": readouts.SimulatedMv110,
 }
 _HEAT_SOURCES: dict[str, type[heat_sources.Heater]] = {
     "914x": heat_sources.Fluke914x,
@@ -81,7 +81,7 @@ def serve_meter(
 
 def simulate_heat_source(
     profile: Profile,
-    block: Block,
+    block: ThermalBlock,
     *,
     seed: int = 0,
     session: int = 0,

@@ -1,7 +1,7 @@
 """Simulated dry blocks and baths."""
 
 from drivers.interface import Reading
-from drivers.simulated.block import Block
+from drivers.simulated.block import ThermalBlock
 from drivers.simulated.device import Device
 from drivers.simulated.readouts import HartDevice
 from drivers.simulated.scpi import Grammar, ScpiDevice, ScpiError, number, switch
@@ -13,7 +13,7 @@ _ROOM = 23.0
 class Heater(Device):
     """The controller of a block. It keeps its set point when the power is off."""
 
-    def __init__(self, terminals: Terminals, block: Block, *, serial: bool) -> None:
+    def __init__(self, terminals: Terminals, block: ThermalBlock, *, serial: bool) -> None:
         self.block = block
         self.set_point = max(_ROOM, (terminals.profile.limits or (_ROOM,))[0])
         self.controlling = False

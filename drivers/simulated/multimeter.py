@@ -24,7 +24,7 @@ _MOST_SAMPLES = 50_000
 _RESOLUTIONS = {0.02: 1e-4, 0.2: 1e-5, 1.0: 3e-6, 10.0: 1e-6, 100.0: 3e-7}
 
 
-class Multimeter(ScpiDevice):
+class SimulatedMultimeter(ScpiDevice):
     number_form = "+.8E"
     needs_remote = False
     """Whether it refuses to measure over a serial port until SYSTem:REMote."""
@@ -176,7 +176,7 @@ class Multimeter(ScpiDevice):
         return f'"{self.function_name()} {size:+.8E},{resolution:+.8E}"'
 
 
-class Hp34401a(Multimeter):
+class Hp34401a(SimulatedMultimeter):
     identity = "HEWLETT-PACKARD,34401A,0,5-1-1"
     needs_remote = True
 
@@ -207,7 +207,7 @@ class Fluke884x(Hp34401a):
         return '+550,"Command not allowed in local"'
 
 
-class Hp34420a(Multimeter):
+class Hp34420a(SimulatedMultimeter):
     identity = "HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0"
     needs_remote = True
 

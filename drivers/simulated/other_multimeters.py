@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from drivers.interface import Function, Reading
-from drivers.simulated.multimeter import Multimeter
+from drivers.simulated.multimeter import SimulatedMultimeter
 from drivers.simulated.scpi import (
     FUNCTION_NODES,
     Grammar,
@@ -16,7 +16,7 @@ from drivers.simulated.scpi import (
 )
 
 
-class Keithley(Multimeter):
+class Keithley(SimulatedMultimeter):
     no_error = '0,"No error"'
     serial_line_end = "\r"
     reset_nplc = 1.0
@@ -103,7 +103,7 @@ class Keithley2182a(Keithley):
         number(argument, 2, 1024)
 
 
-class Rigol(Multimeter):
+class Rigol(SimulatedMultimeter):
     """The native command set, in which a range is its index."""
 
     identity = "Rigol Technologies,{model},DM3A000000000,01.01.00.01.01.00"

@@ -15,7 +15,7 @@ from drivers.profile.schema import PLACEHOLDER
 from drivers.protocols.channel import function_code
 from drivers.simulated.device import TextDevice, scpi_number
 from drivers.simulated.heat_sources import Heater
-from drivers.simulated.multimeter import Multimeter
+from drivers.simulated.multimeter import SimulatedMultimeter
 from drivers.simulated.scpi import ScpiDevice, ScpiError, number
 from processing.errors import InputError
 from processing.messages import msg
@@ -135,7 +135,7 @@ def _first_choice(pattern: str, _values: dict[str, str]) -> str:
     return re.sub(r"\\(.)|[*?+]", r"\1", pattern.partition("|")[0])
 
 
-class ProfiledMeter(Profiled, Multimeter):
+class ProfiledMeter(Profiled, SimulatedMultimeter):
     @cached_property
     def _wordings(self) -> dict[Function, Wording]:
         return _wordings(self.profile)

@@ -140,7 +140,7 @@ class LakeShore(ScpiReadout):
         return f"{bits[held.reading.status]:03d}"
 
 
-class Mv110(Device):
+class SimulatedMv110(Device):
     """Modbus RTU. On a fault the last good value stays in its registers."""
 
     _REQUEST = struct.Struct(">BBHH2x")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from drivers.interface import ChannelSetup, Function, Reading, Status
-from drivers.simulated.multimeter import Multimeter
+from drivers.simulated.multimeter import SimulatedMultimeter
 from drivers.simulated.scpi import (
     FUNCTION_NODES,
     Grammar,
@@ -20,7 +20,7 @@ from drivers.simulated.scpi import (
 _FLOATING_INPUT = 21.5
 
 
-class Scanner(Multimeter):
+class SimulatedScanner(SimulatedMultimeter):
     """Settings end with the channels that they are for: `0.1,(@101:103,109)`."""
 
     def reset(self) -> None:
@@ -130,7 +130,7 @@ def _nominal_resistance(_setup: ChannelSetup, argument: str) -> None:
     number(argument, 49, 2100)
 
 
-class Hp34970a(Scanner):
+class Hp34970a(SimulatedScanner):
     identity = "HEWLETT-PACKARD,{model},0,13-2-2"
 
     def grammar(self) -> Grammar:
@@ -152,7 +152,7 @@ class Daq970a(Hp34970a):
     identity = "Keysight Technologies,DAQ970A,MY00000000,A.02.02-01.00-02.01-00.02-02.00-03-03"
 
 
-class Fluke1586a(Scanner):
+class Fluke1586a(SimulatedScanner):
     identity = "FLUKE,1586A,00000000,1.00"
     no_error = '0,"No error"'
     number_form = ".6e"

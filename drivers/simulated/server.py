@@ -20,7 +20,7 @@ _UNPLUGGED_FOR = 0.05
 
 @dataclass(eq=False)
 class _Client:
-    line: cables.Line
+    line: cables.Cable
     received: bytearray = field(default_factory=bytearray)
     held_back: bytes = b""
 
@@ -128,7 +128,7 @@ class Simulator:
         if self._transport == "pty":
             self._admit(cables.PseudoTerminal(self._tty))
 
-    def _admit(self, line: cables.Line) -> None:
+    def _admit(self, line: cables.Cable) -> None:
         self._clients.append(client := _Client(line))
         self._selector.register(line, selectors.EVENT_READ, client)
         self._print_at = time.perf_counter() + (self.device.print_period or math.inf)

@@ -8,7 +8,7 @@ from drivers.clock import Clock
 from drivers.interface import ChannelSetup, Function
 from drivers.profile import Profile
 from drivers.simulated.behaviour import Behaviour
-from drivers.simulated.block import Block
+from drivers.simulated.block import ThermalBlock
 from drivers.simulated.catalogue import simulate_heat_source, simulate_meter
 from drivers.simulated.server import Simulator, Transport
 
@@ -36,7 +36,7 @@ def simulate_alone(
     if profile.kind == "heat-source":
         room = {} if value is None else {"ambient": value}
         wander = {} if noise is None else {"noise": noise}
-        block = Block(clock, seed=seed, session=0, **room, **wander)
+        block = ThermalBlock(clock, seed=seed, session=0, **room, **wander)
         simulate = partial(simulate_heat_source, profile, block)
     else:
         channels = [

@@ -17,7 +17,7 @@ from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.repeated.criteria import Criterion
 from processing.repeated.direct import require_significance
 from processing.repeated.histogram import histogram
-from processing.repeated.normality import Levels, normality, normality_warning
+from processing.repeated.normality import Significances, normality, normality_warning
 from processing.repeated.outliers import screen
 from processing.results import Analysis, Rejection, Result
 from processing.series import Component, Series
@@ -53,7 +53,7 @@ def compare(series: Sequence[Series], options: CompareOptions = DEFAULT_OPTIONS)
         raise InputError(msg("The series must all be in the same unit."))
     screenings = [screen(one, options.outliers) for one in series]
     groups = [Group.of(screening.sample) for screening in screenings]
-    levels = Levels(options.significance)
+    levels = Significances(options.significance)
     laws = [
         check
         for sample in (screening.sample for screening in screenings)

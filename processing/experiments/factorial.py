@@ -41,7 +41,7 @@ DEFAULT_OPTIONS = FactorialOptions()
 
 
 @dataclass(frozen=True, eq=False)
-class _Model:
+class _Regression:
     data: Observations
     options: FactorialOptions
 
@@ -114,7 +114,7 @@ def factorial(
     factors: Sequence[Series], response: Series, options: FactorialOptions = DEFAULT_OPTIONS
 ) -> Analysis:
     """`factors` hold the settings of each observation, row for row with `response`."""
-    model = _Model(Observations.of(factors, response), options)
+    model = _Regression(Observations.of(factors, response), options)
     data = model.data
     stated = [
         model.state(f"b{design.term_digits(term)}", float(value), signs / data.runs)
@@ -160,7 +160,7 @@ def factorial(
     )
 
 
-def _steps(model: _Model, results: Sequence[Result], b0: Stated) -> Iterator[Step]:
+def _steps(model: _Regression, results: Sequence[Result], b0: Stated) -> Iterator[Step]:
     data = model.data
     yield polynomial.plan_step(data)
     if model.variance:
@@ -174,7 +174,7 @@ def _steps(model: _Model, results: Sequence[Result], b0: Stated) -> Iterator[Ste
         yield from (step for step in b0.steps if step.name != "random_bound")
 
 
-def _coefficients_step(model: _Model) -> Step:
+def _coefficients_step(model: _Regression) -> Step:
     runs, unit = model.data.runs, model.data.response.unit
     equations = []
     for term, value in zip(model.terms, model.coefficients.tolist(), strict=True):
@@ -192,7 +192,7 @@ def _coefficients_step(model: _Model) -> Step:
     return Step("coefficients", msg("Coefficients"), tuple(equations))
 
 
-def _significance_step(model: _Model, results: Sequence[Result]) -> Step:
+def _significance_step(model: _Regression, results: Sequence[Result]) -> Step:
     data, confidence = model.data, model.options.confidence
     t, unit = critical.student(confidence, data.dof), data.response.unit
     equations = (
@@ -230,7 +230,7 @@ def _significance_step(model: _Model, results: Sequence[Result]) -> Step:
     )
 
 
-def _adequacy(model: _Model) -> Step:
+def _adequacy(model: _Regression) -> Step:
     data, title = model.data, msg("Adequacy of the model")
     kept = int(np.count_nonzero(model.kept))
     if not model.variance or kept == data.runs:
@@ -270,7 +270,7 @@ def _adequacy(model: _Model) -> Step:
     return Step("adequacy", title, equations, checks=(check,))
 
 
-def _warnings(model: _Model, checks: Sequence[Check]) -> Iterator[Message]:
+def _warnings(model: _Regression, checks: Sequence[Check]) -> Iterator[Message]:
     failed = {check.name for check in checks if check.passed is False}
     if not model.variance:
         yield msg(
@@ -299,7 +299,7 @@ def _point(data: Observations, given: Mapping[str, float]) -> list[float]:
     return [given[name] for name in names]
 
 
-def _predict(model: _Model, number: int, point: Sequence[float]) -> Result:
+def _predict(model: _Regression, number: int, point: Sequence[float]) -> Result:
     data = model.data
     coded = [factor.coded(value) for factor, value in zip(data.factors, point, strict=True)]
     products = design.term_columns(np.array([coded]), model.terms)[0]

@@ -15,7 +15,7 @@ from processing.messages import Message, Text, msg
 from processing.models import adjustment_steps
 from processing.models.common import (
     MOST_ROWS_SHOWN,
-    Instrument,
+    LinearGroup,
     ModelOptions,
     correlation_table,
     instruments_of,
@@ -42,7 +42,7 @@ class Adjustment:
     options: ModelOptions
 
     @cached_property
-    def instruments(self) -> list[tuple[Instrument, Floats]]:
+    def instruments(self) -> list[tuple[LinearGroup, Floats]]:
         """With the limit that each puts on every equation; an argument's goes through the slope."""
         return [
             (instrument, np.sum([self._limits(*limit) for limit in instrument.limits], axis=0))

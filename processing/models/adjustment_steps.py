@@ -6,7 +6,7 @@ import numpy as np
 
 from processing.charts import Floats
 from processing.messages import Message, Quantity, Text, msg
-from processing.models.common import MOST_ROWS_SHOWN, Instrument
+from processing.models.common import MOST_ROWS_SHOWN, LinearGroup
 from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
 from processing.results import Result
@@ -147,7 +147,7 @@ def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
 
 
 def influences(
-    instruments: Sequence[tuple[Instrument, Floats]],
+    instruments: Sequence[tuple[LinearGroup, Floats]],
     solution: Solution,
     results: Sequence[Result],
     numbers: Sequence[int],

@@ -40,7 +40,7 @@ class ModelOptions:
             raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
 
 
-class Instrument(NamedTuple):
+class LinearGroup(NamedTuple):
     """Limits that add linearly into one component, each with the name of its series."""
 
     name: Text
@@ -51,7 +51,7 @@ class Instrument(NamedTuple):
         return all(component.confirmed for _, component in self.limits)
 
 
-def instruments_of(series: Sequence[Series]) -> list[Instrument]:
+def instruments_of(series: Sequence[Series]) -> list[LinearGroup]:
     """Components stay apart, but for those of an instrument that read several of the series."""
     reads = Counter(name for one in series for name in {c.instrument for c in one.components})
     shared: dict[str, list[tuple[str, Component]]] = {}
@@ -61,9 +61,9 @@ def instruments_of(series: Sequence[Series]) -> list[Instrument]:
             if component.instrument and reads[component.instrument] > 1:
                 shared.setdefault(component.instrument, []).append((one.name, component))
             else:
-                apart.append(Instrument(about(one.name, component.name), ((one.name, component),)))
+                apart.append(LinearGroup(about(one.name, component.name), ((one.name, component),)))
     return apart + [
-        Instrument(about(list(dict(limits)), name), tuple(limits))
+        LinearGroup(about(list(dict(limits)), name), tuple(limits))
         for name, limits in shared.items()
     ]
 

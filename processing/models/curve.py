@@ -24,7 +24,7 @@ _GRID = 401
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class FittedCurve:
     """Bounds are those of the curve itself: the values given to it count as exact."""
 
     adjustment: Adjustment

@@ -31,7 +31,7 @@ from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
 from processing.models.inputs import Input
 from processing.models.propagation import PartialError, Propagation, simulate_all
-from processing.montecarlo import MonteCarlo, Simulation, attach
+from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
 from processing.results import Analysis, Result
 from processing.series import Series, row_numbers
 from processing.steps import Step, Table
@@ -39,11 +39,11 @@ from processing.steps import Step, Table
 _MOST_PAIRS_SHOWN = 6
 
 
-class _Outcome(NamedTuple):
+class _Propagated(NamedTuple):
     propagation: Propagation
     result: Result
     partials: list[PartialError]
-    simulation: Simulation | None
+    simulation: MonteCarloResult | None
 
 
 def indirect(
@@ -176,11 +176,11 @@ def _test_correlations(
 
 def _state(
     propagation: Propagation,
-    simulation: Simulation | None,
+    simulation: MonteCarloResult | None,
     batches: Sequence[Batch],
     units: Mapping[str, str],
     findings: Findings,
-) -> _Outcome:
+) -> _Propagated:
     options, linear = propagation.options, propagation.is_linear
     if simulation and np.ptp(simulation.interval) <= 100 * propagation.rounding_error:
         linear, simulation = True, None
@@ -214,7 +214,7 @@ def _state(
         )
     if options.second_order:
         details |= _second_order(propagation, findings)
-    return _Outcome(propagation, replace(result, details=details), partials, simulation)
+    return _Propagated(propagation, replace(result, details=details), partials, simulation)
 
 
 def _with_counts(
@@ -266,7 +266,7 @@ def _second_order(propagation: Propagation, findings: Findings) -> dict[str, flo
 
 
 def _assemble(
-    outcomes: Sequence[_Outcome],
+    outcomes: Sequence[_Propagated],
     batches: Sequence[Batch],
     pairs: Sequence[Correlation],
     units: Mapping[str, str],

@@ -14,7 +14,7 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.models.adjustment import Adjustment
 from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align, once
 from processing.models.conditions import Condition, Conditions
-from processing.models.curve import Curve, Given
+from processing.models.curve import FittedCurve, Given
 from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import variable
 from processing.models.fitting import fit, no_convergence
@@ -30,10 +30,10 @@ _FEWEST_DOF_FOR_PATTERN = 8
 
 @dataclass(frozen=True, kw_only=True)
 class JointAnalysis(Analysis):
-    curve: Curve = field(repr=False, compare=False)
+    curve: FittedCurve = field(repr=False, compare=False)
 
 
-class _Model(NamedTuple):
+class _Relation(NamedTuple):
     condition: Condition
     columns: tuple[str, ...]
     unknowns: tuple[str, ...]
@@ -78,7 +78,9 @@ def joint(
         np.ones(len(rows[0])) if weights is None else rows[-1].values,
     )
     solution, search, doubtful = fit(conditions, start)
-    curve = Curve(Adjustment(conditions, solution, model.units.units, model.units.unit, options))
+    curve = FittedCurve(
+        Adjustment(conditions, solution, model.units.units, model.units.unit, options)
+    )
     analysis = _analyse(formula, curve, model, start)
     if doubtful and any(c.name == "residual_pattern" and not c.passed for c in analysis.checks):
         raise no_convergence(conditions)
@@ -127,7 +129,7 @@ def _model(
     columns: tuple[tuple[str, str], ...],
     constants: tuple[tuple[str, str], ...],
     started: tuple[str, ...],
-) -> _Model:
+) -> _Relation:
     fixed, reserved = dict(constants), (*dict(constants), *started)
     matched = columns_named(formula, dict(columns), reserved)
     spellings = {name: variable(column) for name, column in matched.items()}
@@ -152,10 +154,12 @@ def _model(
     units = {name: unit for name, unit in columns if name in used} | fixed
     reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
     reconciled = replace(reconciled, notes=(*reading_notes(formula, matched), *reconciled.notes))
-    return _Model(Condition.of(*reconciled.sides[0]), used, unknowns, reconciled)
+    return _Relation(Condition.of(*reconciled.sides[0]), used, unknowns, reconciled)
 
 
-def _analyse(formula: str, curve: Curve, model: _Model, start: Collection[str]) -> Analysis:
+def _analyse(
+    formula: str, curve: FittedCurve, model: _Relation, start: Collection[str]
+) -> Analysis:
     adjustment, (left, right, _) = curve.adjustment, model.condition
     conditions = adjustment.conditions
     arguments = [column for column in conditions.columns if column.name not in left.names]
@@ -215,7 +219,7 @@ def _pattern(adjustment: Adjustment, arguments: Sequence[Series]) -> tuple[Check
     return (Check("residual_pattern", title, verdict, ratio >= limit, ratio, limit),)
 
 
-def _with_predictions(analysis: Analysis, curve: Curve, points: Iterable[Given]) -> Analysis:
+def _with_predictions(analysis: Analysis, curve: FittedCurve, points: Iterable[Given]) -> Analysis:
     predictions = [curve.worked_prediction(point) for point in points]
     if not predictions:
         return analysis
@@ -232,7 +236,7 @@ def _with_predictions(analysis: Analysis, curve: Curve, points: Iterable[Given])
     )
 
 
-def _charts(curve: Curve, label: str, arguments: Sequence[Series]) -> tuple[Chart, ...]:
+def _charts(curve: FittedCurve, label: str, arguments: Sequence[Series]) -> tuple[Chart, ...]:
     adjustment = curve.adjustment
     observed, unit = adjustment.conditions.observed, adjustment.unit
     shown = keep_extremes(adjustment.solution.residuals)

@@ -11,7 +11,7 @@ _SUM, _PRODUCT, _FRACTION, _OPERAND = range(4)
 _FUNCTION_NAMES = {"ln of base": r"\ln", "log2": r"\log_{2}", "sign": r"\mathrm{sign}"}
 
 
-class _Writer:
+class _LatexWriter:
     """Each number becomes a `#`, and is kept in `numbers` for the view to format."""
 
     def __init__(self, values: Mapping[str, Quantity]) -> None:
@@ -66,12 +66,12 @@ def worked(
     """symbol = formula = numbers put in = value, less what is too long or says nothing."""
     if node.size > _MOST_PARTS_SHOWN or (node.kind == "number" and value):
         return Equation(symbol, value=value)
-    symbolic, numeric = _Writer({}), _Writer(values)
+    symbolic, numeric = _LatexWriter({}), _LatexWriter(values)
     formula = symbolic.write(node)
     substitution = numeric.write(node) if values and node.names and node.parts else ""
     return Equation(symbol, formula, substitution, (*symbolic.numbers, *numeric.numbers), value)
 
 
 def equality(left: Node, right: Node) -> Equation:
-    writer = _Writer({})
+    writer = _LatexWriter({})
     return Equation(writer.write(left), writer.write(right), numbers=tuple(writer.numbers))

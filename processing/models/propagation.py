@@ -16,7 +16,13 @@ from processing.messages import msg
 from processing.models.arguments import ErrorSource, IndirectOptions
 from processing.models.expression import Node, evaluate, evaluate_all
 from processing.models.formula import Definition
-from processing.montecarlo import LIMIT_OVER_U, MonteCarlo, Simulation, Source, simulate_together
+from processing.montecarlo import (
+    LIMIT_OVER_U,
+    MonteCarlo,
+    MonteCarloResult,
+    SampledError,
+    simulate_together,
+)
 
 # At this share of u, the terms that linearisation drops would add about 8 % to u.
 REMAINDER_SHARE = 0.4
@@ -133,7 +139,7 @@ class Propagation:
         return np.asarray(np.concatenate(scaled) / self.u)
 
     @cached_property
-    def draws(self) -> list[Source]:
+    def draws(self) -> list[SampledError]:
         """The sources as random variables. A group is one, and pushes the result all one way."""
         draws = []
         for source in self.sources:
@@ -141,10 +147,10 @@ class Propagation:
             if source.linear:
                 effects = effects @ np.where(self.gradient @ effects < 0, -1.0, 1.0)[:, None]
             if effects[[name in self.uncertain for name in self.centre]].any():
-                draws.append(Source(effects, source.distribution, source.dof))
+                draws.append(SampledError(effects, source.distribution, source.dof))
         return draws
 
-    def _root(self, draws: Sequence[Source]) -> Floats:
+    def _root(self, draws: Sequence[SampledError]) -> Floats:
         return np.hstack([np.empty((len(self.centre), 0)), *(draw.effects for draw in draws)])
 
     def _model(self, inputs: Floats) -> Floats:
@@ -251,7 +257,7 @@ def _derivative(node: Node, names: Sequence[str]) -> Node:
 
 def simulate_all(
     propagations: Sequence[Propagation], settings: MonteCarlo
-) -> dict[Propagation, Simulation]:
+) -> dict[Propagation, MonteCarloResult]:
     """Formulas with the same sources of error share their draws, which are most of the work."""
     if not propagations:
         return {}

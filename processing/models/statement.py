@@ -9,7 +9,7 @@ from processing.bounds import Stated
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.latex import worked
 from processing.models.propagation import REMAINDER_SHARE, Part, PartialError, Propagation
-from processing.montecarlo import LIMIT_OVER_U, Simulation
+from processing.montecarlo import LIMIT_OVER_U, MonteCarloResult
 from processing.results import Contribution, Gum, Result
 from processing.series import Component
 from processing.steps import Check, Equation, Step, Table, symbol_for
@@ -60,7 +60,7 @@ def no_error(name: str) -> Message:
     )
 
 
-def simulated_statement(propagation: Propagation, simulation: Simulation) -> Stated:
+def simulated_statement(propagation: Propagation, simulation: MonteCarloResult) -> Stated:
     """Where linearisation fails, the bound is the half-width of the Monte Carlo interval."""
     name, unit, _ = propagation.definition
     options, (low, high) = propagation.options, simulation.interval

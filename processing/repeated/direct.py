@@ -22,7 +22,7 @@ from processing.repeated.histogram import (
     histogram_details,
     histogram_step,
 )
-from processing.repeated.normality import TESTS, Levels, Test, normality, normality_warning
+from processing.repeated.normality import TESTS, Significances, Test, normality, normality_warning
 from processing.repeated.outliers import Screening, excluded_indices, screen, without
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
 from processing.results import Analysis, Result
@@ -88,7 +88,7 @@ def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis
     sample = screening.sample
     order = dependence(sample, options.significance or 0.01)
     grouped = histogram(sample, options.bins) if sample.spread else None
-    levels = Levels(options.significance or 0.05, options.q1, options.q2)
+    levels = Significances(options.significance or 0.05, options.q1, options.q2)
     laws = [normality(sample, grouped, test, levels) for test in dict.fromkeys(options.normality)]
     stated = _state(sample, options)
     result = _with_estimates(stated.result, screening, order, grouped)

@@ -35,7 +35,7 @@ _COARSE = 0.8
 
 
 @dataclass(frozen=True)
-class Levels:
+class Significances:
     """The significance of a test, and of each part of the composite criterion."""
 
     q: float = 0.05
@@ -43,7 +43,7 @@ class Levels:
     q2: float = 0.02
 
 
-class _Outcome(NamedTuple):
+class _TestOutcome(NamedTuple):
     passed: bool
     statistic: float
     limit: float
@@ -53,7 +53,7 @@ class _Outcome(NamedTuple):
     remarks: tuple[Message, ...] = ()
 
 
-def normality(sample: Sample, grouped: Histogram | None, test: Test, levels: Levels) -> Step:
+def normality(sample: Sample, grouped: Histogram | None, test: Test, levels: Significances) -> Step:
     """`auto` is the standard's choice by n. `grouped` is None when all readings are equal."""
     title, subject = msg("Normality"), sample.series.name
 
@@ -103,7 +103,7 @@ def _too_coarse(sample: Sample) -> bool:
     return sample.std < _COARSE * step
 
 
-def _composite(sample: Sample, _: Histogram, levels: Levels) -> _Outcome | Message:
+def _composite(sample: Sample, _: Histogram, levels: Significances) -> _TestOutcome | Message:
     """Annex Б: the ratio d, and the number of readings in the tails."""
     n, mean, absolute, squares, *_rest = sample.moments
     if not 10 < n <= _MOST_COMPOSITE:
@@ -146,8 +146,8 @@ def _composite(sample: Sample, _: Histogram, levels: Levels) -> _Outcome | Messa
         ),
     )
     if low < d <= high and beyond > allowed:
-        return _Outcome(False, beyond, allowed, equations, remarks=remarks)
-    return _Outcome(low < d <= high, d, high, equations, low, remarks=remarks)
+        return _TestOutcome(False, beyond, allowed, equations, remarks=remarks)
+    return _TestOutcome(low < d <= high, d, high, equations, low, remarks=remarks)
 
 
 def _few_bins() -> Message:
@@ -158,7 +158,9 @@ def _chi_square_limit(symbol: str, q: float, dof: int, value: float) -> Equation
     return Equation(symbol, "", r"\chi^{2}(#; #)", (q, dof), Quantity(value))
 
 
-def _chi_square(sample: Sample, grouped: Histogram, levels: Levels) -> _Outcome | Message:
+def _chi_square(
+    sample: Sample, grouped: Histogram, levels: Significances
+) -> _TestOutcome | Message:
     fit = pearson.from_distribution(sample, grouped)
     if fit.dof < 1:
         return _few_bins()
@@ -170,12 +172,14 @@ def _chi_square(sample: Sample, grouped: Histogram, levels: Levels) -> _Outcome 
     )
     last = _chi_square_limit(r"\chi^{2}_{T}", levels.q, fit.dof, limit)
     equations = (expected, *fit.equations(), last)
-    return _Outcome(
+    return _TestOutcome(
         fit.statistic <= limit, fit.statistic, limit, equations, None, fit.tables(), fit.remarks
     )
 
 
-def _chi_square_midpoints(sample: Sample, grouped: Histogram, levels: Levels) -> _Outcome | Message:
+def _chi_square_midpoints(
+    sample: Sample, grouped: Histogram, levels: Significances
+) -> _TestOutcome | Message:
     """Annex В: χ² must lie between a lower and an upper point."""
     fit, q = pearson.from_midpoints(sample, grouped), levels.q / 2
     if fit.dof < 1:
@@ -189,10 +193,12 @@ def _chi_square_midpoints(sample: Sample, grouped: Histogram, levels: Levels) ->
         _chi_square_limit(r"\chi^{2}_{\min}", 1 - q, fit.dof, low),
         _chi_square_limit(r"\chi^{2}_{\max}", q, fit.dof, high),
     )
-    return _Outcome(low <= fit.statistic <= high, fit.statistic, high, equations, low, fit.tables())
+    return _TestOutcome(
+        low <= fit.statistic <= high, fit.statistic, high, equations, low, fit.tables()
+    )
 
 
-def _romanovsky(sample: Sample, grouped: Histogram, _: Levels) -> _Outcome | Message:
+def _romanovsky(sample: Sample, grouped: Histogram, _: Significances) -> _TestOutcome | Message:
     fit = pearson.from_distribution(sample, grouped)
     if fit.dof < 1:
         return _few_bins()
@@ -204,7 +210,7 @@ def _romanovsky(sample: Sample, grouped: Histogram, _: Levels) -> _Outcome | Mes
         (fit.statistic, fit.dof, fit.dof),
         Quantity(ratio),
     )
-    return _Outcome(
+    return _TestOutcome(
         ratio < 3, ratio, 3.0, (*fit.equations(), last), None, fit.tables(), fit.remarks
     )
 
@@ -225,7 +231,7 @@ def _lenient() -> Message:
     )
 
 
-def _omega_square(sample: Sample, _: Histogram, levels: Levels) -> _Outcome:
+def _omega_square(sample: Sample, _: Histogram, levels: Significances) -> _TestOutcome:
     """Annex Г, which is the Anderson–Darling statistic."""
     statistic = -sample.n - 2 * math.fsum(
         float(a @ special.log_ndtr(z) + (1 - a) @ special.log_ndtr(-z)) for z, a in _scores(sample)
@@ -237,10 +243,10 @@ def _omega_square(sample: Sample, _: Histogram, levels: Levels) -> _Outcome:
         Equation("F_{j}", r"\Phi\left(\frac{x_{j} - \bar{x}}{S}\right)"),
         Equation(r"n \cdot \Omega^{2}", formula, value=Quantity(statistic)),
     )
-    return _Outcome(statistic <= limit, statistic, limit, equations, remarks=(_lenient(),))
+    return _TestOutcome(statistic <= limit, statistic, limit, equations, remarks=(_lenient(),))
 
 
-def _kolmogorov(sample: Sample, _: Histogram, levels: Levels) -> _Outcome:
+def _kolmogorov(sample: Sample, _: Histogram, levels: Significances) -> _TestOutcome:
     gaps = (float(np.abs(special.ndtr(z) - positions).max()) for z, positions in _scores(sample))
     distance = max(gaps) + 0.5 / sample.n
     statistic, limit = distance * math.sqrt(sample.n), float(special.kolmogi(levels.q))
@@ -254,10 +260,10 @@ def _kolmogorov(sample: Sample, _: Histogram, levels: Levels) -> _Outcome:
             Quantity(statistic),
         ),
     )
-    return _Outcome(statistic <= limit, statistic, limit, equations, remarks=(_lenient(),))
+    return _TestOutcome(statistic <= limit, statistic, limit, equations, remarks=(_lenient(),))
 
 
-def _shapiro_wilk(sample: Sample, _: Histogram, levels: Levels) -> _Outcome | Message:
+def _shapiro_wilk(sample: Sample, _: Histogram, levels: Significances) -> _TestOutcome | Message:
     if sample.n > _MOST_SHAPIRO:
         return msg("The Shapiro–Wilk test is for at most 5000 readings.")
     from scipy.stats import shapiro
@@ -268,11 +274,11 @@ def _shapiro_wilk(sample: Sample, _: Histogram, levels: Levels) -> _Outcome | Me
         Equation("W", formula, value=Quantity(w)),
         Equation("p", value=Quantity(p, digits=3)),
     )
-    return _Outcome(p >= levels.q, w, critical.shapiro_wilk(levels.q, sample.n), equations)
+    return _TestOutcome(p >= levels.q, w, critical.shapiro_wilk(levels.q, sample.n), equations)
 
 
 _TESTS: dict[
-    Test, tuple[str, Message, Callable[[Sample, Histogram, Levels], _Outcome | Message]]
+    Test, tuple[str, Message, Callable[[Sample, Histogram, Significances], _TestOutcome | Message]]
 ] = {
     "composite": ("composite", msg("Composite criterion"), _composite),
     "chi-square": ("chi_square", msg("Pearson's χ²"), _chi_square),

@@ -11,10 +11,10 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
 from processing.thermometry.calibration import Calibration, distinct
-from processing.thermometry.fits import Fit
+from processing.thermometry.fits import SensorFit
 from processing.thermometry.places import places_for, rounded, to_place
 from processing.thermometry.plots import calibration_charts
-from processing.thermometry.points import Point
+from processing.thermometry.points import CalibrationPoint
 from processing.thermometry.thermometer import CELSIUS, celsius
 from processing.thermometry.working import fit_steps, point_steps, point_verdict, state_deviation
 
@@ -106,7 +106,7 @@ class _Sheet:
         degrees = [round(point.t) for point in calibration.points]
         unique = len(set(degrees)) == len(degrees)
         names = [f"Δt({t} °C)" if unique else f"Δt{n}" for n, t in enumerate(degrees, 1)]
-        self.points: list[tuple[Point, Stated]] = [
+        self.points: list[tuple[CalibrationPoint, Stated]] = [
             (point, state_deviation(name, point, calibration))
             for name, point in zip(names, calibration.points, strict=True)
         ]
@@ -175,7 +175,7 @@ class _Sheet:
         if one.fit and one.fit.dof:
             yield self._residuals(one.fit)
 
-    def _row(self, point: Point, bound: float | None) -> tuple[Text, ...]:
+    def _row(self, point: CalibrationPoint, bound: float | None) -> tuple[Text, ...]:
         one = self.calibration
         places = _places_of_two_digits(point.expanded) if point.expanded else _USUAL_PLACES
         finest = places_for(10.0 ** (1 - places) * abs(point.sensitivity), 3)
@@ -190,7 +190,7 @@ class _Sheet:
             point_verdict(point) if one.comparison.tolerance else None,
         )
 
-    def _coefficients(self, fit: Fit) -> Table:
+    def _coefficients(self, fit: SensorFit) -> Table:
         """They are correlated: each rounded to its own bound, they would not give the curve."""
         rows = tuple(
             (stated.result.name, Quantity(stated.result.value, stated.result.unit, 9))
@@ -199,7 +199,7 @@ class _Sheet:
         title = msg("Coefficients of {name}, with the digits to use", name=self.calibration.name)
         return Table(title, (msg("Coefficient"), msg("Value")), rows)
 
-    def _residuals(self, fit: Fit) -> Table:
+    def _residuals(self, fit: SensorFit) -> Table:
         t = np.array([point.t for point in self.calibration.points])
         rows = tuple(
             (to_place(x, CELSIUS, 2), _two_digits(residual), _two_digits(band))
@@ -243,7 +243,7 @@ class _Sheet:
         )
 
 
-def _brief(point: Point) -> dict[str, object]:
+def _brief(point: CalibrationPoint) -> dict[str, object]:
     return _present(
         t=point.t,
         deviation=point.deviation,
@@ -253,7 +253,7 @@ def _brief(point: Point) -> dict[str, object]:
     )
 
 
-def _full(point: Point, result: Result) -> dict[str, object]:
+def _full(point: CalibrationPoint, result: Result) -> dict[str, object]:
     return _brief(point) | _present(
         set_point=point.set_point,
         n=point.n,
@@ -265,7 +265,7 @@ def _full(point: Point, result: Result) -> dict[str, object]:
     )
 
 
-def _fit_details(fit: Fit) -> dict[str, object]:
+def _fit_details(fit: SensorFit) -> dict[str, object]:
     return _present(
         curve=fit.model.form,
         coefficients=dict(fit.coefficients),

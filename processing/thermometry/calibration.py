@@ -12,11 +12,11 @@ from processing.messages import Message, Quantity, msg
 from processing.record import DEFAULT_ROUNDING, Rounding
 from processing.thermometry.budget import SOURCES, SOURCES_IN_A_SENTENCE
 from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.fits import Fit, fit_curve, thermistor_through
+from processing.thermometry.fits import SensorFit, fit_curve, thermistor_through
 from processing.thermometry.places import labelled
 from processing.thermometry.points import (
+    CalibrationPoint,
     Comparison,
-    Point,
     PointReadings,
     evaluate,
     readings_of,
@@ -39,8 +39,8 @@ class Calibration:
     name: str
     sensor: Sensor
     comparison: Comparison
-    points: tuple[Point, ...]
-    fit: Fit | None
+    points: tuple[CalibrationPoint, ...]
+    fit: SensorFit | None
     confidence: float
     rounding: Rounding
     simulated: bool
@@ -85,7 +85,7 @@ class Calibration:
         )
         return distinct(found)
 
-    def _where(self, condition: Callable[[Point], object]) -> list[Quantity | str]:
+    def _where(self, condition: Callable[[CalibrationPoint], object]) -> list[Quantity | str]:
         found = [labelled(point.t) for point in self.points if condition(point)]
         if len(found) <= _MOST_LISTED:
             return [*found]

@@ -19,7 +19,7 @@ from processing.thermometry.budget import COVERAGE_FACTOR, DIVISORS, Term
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.fit_models import STEINHART_HART, FitChoice, Model, choose_model
 from processing.thermometry.individual import individual_sensor
-from processing.thermometry.points import Point
+from processing.thermometry.points import CalibrationPoint
 from processing.thermometry.thermometer import Certificate, Sensor
 
 _SYMBOLS = {"alpha": "α", "beta": "β"}
@@ -65,7 +65,7 @@ class _Errors:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class SensorFit:
     """`sensor` is the fitted curve, with its valid range and uncertainty, ready for use."""
 
     model: Model
@@ -123,11 +123,11 @@ class Fit:
 def fit_curve(
     name: str,
     sensor: Sensor,
-    points: Sequence[Point],
+    points: Sequence[CalibrationPoint],
     choice: FitChoice,
     confidence: float,
     rounding: Rounding,
-) -> Fit:
+) -> SensorFit:
     t, signal, sensitivity = np.array([(p.t, p.signal, p.sensitivity) for p in points]).T
     model = choose_model(choice, sensor, t)
     solution = _solve(model, t, signal)
@@ -143,7 +143,7 @@ def fit_curve(
         _state(key, model.units[key], coefficients[key], row, errors, confidence, rounding)
         for key, row in zip(model.units, jacobian, strict=True)
     )
-    fit = Fit(model, coefficients, stated, fitted, residuals, confidence, errors)
+    fit = SensorFit(model, coefficients, stated, fitted, residuals, confidence, errors)
     return replace(fit, sensor=replace(fitted, certificate=_certificate(fit, points)))
 
 
@@ -178,7 +178,7 @@ def _valid_range(t: Floats) -> tuple[float, float]:
     return math.floor(t.min() - 0.5), math.ceil(t.max() + 0.5)
 
 
-def _errors(solution: Solution, points: Sequence[Point], per_degree: Floats) -> _Errors:
+def _errors(solution: Solution, points: Sequence[CalibrationPoint], per_degree: Floats) -> _Errors:
     sources: dict[tuple[str, str, int], _Source] = {}
     for index, point in enumerate(points):
         # A meter's limit changes its name with the range, but keeps its place in the budget.
@@ -220,7 +220,7 @@ def _state(
     )
 
 
-def _certificate(fit: Fit, points: Sequence[Point]) -> Certificate:
+def _certificate(fit: SensorFit, points: Sequence[CalibrationPoint]) -> Certificate:
     """Residuals alone are no uncertainty: without the points' own, the curve gets none."""
     if any(point.expanded is None for point in points):
         return Certificate()

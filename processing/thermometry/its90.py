@@ -12,7 +12,7 @@ from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.thermometry.coefficients import FIXED_POINTS, ITS90_HIGH, ITS90_LOW
 from processing.thermometry.curves import KELVIN, Curve, derivative, horner, newton
-from processing.thermometry.status import Status
+from processing.thermometry.status import Confirmation
 from processing.thermometry.thermometer import Sensor
 
 _WATER = FIXED_POINTS["H2O"]
@@ -54,7 +54,7 @@ class Subrange:
     t_min: float
     t_max: float
     terms: Mapping[str, _Term]
-    status: Status = Status.ONE_SOURCE
+    status: Confirmation = Confirmation.ONE_SOURCE
 
 
 _A = {"a": _power(1)}
@@ -66,14 +66,16 @@ SUBRANGES = {
     "H2": Subrange(_T["H2"], _WATER, {**_AB, **{f"c{i}": _log(i + 2) for i in range(1, 6)}}),
     "Ne": Subrange(_T["Ne"], _WATER, {**_AB, **{f"c{i}": _log(i) for i in range(1, 4)}}),
     "O2": Subrange(_T["O2"], _WATER, {**_AB, "c1": _log(2)}),
-    "Ar": Subrange(_T["Ar"], _WATER, {**_A, "b": lambda w: (w - 1) * np.log(w)}, Status.CONFIRMED),
+    "Ar": Subrange(
+        _T["Ar"], _WATER, {**_A, "b": lambda w: (w - 1) * np.log(w)}, Confirmation.CONFIRMED
+    ),
     "Hg-Ga": Subrange(_T["Hg"], _T["Ga"], _AB),
     "Ga": Subrange(0, _T["Ga"], _A),
     "In": Subrange(0, _T["In"], _A),
     "Sn": Subrange(0, _T["Sn"], _AB),
     "Zn": Subrange(0, _T["Zn"], _AB),
-    "Al": Subrange(0, _T["Al"], _ABC, Status.CONFIRMED),
-    "Ag": Subrange(0, _T["Ag"], _ABC, Status.UNVERIFIED),
+    "Al": Subrange(0, _T["Al"], _ABC, Confirmation.CONFIRMED),
+    "Ag": Subrange(0, _T["Ag"], _ABC, Confirmation.UNVERIFIED),
 }
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from processing.charts import Band, Chart, Floats, Layer, Line, Points
 from processing.messages import Message, msg
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.fits import Fit
+from processing.thermometry.fits import SensorFit
 from processing.thermometry.thermometer import CELSIUS
 
 _SAMPLES = 80
@@ -77,7 +77,7 @@ def _tolerance(calibration: Calibration, t: Floats) -> Iterator[Band]:
 
 
 def _fitted(
-    calibration: Calibration, fit: Fit, grid: Floats, band: Floats, t: Floats, signal: Floats
+    calibration: Calibration, fit: SensorFit, grid: Floats, band: Floats, t: Floats, signal: Floats
 ) -> tuple[Floats, Floats, Floats, Message]:
     """The curve, its band and the points in the signal's unit, and what the axis is called."""
     curve, width = fit.sensor.signal(grid), band * np.abs(fit.sensor.sensitivity(grid))

@@ -61,7 +61,7 @@ class Comparison:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Point:
+class CalibrationPoint:
     """Temperatures, deviations and the tolerance are in °C. A deviation is sensor minus reference.
 
     `signal` is the mean reading `measured`, referred to a cold junction at 0 °C.
@@ -121,7 +121,7 @@ def reference_temperatures(readings: PointReadings, reference: Sensor | None) ->
     return _reference_channel(readings, reference).temperatures
 
 
-def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) -> Point:
+def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) -> CalibrationPoint:
     reference = _reference_channel(readings, comparison.reference)
     t = float(reference.temperatures.mean())
     lowest = sensor.single_valued_from or sensor.t_min
@@ -134,7 +134,7 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
     deviation = float(sensor.indicated(np.array([signal]))[0]) - t
     budget = _budget(readings, reference, tested, comparison)
     tolerance = comparison.tolerance.at(t) if comparison.tolerance else None
-    return Point(
+    return CalibrationPoint(
         t=t,
         set_point=readings.set_point,
         n=len(tested.readings),

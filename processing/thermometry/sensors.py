@@ -9,7 +9,7 @@ from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, msg
 from processing.thermometry import curves, its90
 from processing.thermometry.coefficients import RESISTANCE, THERMOCOUPLES
-from processing.thermometry.status import Status
+from processing.thermometry.status import Confirmation
 from processing.thermometry.thermometer import Sensor
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХ,–—−‑", "ABEKMHOPCTX.----", " \t\u00a0_")
@@ -203,8 +203,8 @@ def _other_meanings(typed: str, symbol: str, r0: str) -> tuple[Message, ...]:
 
 def _old_graduation(number: str) -> Sensor:
     family, r0, alpha, status = {
-        "21": ("platinum", 46, "391", Status.UNVERIFIED),
-        "23": ("copper", 53, "426", Status.ONE_SOURCE),
+        "21": ("platinum", 46, "391", Confirmation.UNVERIFIED),
+        "23": ("copper", 53, "426", Confirmation.ONE_SOURCE),
     }[number]
     name = f"gr{number}"
     doubts = status.doubts(msg("the curve and range of {sensor}", sensor=name))

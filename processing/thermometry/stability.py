@@ -11,7 +11,7 @@ _ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True)
-class Window:
+class StabilityWindow:
     """Times are in seconds and temperatures in °C. `drift` is the fitted slope, in °C a minute.
 
     It is `full` once it is as long as was asked, and has readings enough to judge by.
@@ -35,7 +35,9 @@ class Window:
         return self.full and abs(self.drift) <= drift and self.spread <= spread + _ROUND_OFF
 
 
-def latest_window(times: Sequence[float], temperatures: Sequence[float], length: float) -> Window:
+def latest_window(
+    times: Sequence[float], temperatures: Sequence[float], length: float
+) -> StabilityWindow:
     """Over the fewest last readings that reach back `length` seconds. Times must not fall."""
     first = len(times) - FEWEST_READINGS
     while first >= 0 and times[-1] - times[first] < length * (1 - _ROUND_OFF):
@@ -44,4 +46,4 @@ def latest_window(times: Sequence[float], temperatures: Sequence[float], length:
     centred = x - x.mean()
     slope = float(centred @ (t - t[0]) / (centred @ centred)) if x[-1] > x[0] else 0.0
     low, high = float(t.min()), float(t.max())
-    return Window(float(x[0]), float(x[-1]), low, high, slope * _MINUTE, first >= 0)
+    return StabilityWindow(float(x[0]), float(x[-1]), low, high, slope * _MINUTE, first >= 0)

@@ -5,16 +5,16 @@ from enum import Enum
 from processing.messages import Message, Text, msg
 
 
-class Status(Enum):
+class Confirmation(Enum):
     CONFIRMED = "confirmed"
     ONE_SOURCE = "one-source"
     UNVERIFIED = "unverified"
 
     def doubts(self, subject: Text) -> tuple[Message, ...]:
         """The warning, if one is due, for every result that these figures enter."""
-        if self is Status.CONFIRMED:
+        if self is Confirmation.CONFIRMED:
             return ()
-        if self is Status.ONE_SOURCE:
+        if self is Confirmation.ONE_SOURCE:
             reason = msg("the figures come from a single secondary source")
         else:
             reason = msg("the figures were not checked against a source")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from processing.errors import InputError
 from processing.messages import Message, Text, msg
 from processing.thermometry.sensors import fold
-from processing.thermometry.status import Status
+from processing.thermometry.status import Confirmation
 from processing.thermometry.thermometer import Sensor, celsius
 from processing.thermometry.tolerance_tables import (
     GOST_8_585,
@@ -13,7 +13,7 @@ from processing.thermometry.tolerance_tables import (
     IEC_60584,
     IEC_60751,
     Classes,
-    Span,
+    ToleranceBand,
 )
 
 STANDARDS = ("iec", "gost")
@@ -33,8 +33,8 @@ class ToleranceClass:
 
     name: str
     title: Message
-    spans: tuple[Span, ...]
-    status: Status
+    spans: tuple[ToleranceBand, ...]
+    status: Confirmation
 
     @property
     def t_min(self) -> float:
@@ -46,13 +46,13 @@ class ToleranceClass:
 
     @property
     def confirmed(self) -> bool:
-        return self.status is Status.CONFIRMED
+        return self.status is Confirmation.CONFIRMED
 
     @property
     def warnings(self) -> tuple[Message, ...]:
         return self.status.doubts(msg("the tolerance and range of {title}", title=self.title))
 
-    def span(self, t: float) -> Span | None:
+    def span(self, t: float) -> ToleranceBand | None:
         inside = (s for s in self.spans if s.t_min - _ROUND_OFF <= t <= s.t_max + _ROUND_OFF)
         return next(inside, None)
 
@@ -90,7 +90,7 @@ def tolerance_class(
         )
     status, spans = classes[key]
     if nominal.name.startswith("gr"):
-        status = Status.UNVERIFIED  # the old graduations had classes of their own
+        status = Confirmation.UNVERIFIED  # the old graduations had classes of their own
     title = msg("class {name} of {standard}", name=key, standard=source)
     if nominal.family == "platinum":
         build = msg("film element") if element == "film" else msg("wire element")

@@ -11,9 +11,9 @@ from processing.series import Component
 from processing.steps import Equation, Step, Table
 from processing.thermometry.budget import COVERAGE_FACTOR, SOURCES, Budget, Law
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.fits import Fit
+from processing.thermometry.fits import SensorFit
 from processing.thermometry.places import labelled
-from processing.thermometry.points import Point
+from processing.thermometry.points import CalibrationPoint
 from processing.thermometry.thermometer import CELSIUS, celsius
 
 _LAWS: dict[Law, tuple[Message, str]] = {
@@ -23,7 +23,7 @@ _LAWS: dict[Law, tuple[Message, str]] = {
 }
 
 
-def state_deviation(name: str, point: Point, calibration: Calibration) -> Stated:
+def state_deviation(name: str, point: CalibrationPoint, calibration: Calibration) -> Stated:
     """Δt with its GOST bound, and with the budget's own U at k = 2 as the GUM view."""
     budget = point.budget
     std_error, dof = budget.scatter
@@ -45,7 +45,7 @@ def state_deviation(name: str, point: Point, calibration: Calibration) -> Stated
     )
 
 
-def point_verdict(point: Point) -> Message:
+def point_verdict(point: CalibrationPoint) -> Message:
     if point.passed is None:
         return msg("no verdict")
     if point.passed:
@@ -75,7 +75,9 @@ def budget_table(budget: Budget) -> Table:
     return Table(msg("Uncertainty budget"), header, tuple(rows))
 
 
-def point_steps(point: Point, stated: Stated, calibration: Calibration) -> Iterator[Step]:
+def point_steps(
+    point: CalibrationPoint, stated: Stated, calibration: Calibration
+) -> Iterator[Step]:
     def title(what: Message) -> Message:
         return msg("{what} at {t}", what=what, t=labelled(point.t))
 
@@ -102,7 +104,7 @@ def _bound_step(title: Message, stated: Stated) -> Step:
     )
 
 
-def _deviation(point: Point, calibration: Calibration) -> tuple[Equation, ...]:
+def _deviation(point: CalibrationPoint, calibration: Calibration) -> tuple[Equation, ...]:
     sensor = calibration.sensor
     x = sensor.symbol
 
@@ -149,7 +151,7 @@ def _deviation(point: Point, calibration: Calibration) -> tuple[Equation, ...]:
     )
 
 
-def _uncertainty(point: Point, calibration: Calibration) -> tuple[Equation, ...]:
+def _uncertainty(point: CalibrationPoint, calibration: Calibration) -> tuple[Equation, ...]:
     budget, sensor = point.budget, calibration.sensor
     parts = tuple(Quantity(term.u, digits=4) for term in budget.terms)
     squares = r"\sqrt{" + " + ".join(["#^{2}"] * len(parts)) + "}"
@@ -179,7 +181,7 @@ def _uncertainty(point: Point, calibration: Calibration) -> tuple[Equation, ...]
     return tuple(equations)
 
 
-def _decision(point: Point, calibration: Calibration) -> tuple[Equation, ...]:
+def _decision(point: CalibrationPoint, calibration: Calibration) -> tuple[Equation, ...]:
     tolerance, rules = calibration.comparison.tolerance, calibration.comparison.rules
     span = tolerance.span(point.t) if tolerance else None
     if span is None or point.tolerance is None:
@@ -197,7 +199,7 @@ def _decision(point: Point, calibration: Calibration) -> tuple[Equation, ...]:
     return limit, Equation(r"|\Delta t| + U", "", "# + #", (size, point.expanded), total)
 
 
-def fit_steps(fit: Fit) -> Iterator[Step]:
+def fit_steps(fit: SensorFit) -> Iterator[Step]:
     equations = [Equation(fit.model.latex)]
     if fit.residual_std is not None:
         equations.append(

@@ -12,7 +12,7 @@ from processing.repeated.criteria import Criterion
 from processing.repeated.outliers import screen, without
 from processing.series import Series
 from processing.worksheets import hints, shape, stating
-from processing.worksheets.sheet import Outcome, Page, Question, Rule, Sheet, given
+from processing.worksheets.sheet import Outcome, Question, Rule, Sheet, StepQuestions, given
 
 CRITERIA: tuple[Criterion, ...] = ("grubbs", "three-sigma", "none")
 _FEWEST_TESTED = {"grubbs": 4, "three-sigma": 11, "none": math.inf}
@@ -54,12 +54,12 @@ def direct_sheet(sheet: Sheet, series: Series, criterion: Criterion, full_scale:
     stated(page, series, found, full_scale)
 
 
-def estimates(page: Page, series: Series) -> Estimates:
+def estimates(page: StepQuestions, series: Series) -> Estimates:
     mean, std = mean_and_std(page, series.values, series.unit)
     return Estimates(series.values, mean, std, std_of_mean(page, std, len(series)))
 
 
-def stated(page: Page, series: Series, found: Estimates, full_scale: float) -> Outcome:
+def stated(page: StepQuestions, series: Series, found: Estimates, full_scale: float) -> Outcome:
     n, page = len(found.readings), page.turn("random")
     dof = stating.degrees_of_freedom(page, n - 1, "n - 1", (n, n - 2, len(series) - 1))
     scatter = stating.Scatter(found.std_error, stating.student(page, dof), found.std)
@@ -68,7 +68,9 @@ def stated(page: Page, series: Series, found: Estimates, full_scale: float) -> O
     return stating.state(page, found.mean, random, limits, lambda true: float(true[series.name][0]))
 
 
-def limits_of(page: Page, series: Series, value: Question, full_scale: float) -> list[Question]:
+def limits_of(
+    page: StepQuestions, series: Series, value: Question, full_scale: float
+) -> list[Question]:
     return [
         stating.limit_of(page, number, component, value, full_scale if number == 1 else 0)
         for number, component in enumerate(series.components, 1)
@@ -76,7 +78,7 @@ def limits_of(page: Page, series: Series, value: Question, full_scale: float) ->
 
 
 def mean_and_std(
-    page: Page, x: Floats, unit: str, suffix: str = "", before: Floats | None = None
+    page: StepQuestions, x: Floats, unit: str, suffix: str = "", before: Floats | None = None
 ) -> tuple[Question, Question]:
     """`before` holds the readings as they were before the last outlier was rejected."""
     n = len(x)
@@ -119,7 +121,7 @@ def mean_and_std(
     return mean, std
 
 
-def std_of_mean(page: Page, std: Question, n: int) -> Question:
+def std_of_mean(page: StepQuestions, std: Question, n: int) -> Question:
     slips: list[tuple[Message, Rule]] = [
         (hints.OF_A_READING, lambda v: v[std]),
         (hints.ROOT_OF_N, lambda v: v[std] / n),
@@ -140,7 +142,7 @@ def std_of_mean(page: Page, std: Question, n: int) -> Question:
 
 
 def _suspect(
-    page: Page, x: Floats, mean: Question, std: Question, criterion: Criterion, suffix: str
+    page: StepQuestions, x: Floats, mean: Question, std: Question, criterion: Criterion, suffix: str
 ) -> None:
     """One round of the search for outliers: GOST R 8.736, section 6."""
     n, q = len(x), page.sheet.significance or 0.01

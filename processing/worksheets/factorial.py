@@ -14,10 +14,10 @@ from processing.series import Series
 from processing.worksheets import hints, stating
 from processing.worksheets.sheet import (
     SEVERAL_STEPS,
-    Page,
     Question,
     Rule,
     Sheet,
+    StepQuestions,
     Values,
     clearly_apart,
     given,
@@ -61,7 +61,7 @@ def factorial_sheet(sheet: Sheet, factors: Sequence[Series], response: Series) -
         stating.state(page, value, (std_error, threshold), limits, estimator)
 
 
-def _cochran(page: Page, y: Floats) -> Question:
+def _cochran(page: StepQuestions, y: Floats) -> Question:
     """Returns the sum of the variances."""
     (runs, n), q = y.shape, page.sheet.significance or 0.05
     variances = y.var(axis=1, ddof=1)
@@ -113,7 +113,7 @@ def _coefficient(sheet: Sheet, digits: str, value: float, response: Series, runs
 
 
 def _significance(
-    page: Page, total: Question, y: Floats, response: Series
+    page: StepQuestions, total: Question, y: Floats, response: Series
 ) -> tuple[Question, Question, Question]:
     """The variance of an observation, the standard deviation of a coefficient, and Δb."""
     runs, n = y.shape
@@ -158,7 +158,11 @@ def _significance(
 
 
 def _adequacy(
-    page: Page, coefficients: Sequence[Question], threshold: Question, variance: Question, y: Floats
+    page: StepQuestions,
+    coefficients: Sequence[Question],
+    threshold: Question,
+    variance: Question,
+    y: Floats,
 ) -> None:
     (runs, n), q, exact = y.shape, page.sheet.significance or 0.05, page.sheet.exact
     dropped = [b for b in coefficients if abs(exact[b]) <= exact[threshold]]

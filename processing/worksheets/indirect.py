@@ -17,10 +17,10 @@ from processing.worksheets.direct import Estimates
 from processing.worksheets.sheet import (
     SEVERAL_STEPS,
     Outcome,
-    Page,
     Question,
     Rule,
     Sheet,
+    StepQuestions,
     Values,
     clearly_apart,
     given,
@@ -47,7 +47,7 @@ def indirect_sheet(
         _derived(sheet.page(definition.name, "value"), definition, used, found, pairs)
 
 
-def _correlation(page: Page, first: Estimates, second: Estimates) -> Question:
+def _correlation(page: StepQuestions, first: Estimates, second: Estimates) -> Question:
     n = len(first.readings)
 
     def coefficient(divisor: float) -> Rule:
@@ -90,7 +90,7 @@ def _correlation(page: Page, first: Estimates, second: Estimates) -> Question:
 
 
 def _derived(
-    page: Page,
+    page: StepQuestions,
     definition: Definition,
     series: Sequence[Series],
     found: Mapping[str, Estimates],
@@ -138,7 +138,7 @@ def _derived(
 
 
 def _std_error(
-    page: Page,
+    page: StepQuestions,
     unit: str,
     slopes: Mapping[str, Question],
     found: Mapping[str, Estimates],
@@ -174,7 +174,7 @@ def _std_error(
 
 
 def _limits(
-    page: Page, unit: str, series: Sequence[Series], slopes: Mapping[str, Question]
+    page: StepQuestions, unit: str, series: Sequence[Series], slopes: Mapping[str, Question]
 ) -> list[Question]:
     def carried(name: str, place: int) -> Rule:
         return lambda v: abs(v[slopes[name]]) * v[f"{name}.limit{place}"]
@@ -186,7 +186,7 @@ def _limits(
     ]
 
 
-def _partials(page: Page, outcome: Outcome, slopes: Mapping[str, Question]) -> None:
+def _partials(page: StepQuestions, outcome: Outcome, slopes: Mapping[str, Question]) -> None:
     def size(name: str) -> Rule:
         return lambda v: abs(v[slopes[name]]) * v[f"{name}.bound"]
 

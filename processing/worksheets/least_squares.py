@@ -15,11 +15,11 @@ from processing.steps import symbol_for
 from processing.worksheets import hints, stating
 from processing.worksheets.sheet import (
     SEVERAL_STEPS,
-    Page,
     Question,
     Rule,
     Sheet,
     Slips,
+    StepQuestions,
     Values,
     given,
 )
@@ -85,7 +85,9 @@ def least_squares_sheet(sheet: Sheet, equations: Equations) -> None:
         stating.state(page, value, random, limits, estimator)
 
 
-def _solution(page: Page, equations: Equations, design: Floats, free: Floats) -> list[Question]:
+def _solution(
+    page: StepQuestions, equations: Equations, design: Floats, free: Floats
+) -> list[Question]:
     names = list(equations.units)
     places = range(len(names))
 
@@ -123,7 +125,7 @@ def _solution(page: Page, equations: Equations, design: Floats, free: Floats) ->
 
 
 def _residuals(
-    page: Page, design: Floats, free: Floats, unknowns: Sequence[Question], unit: str
+    page: StepQuestions, design: Floats, free: Floats, unknowns: Sequence[Question], unit: str
 ) -> tuple[Question, Question]:
     """σ and Student's coefficient."""
     n, m = design.shape
@@ -148,7 +150,9 @@ def _residuals(
     return sigma, stating.student(page, dof)
 
 
-def _std_error(page: Page, j: int, cofactor: float, sigma: Question, unit: str) -> Question:
+def _std_error(
+    page: StepQuestions, j: int, cofactor: float, sigma: Question, unit: str
+) -> Question:
     return page.add(
         Question(
             "std_error",
@@ -166,7 +170,11 @@ def _std_error(page: Page, j: int, cofactor: float, sigma: Question, unit: str) 
 
 
 def _limits(
-    page: Page, equations: Equations, influence: Floats, unknowns: Sequence[Question], unit: str
+    page: StepQuestions,
+    equations: Equations,
+    influence: Floats,
+    unknowns: Sequence[Question],
+    unit: str,
 ) -> list[Question]:
     """An argument's limit goes through the slope of the model."""
 

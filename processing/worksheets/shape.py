@@ -14,9 +14,9 @@ from processing.repeated.sample import Sample
 from processing.worksheets import hints, stating
 from processing.worksheets.sheet import (
     SEVERAL_STEPS,
-    Page,
     Question,
     Rule,
+    StepQuestions,
     Values,
     clearly_apart,
     given,
@@ -31,7 +31,7 @@ def phi(z: float) -> float:
     return float(special.ndtr(z))
 
 
-def drift(page: Page, x: Floats, mean: Question) -> None:
+def drift(page: StepQuestions, x: Floats, mean: Question) -> None:
     n, q = len(x), page.sheet.significance or 0.01
     if n < 4:
         return
@@ -58,7 +58,7 @@ def drift(page: Page, x: Floats, mean: Question) -> None:
     page.exceeds("drifts", msg("Do the readings drift?"), limit, statistic)
 
 
-def normality(page: Page, sample: Sample, mean: Question, std: Question) -> None:
+def normality(page: StepQuestions, sample: Sample, mean: Question, std: Question) -> None:
     """The standard's choice by n. It tests no series of 15 readings or fewer."""
     if sample.n > 50 and sample.spread:
         _chi_square(page, sample, mean, std)
@@ -66,7 +66,7 @@ def normality(page: Page, sample: Sample, mean: Question, std: Question) -> None
         _composite(page, sample.series.origin + sample.offsets, mean, std)
 
 
-def _composite(page: Page, x: Floats, mean: Question, std: Question) -> None:
+def _composite(page: StepQuestions, x: Floats, mean: Question, std: Question) -> None:
     n, q = len(x), _Q_OF_EACH_PART
     allowed, probability = critical.composite_tails(q, n)
     z = critical.normal(probability)
@@ -109,7 +109,7 @@ def _composite(page: Page, x: Floats, mean: Question, std: Question) -> None:
     ]
 
 
-def _histogram(page: Page, sample: Sample, counts: list[int]) -> Question:
+def _histogram(page: StepQuestions, sample: Sample, counts: list[int]) -> Question:
     """Returns the width of a bin."""
     width = page.add(
         Question(
@@ -129,7 +129,7 @@ def _histogram(page: Page, sample: Sample, counts: list[int]) -> Question:
 
 
 def _expected(
-    page: Page, sample: Sample, edges: Floats, mean: Question, std: Question
+    page: StepQuestions, sample: Sample, edges: Floats, mean: Question, std: Question
 ) -> list[Question]:
     def count(low: float, high: float) -> Rule:
         return lambda v: sample.n * (phi((high - v[mean]) / v[std]) - phi((low - v[mean]) / v[std]))
@@ -153,7 +153,7 @@ def _expected(
     ]
 
 
-def _chi_square(page: Page, sample: Sample, mean: Question, std: Question) -> None:
+def _chi_square(page: StepQuestions, sample: Sample, mean: Question, std: Question) -> None:
     """Annex В."""
     q, grouped = page.sheet.significance or 0.05, histogram(sample)
     fit, counts = pearson.from_distribution(sample, grouped), grouped.counts.tolist()

@@ -125,18 +125,18 @@ class Sheet:
         require_choice(key, self.questions)
         return self.questions[key]
 
-    def page(self, subject: str, step: str) -> "Page":
-        return Page(self, subject, step)
+    def page(self, subject: str, step: str) -> "StepQuestions":
+        return StepQuestions(self, subject, step)
 
 
-class Page(NamedTuple):
+class StepQuestions(NamedTuple):
     """Adds the questions of one step about one quantity."""
 
     sheet: Sheet
     subject: str
     step: str
 
-    def turn(self, step: str) -> "Page":
+    def turn(self, step: str) -> "StepQuestions":
         return self._replace(step=step)
 
     def add(self, question: Question) -> Question:

@@ -16,10 +16,10 @@ from processing.worksheets.sheet import (
     THREE_DIGITS,
     Estimator,
     Outcome,
-    Page,
     Question,
     Rule,
     Slips,
+    StepQuestions,
     Values,
     given,
 )
@@ -34,14 +34,16 @@ class Scatter(NamedTuple):
 
 
 def degrees_of_freedom(
-    page: Page, dof: int, formula: str, wrong: Sequence[int], name: str = "dof"
+    page: StepQuestions, dof: int, formula: str, wrong: Sequence[int], name: str = "dof"
 ) -> Question:
     slips = [(hints.WRONG_DOF, given(other)) for other in wrong]
     prompt = msg("Degrees of freedom")
     return page.add(Question(name, prompt, given(dof), r"\nu", formula, kind="count", slips=slips))
 
 
-def student(page: Page, dof: Question, name: str = "t", level: float | None = None) -> Question:
+def student(
+    page: StepQuestions, dof: Question, name: str = "t", level: float | None = None
+) -> Question:
     """With fractional degrees of freedom, the row on either side will do."""
     p = level or page.sheet.confidence
     rows: tuple[Callable[[float], float], ...] = (math.floor, math.ceil)
@@ -71,7 +73,7 @@ def student(page: Page, dof: Question, name: str = "t", level: float | None = No
 
 
 def limit_of(
-    page: Page, number: int, component: Component, value: Question, full_scale: float
+    page: StepQuestions, number: int, component: Component, value: Question, full_scale: float
 ) -> Question:
     """One component at the measured value. `full_scale` is 0 unless it is the basic error."""
     slips: list[tuple[Message, Rule]] = []
@@ -93,7 +95,7 @@ def limit_of(
 
 
 def limit(
-    page: Page,
+    page: StepQuestions,
     number: int,
     component: Component,
     rule: Rule,
@@ -116,7 +118,7 @@ def limit(
     )
 
 
-def random_bound(page: Page, scatter: Scatter) -> Question:
+def random_bound(page: StepQuestions, scatter: Scatter) -> Question:
     std_error, t, std = scatter
     return page.turn("random").add(
         Question(
@@ -132,7 +134,7 @@ def random_bound(page: Page, scatter: Scatter) -> Question:
 
 
 def state(
-    page: Page,
+    page: StepQuestions,
     value: Question,
     random: tuple[Question, Question] | None,
     limits: Sequence[Question],
@@ -161,7 +163,7 @@ def state(
     return outcome
 
 
-def _systematic(page: Page, limits: Sequence[Question]) -> tuple[Question, Question]:
+def _systematic(page: StepQuestions, limits: Sequence[Question]) -> tuple[Question, Question]:
     """Θ and SΘ."""
     p, unit, few = page.sheet.confidence, limits[0].unit, len(limits) < 3
 
@@ -200,7 +202,7 @@ def _systematic(page: Page, limits: Sequence[Question]) -> tuple[Question, Quest
 
 
 def _total(
-    page: Page,
+    page: StepQuestions,
     unit: str,
     random: tuple[Question, Question] | None,
     systematic: tuple[Question, Question] | None,

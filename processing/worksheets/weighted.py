@@ -13,10 +13,10 @@ from processing.worksheets.direct import Estimates
 from processing.worksheets.sheet import (
     SEVERAL_STEPS,
     YES,
-    Page,
     Question,
     Rule,
     Sheet,
+    StepQuestions,
     Values,
     given,
 )
@@ -82,7 +82,7 @@ def _total_weight(v: Values, found: Sequence[Estimates], power: int = -2) -> flo
     return sum(v[one.std_error] ** power for one in found)
 
 
-def _share(page: Page, name: str, own: Estimates, found: Sequence[Estimates]) -> Question:
+def _share(page: StepQuestions, name: str, own: Estimates, found: Sequence[Estimates]) -> Question:
     return page.add(
         Question(
             f"share_{name}",
@@ -100,7 +100,7 @@ def _share(page: Page, name: str, own: Estimates, found: Sequence[Estimates]) ->
     )
 
 
-def _fisher(page: Page, found: Sequence[Estimates]) -> Question:
+def _fisher(page: StepQuestions, found: Sequence[Estimates]) -> Question:
     q = (page.sheet.significance or 0.05) / 2
     narrow, wide = sorted(found, key=lambda one: page.sheet.exact[one.std])
     above, below = len(wide.readings) - 1, len(narrow.readings) - 1
@@ -128,7 +128,7 @@ def _fisher(page: Page, found: Sequence[Estimates]) -> Question:
     return page.exceeds("differs", msg("Does the scatter differ?"), ratio, limit)
 
 
-def _welch(page: Page, found: Sequence[Estimates]) -> Question:
+def _welch(page: StepQuestions, found: Sequence[Estimates]) -> Question:
     first, second = found
 
     def gap(v: Values) -> float:
@@ -157,7 +157,9 @@ def _welch(page: Page, found: Sequence[Estimates]) -> Question:
     return page.exceeds("agree", msg("Do the means agree?"), limit, statistic)
 
 
-def _effective_dof(page: Page, rule: Rule, formula: str, found: Sequence[Estimates]) -> Question:
+def _effective_dof(
+    page: StepQuestions, rule: Rule, formula: str, found: Sequence[Estimates]
+) -> Question:
     pooled = sum(len(one.readings) - 1 for one in found)
     return page.add(
         Question(

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 import pytest
 
 from daq.plan.setup import parse_plan, plan_text
-from daq.run import Run, RunOptions
-from daq.run_table import export_run
+from daq.run.run import Run, RunOptions
+from daq.tables.runs import export_run
 from drivers.clock import Clock
 from drivers.interface import ChannelSetup
 from drivers.profile import load_profile

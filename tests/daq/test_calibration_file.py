@@ -3,7 +3,7 @@ import datetime
 import numpy as np
 import pytest
 
-from daq.calibration_file import (
+from daq.plan.calibration_file import (
     load_calibration,
     parse_calibration,
     resolve_sensor,

@@ -9,17 +9,17 @@ import numpy as np
 import pytest
 
 from benchmarks import calibration_coverage
-from daq.calibration.procedure import Procedure
-from daq.examples import example_text
+from daq.plan.examples import example_text
 from daq.plan.setup import parse_plan, plan_text
 from daq.results.process import conclude, show_run
-from daq.run import Run
+from daq.run.calibration_sequence import CalibrationSequence
+from daq.run.run import Run
 from daq.storage.writer import RunWriter, StorageError
 from drivers.clock import Clock
 from drivers.documents import DocumentError
 from drivers.interface import ChannelSetup, InstrumentError
 from drivers.profile import load_profile
-from drivers.simulated import Behaviour, Block, simulate_heat_source, simulate_meter
+from drivers.simulated import Behaviour, ThermalBlock, simulate_heat_source, simulate_meter
 from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.stability import latest_window
@@ -254,7 +254,7 @@ def test_a_reference_that_never_arrives_stops_the_run_at_once(tmp_path):
 
 
 def test_readings_during_which_the_source_moved_are_taken_again(tmp_path, monkeypatch):
-    cycle, jolts = Procedure._cycle, iter([True])
+    cycle, jolts = CalibrationSequence._cycle, iter([True])
 
     def jolted(self, sensors, take):
         if next(jolts, False):
@@ -262,7 +262,7 @@ def test_readings_during_which_the_source_moved_are_taken_again(tmp_path, monkey
         cycle(self, sensors, take)
         self._loop.bench.simulation.block.control(100)
 
-    monkeypatch.setattr(Procedure, "_cycle", jolted)
+    monkeypatch.setattr(CalibrationSequence, "_cycle", jolted)
     analysis = simulated(tmp_path, {"calibration.set_points": [100]}).result().analysis
     assert "only the last readings count: 100 °C" in warnings_of(analysis)
     assert analysis.calibrations[0].points[0].spread < 0.15
@@ -341,7 +341,7 @@ class Rig:
 
     def __init__(self, cleanup, path):
         self.path, clock = path, Clock()
-        block = Block(clock, lag=0.005, noise=0)
+        block = ThermalBlock(clock, lag=0.005, noise=0)
         self.source = cleanup.enter_context(
             simulate_heat_source(load_profile("fluke-9144"), block, clock=clock)
         )
@@ -412,7 +412,7 @@ def test_the_source_is_made_safe_after_an_error(rig, monkeypatch, error):
         monkeypatch.setattr(RunWriter, "append_event", fail)
         monkeypatch.setattr(RunWriter, "append_block", fail)
     else:
-        monkeypatch.setattr(Procedure, "_attend", fail)
+        monkeypatch.setattr(CalibrationSequence, "_attend", fail)
     run.wait()
     assert (type(run.failure), run.hazard, rig.heater.controlling) == (type(error), None, False)
 
@@ -450,7 +450,7 @@ def test_a_safe_state_that_is_not_confirmed_is_told_everywhere(rig, cli):
     rig.source.close()
     run.wait()
     assert str(run.hazard).startswith("CHECK THE HEAT SOURCE: block did not confirm")
-    assert run.hazard in conclude(run.recording.moment()).analysis.warnings
+    assert run.hazard in conclude(run.recording.snapshot()).analysis.warnings
     assert str(run.hazard) in cli("show", rig.path, "--json").json["warnings"]
     again = cli("resume", rig.path)
     assert again.status == 1

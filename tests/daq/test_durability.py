@@ -10,7 +10,7 @@ from contextlib import closing
 
 import pytest
 
-from daq.run import Run
+from daq.run.run import Run
 from daq.storage.reader import reading
 from processing.errors import InputError
 from tests.daq.benches import (

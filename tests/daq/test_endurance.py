@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from daq.run import Run, RunOptions
+from daq.run.run import Run, RunOptions
 from tests.daq.benches import posix_only, rows_of, start, until, voltmeter_plan
 from tests.daq.soaks import fault_soak
 
@@ -24,7 +24,7 @@ def set_wall_clock(monkeypatch, hours):
         def now(cls, tz=None):
             return datetime.now(tz) + timedelta(hours=hours)
 
-    monkeypatch.setattr("daq.acquisition.recorder.datetime", Shifted)
+    monkeypatch.setattr("daq.run.recorder.datetime", Shifted)
     monkeypatch.setattr(time, "time", lambda: time.time_ns() / 1e9 + 3600 * hours)
 
 

@@ -6,10 +6,10 @@ import tomllib
 import numpy as np
 import pytest
 
-from daq.examples import example_text
+from daq.plan.examples import example_text
 from daq.plan.setup import plan_text
 from daq.results.process import show_run
-from daq.run import Run
+from daq.run.run import Run
 from tests.daq.benches import EXACT, rows_of, start, until, values_of, voltmeter, voltmeter_plan
 
 CURRENT = 9 / 1010.6

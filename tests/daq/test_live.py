@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from daq.storage.records import decode_message, encode_message
-from daq.trace import Trace
+from daq.storage.trace import Trace
 from processing.messages import Quantity, msg, unit_text
 from processing.repeated.direct import DirectOptions, direct
 from processing.repeated.running import RunningSums

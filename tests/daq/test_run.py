@@ -13,9 +13,9 @@ import pytest
 from scipy import stats
 
 from daq.plan.setup import plan_text
-from daq.recording import Recording
 from daq.results.process import show_run
-from daq.run import Run, RunOptions
+from daq.run.run import Run, RunOptions
+from daq.storage.recording import Recording
 from drivers.interface import InstrumentError
 from drivers.simulated import Fault
 from processing.errors import InputError

@@ -12,7 +12,7 @@ from drivers.clock import Clock
 from drivers.connect import make_heat_source, make_meter
 from drivers.interface import ChannelSetup, Connection, LinkFault
 from drivers.profile import load_profile
-from drivers.simulated import Behaviour, Block, simulate_heat_source, simulate_meter
+from drivers.simulated import Behaviour, ThermalBlock, simulate_heat_source, simulate_meter
 
 PROFILES = {name: load_profile(name) for name in bundled("instruments")}
 METERS = [name for name, profile in PROFILES.items() if profile.kind == "meter"]
@@ -75,7 +75,7 @@ def connected(
 @contextlib.contextmanager
 def heating(model, *, limits=(20, 140), safe_temperature=55, timeout=None, **behaviour):
     profile, clock = PROFILES.get(model, model), Clock(20_000)
-    block = Block(clock)
+    block = ThermalBlock(clock)
     behaviour = Behaviour(keep_log=True, **behaviour)
     with simulate_heat_source(profile, block, clock=clock, behaviour=behaviour) as simulator:
         connection = Connection(simulator.address, timeout)

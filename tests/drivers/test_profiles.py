@@ -6,6 +6,7 @@ import pytest
 
 from drivers.interface import ChannelSetup
 from drivers.profile import SetupError, load_profile, parse_profile
+from drivers.profile.checks import check_channels, check_setup
 from processing.errors import InputError
 from tests.drivers.bench import PROFILES
 
@@ -118,7 +119,7 @@ def test_two_wire_leads_are_a_component_of_their_own_until_nulled(model, leads):
     ],
 )
 def test_no_figure_is_made_up(model, setup):
-    PROFILES[model].check(setup)
+    check_setup(PROFILES[model], setup)
     assert PROFILES[model].accuracy(setup, setup.range or 0, 1) == ()
     assert str(PROFILES[model].accuracy_text(setup, setup.range or 0)) == "no accuracy figure"
 
@@ -148,14 +149,14 @@ def test_a_lone_range_need_not_be_named():
 )
 def test_a_wrong_setup_is_named_with_the_nearest_choice(model, setup, key, words):
     with pytest.raises(SetupError, match=re.escape(words)) as caught:
-        PROFILES[model].check(setup)
+        check_setup(PROFILES[model], setup)
     assert caught.value.key == key
 
 
 @pytest.mark.parametrize("inputs", [(None, "102"), ("101", "101")])
 def test_each_channel_of_a_scanner_needs_an_input_of_its_own(inputs):
     with pytest.raises(SetupError, match="input"):
-        PROFILES["hp-34970a"].check_channels([ChannelSetup(V, input=input) for input in inputs])
+        check_channels(PROFILES["hp-34970a"], [ChannelSetup(V, input=input) for input in inputs])
 
 
 def test_caveats_say_when_the_figure_does_not_apply():

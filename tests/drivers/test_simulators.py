@@ -11,7 +11,7 @@ from pymodbus.client import ModbusSerialClient
 
 from drivers.clock import Clock
 from drivers.interface import ChannelSetup
-from drivers.simulated import Behaviour, Block, Sensing, simulate_meter
+from drivers.simulated import Behaviour, Sensing, ThermalBlock, simulate_meter
 from drivers.simulated.terminals import Terminals, Wire
 from processing.series import Component
 from tests.drivers.bench import EXACT, PROFILES, connected, ramp, steady
@@ -70,7 +70,7 @@ def test_a_limit_from_the_plan_bounds_the_hidden_error():
 def test_a_block_lags_overshoots_and_settles():
     clock = SimpleNamespace(time=0.0)
     clock.now = lambda: clock.time
-    block = Block(clock, ambient=20, lag=60, overshoot=0.05, noise=0)
+    block = ThermalBlock(clock, ambient=20, lag=60, overshoot=0.05, noise=0)
     block.control(120)
     trace = []
     for clock.time in range(1500):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from processing.errors import InputError
-from processing.montecarlo import MonteCarlo, Source, simulate
+from processing.montecarlo import MonteCarlo, SampledError, simulate
 from processing.repeated.direct import DirectOptions, direct
 from processing.series import Component, Series
 
@@ -28,31 +28,31 @@ def run(source, model=lambda x: x[0], settings=QUICK):
     ],
 )
 def test_each_law_agrees_with_scipy(distribution, dof, law):
-    found = run(Source(np.ones((1, 1)), distribution, dof))
+    found = run(SampledError(np.ones((1, 1)), distribution, dof))
     assert found.interval == pytest.approx(law.interval(0.95), rel=0.015)
     assert found.u == pytest.approx(law.std(), rel=0.01)
 
 
 def test_shortest_interval_of_chi_square_starts_at_zero():
-    found = run(Source(np.eye(2)), lambda x: x[0] ** 2 + x[1] ** 2)
+    found = run(SampledError(np.eye(2)), lambda x: x[0] ** 2 + x[1] ** 2)
     assert found.shortest == pytest.approx((0, stats.chi2.ppf(0.95, 2)), abs=0.06)
 
 
 def test_the_seed_decides_the_figures():
-    source = Source(np.ones((1, 1)))
+    source = SampledError(np.ones((1, 1)))
     first, again, other = (run(source, settings=MonteCarlo(10**4, seed)) for seed in (1, 1, 2))
     assert first.interval == again.interval != other.interval
 
 
 def test_no_variance_is_stated_for_two_degrees_of_freedom():
-    assert run(Source(np.ones((1, 1)), dof=2)).u is None
+    assert run(SampledError(np.ones((1, 1)), dof=2)).u is None
 
 
 def test_too_few_trials_are_refused():
     with pytest.raises(InputError):
         MonteCarlo(10)
     with pytest.raises(InputError, match="Too few"):
-        run(Source(np.ones((1, 1))), lambda x: np.where(x[0] > 1, x[0], np.nan))
+        run(SampledError(np.ones((1, 1))), lambda x: np.where(x[0] > 1, x[0], np.nan))
 
 
 @pytest.mark.parametrize(

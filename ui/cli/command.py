@@ -91,7 +91,7 @@ class Command(click.Command):
             )
 
 
-class Group(Command, click.Group):
+class CommandGroup(Command, click.Group):
     """A command with subcommands of its own."""
 
 

@@ -158,7 +158,7 @@ def _profile_json(profile: Profile) -> dict[str, object]:
 @option("--traffic", metavar="FILE", help=msg("Record every byte sent and received in this file."))
 @_JSON
 def probe(address: str | None, timeout: float | None, traffic: str | None, as_json: bool) -> None:
-    from daq.acquisition.traffic import TrafficLog
+    from daq.run.traffic import TrafficLog
     from drivers.probe import probe as probe_address
 
     if address is None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.errors import InputError
 from processing.messages import Text, msg
 from processing.record import MAX_DIGITS, Rounding

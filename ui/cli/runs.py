@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from daq.calibration.saving import save_calibrations
-from daq.examples import bundled_plans, copy_example, example_text
+from daq.plan.examples import bundled_plans, copy_example, example_text
 from daq.plan.schema import MOST_READINGS
 from daq.plan.setup import load_plan
+from daq.results.calibration_files import save_calibrations
 from daq.results.process import conclude, show_run
-from daq.run import Run, RunOptions
-from daq.run_table import export_run, rows_to_export
+from daq.run.run import Run, RunOptions
+from daq.tables.runs import export_run, rows_to_export
 from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
 from processing.repeated.criteria import CRITERIA
@@ -114,7 +114,7 @@ def _see_through(started: Run, output: Output) -> None:
 
 def _deliver_so_far(started: Run, output: Output) -> bool:
     try:
-        processed = conclude(started.recording.moment())
+        processed = conclude(started.recording.snapshot())
     except InputError as error:
         tell(error.message)
         return False

@@ -9,7 +9,7 @@ from daq.procedures.direct import DirectChoices, process_direct
 from daq.procedures.factorial import FactorialChoices, parse_factor, parse_point, process_factorial
 from daq.procedures.limits import Amount, Limit
 from daq.procedures.stated_accuracy import Accuracy
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from daq.tables import TableOptions, read_table, write_table
 from processing import bounds
 from processing.errors import InputError

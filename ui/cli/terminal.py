@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.messages import Language, Message, Quantity, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table

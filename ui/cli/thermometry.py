@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from daq.certificate_details import read_details
+from daq.plan.certificate_details import read_details
 from daq.procedures.calibrate import GROUP_WITHIN, CalibrateChoices, process_calibrate
 from daq.procedures.limits import Limit
 from daq.procedures.sensor import ConversionChoices, SensorChoice, process_sensor

@@ -18,9 +18,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from daq.acquisition.control import Question
-from daq.progress import Progress, progress
-from daq.run import Run
+from daq.plan.operator import OperatorQuestion
+from daq.run.progress import Progress, progress
+from daq.run.run import Run
 from daq.storage.records import CALIBRATION_KINDS
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
@@ -83,7 +83,7 @@ class _Watcher:
                 return
             self._ask(question)
 
-    def _until_question(self, display: Live) -> Question | None:
+    def _until_question(self, display: Live) -> OperatorQuestion | None:
         while True:
             ended = self.run.wait(_PERIOD)
             self._tell_events()
@@ -144,7 +144,7 @@ class _Watcher:
             self._last_line = now
             tell("  ".join([tr(self._progress().message), *self._results()]))
 
-    def _ask(self, question: Question) -> None:
+    def _ask(self, question: OperatorQuestion) -> None:
         self._prompted = True
         for result in self._results():
             tell(f"  {result}")

@@ -14,8 +14,8 @@ from ui.desktop.shell import PageEntry
 PAGES = (
     PageEntry("start", msg_in("page", "Start"), StartPage),
     PageEntry("setup", msg_in("page", "Set-up"), SetupPage),
-    PageEntry("measure", msg_in("page", "Measure"), MeasurePage, conducts="channels"),
-    PageEntry("calibrate", msg_in("page", "Calibrate"), CalibratePage, conducts="calibration"),
+    PageEntry("measure", msg_in("page", "Measure"), MeasurePage, runs_section="channels"),
+    PageEntry("calibrate", msg_in("page", "Calibrate"), CalibratePage, runs_section="calibration"),
     PageEntry("process", msg_in("page", "Process"), ProcessPage),
     PageEntry("runs", msg_in("page", "Runs"), RunsPage),
     PageEntry("learn", msg_in("page", "Learn"), LearnPage),

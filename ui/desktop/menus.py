@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from importlib import metadata
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar
@@ -15,17 +15,15 @@ from ui.desktop.pages.learn.critical import show_critical_values
 from ui.desktop.pages.learn.page import LearnPage
 from ui.desktop.pages.process.page import ProcessPage
 from ui.desktop.pages.setup.page import SetupPage
-from ui.desktop.session import RunPage
+from ui.desktop.run_watcher import RunPage
+from ui.desktop.shell import MainWindow
 from ui.desktop.widgets.basic import slot
 from ui.locales import current, tr
-
-if TYPE_CHECKING:
-    from ui.desktop.window import Window
 
 Item: TypeAlias = tuple[Message, str, Callable[[], object]] | None
 
 
-def add_menus(window: "Window") -> None:
+def add_menus(window: MainWindow) -> None:
     bar = QMenuBar(window)
     for title, items in _menus(window).items():
         menu = QMenu(tr(title), bar)
@@ -46,7 +44,7 @@ def _action(menu: QMenu, item: Item) -> QAction:
     return action
 
 
-def _menus(window: "Window") -> dict[Message, list[Item]]:
+def _menus(window: MainWindow) -> dict[Message, list[Item]]:
     shell = window.shell
 
     def setup() -> SetupPage:
@@ -104,7 +102,7 @@ def _menus(window: "Window") -> dict[Message, list[Item]]:
     }
 
 
-def _copy_result(window: "Window") -> None:
+def _copy_result(window: MainWindow) -> None:
     processed, clipboard = window.page.processed, QApplication.clipboard()
     if not (processed and clipboard):
         window.tell(msg("There is no finished result on this page yet."))
@@ -115,19 +113,19 @@ def _copy_result(window: "Window") -> None:
     window.tell(msg("The result is copied."))
 
 
-def _look_up(window: "Window") -> None:
+def _look_up(window: MainWindow) -> None:
     page = window.page
-    if isinstance(page, LearnPage) and page.sitting:
-        page.sitting.look_up()
+    if isinstance(page, LearnPage) and page.work_view:
+        page.work_view.look_up()
     else:
         show_critical_values(window.shell)
 
 
-def _switch_full_screen(window: "Window") -> None:
+def _switch_full_screen(window: MainWindow) -> None:
     (window.showNormal if window.isFullScreen() else window.showFullScreen)()
 
 
-def _about(window: "Window") -> None:
+def _about(window: MainWindow) -> None:
     purpose = msg("Repeated readings, turned into a stated result by GOST, with the GUM beside it.")
     text = f"Metrobench {metadata.version('metrobench')}\n\n{tr(purpose)}"
     dialogs.message_box(window, text).open()

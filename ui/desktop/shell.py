@@ -3,25 +3,22 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from PyQt5.QtCore import QByteArray, QObject, pyqtSignal
-from PyQt5.QtWidgets import QSplitter, QWidget
+from PyQt5.QtWidgets import QMainWindow, QSplitter, QWidget
 
 from daq.plan.setup import Setup
-from daq.provenance import Processed
-from daq.run_list import RunSummary
-from daq.run_table import export_run
+from daq.results.provenance import Processed
+from daq.storage.run_list import RunSummary
+from daq.tables.runs import export_run
 from processing.errors import InputError, MetrobenchError
-from processing.messages import Message, msg
+from processing.messages import Message, Text, msg
 from ui.desktop import dialogs
 from ui.desktop.dialogs import FileKind
 from ui.desktop.memory import Memory
 from ui.desktop.tasks import Tasks
 from ui.locales import current
-
-if TYPE_CHECKING:
-    from ui.desktop.window import Window
 
 _OPENED_BY = {".run": "runs", ".toml": "setup", ".lesson": "learn"}
 _ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
@@ -79,12 +76,45 @@ class Page(QWidget):
 
 @dataclass(frozen=True)
 class PageEntry:
-    """`key` also names its icon. The last page that `conducts` a section of a plan runs it."""
+    """`key` also names its icon. The last page that names a section of a plan runs it."""
 
     key: str
     title: Message
     make: Callable[["Shell"], Page]
-    conducts: str = ""
+    runs_section: str = ""
+
+
+class MainWindow(QMainWindow):
+    """The part of the window that pages and menus see."""
+
+    shell: "Shell"
+    pages: dict[str, Page]
+
+    @property
+    def page(self) -> Page:
+        raise NotImplementedError
+
+    @property
+    def busy(self) -> bool:
+        raise NotImplementedError
+
+    def show_page(self, key: str) -> Page:
+        raise NotImplementedError
+
+    def tell(self, text: Text, opens: Path | None = None) -> None:
+        raise NotImplementedError
+
+    def save_report(self) -> None:
+        raise NotImplementedError
+
+    def warn(self, text: Text) -> None:
+        raise NotImplementedError
+
+    def stop_runs(self) -> None:
+        raise NotImplementedError
+
+    def set_theme(self, name: str) -> None:
+        raise NotImplementedError
 
 
 class Shell(QObject):
@@ -93,7 +123,7 @@ class Shell(QObject):
     run_changed = pyqtSignal(Path)
     """A run began or ended, or one of its readings was excluded or taken back."""
 
-    def __init__(self, window: "Window", entries: Sequence[PageEntry]) -> None:
+    def __init__(self, window: MainWindow, entries: Sequence[PageEntry]) -> None:
         super().__init__(window)
         self.window = window
         self.entries = {entry.key: entry for entry in entries}
@@ -115,11 +145,11 @@ class Shell(QObject):
         self.go(_OPENED_BY.get(path.suffix.lower(), "process")).open_file(path)
 
     def start_run(self, setup: Setup, *, simulate: bool) -> None:
-        if page := self._conductor(setup.plan.model_fields_set):
+        if page := self._page_for(setup.plan.model_fields_set):
             page.start(setup, simulate=simulate)
 
     def resume_run(self, summary: RunSummary) -> None:
-        if page := self._conductor(summary.sections):
+        if page := self._page_for(summary.sections):
             page.resume(summary.path)
 
     def remember_layout(self, name: str, splitter: QSplitter) -> None:
@@ -182,11 +212,11 @@ class Shell(QObject):
     def _folder(self) -> Path:
         return Path(self.memory["last_folder"] or self.memory.runs_folder)
 
-    def _conductor(self, sections: Collection[str]) -> Page | None:
+    def _page_for(self, sections: Collection[str]) -> Page | None:
         if self.window.busy:
             self.failed.emit(InputError(msg("A run is in progress. Stop it first.")))
             return None
-        return self.go([key for key, e in self.entries.items() if e.conducts in sections][-1])
+        return self.go([key for key, e in self.entries.items() if e.runs_section in sections][-1])
 
 
 def explain(error: BaseException) -> Message:

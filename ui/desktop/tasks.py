@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 
 Outcome = TypeVar("Outcome")
 OnFailure: TypeAlias = Callable[[Exception], object]

@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from PyQt5.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, QUrl
 from PyQt5.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QIcon
 from PyQt5.QtWidgets import (
     QFrame,
-    QMainWindow,
     QSizePolicy,
     QStackedWidget,
     QToolButton,
@@ -21,7 +20,7 @@ from processing.messages import Text, msg
 from ui.desktop import dialogs, icons
 from ui.desktop.contents import PAGES
 from ui.desktop.menus import add_menus
-from ui.desktop.shell import Page, PageEntry, Shell, explain
+from ui.desktop.shell import MainWindow, Page, PageEntry, Shell, explain
 from ui.desktop.theme import THEMES, apply_theme, colours
 from ui.desktop.widgets.basic import Banner, slot
 from ui.desktop.widgets.layout import STRETCH, column, holder, row
@@ -35,10 +34,10 @@ _CLOSING_CHECK_MS = 30
 class Rail(QFrame):
     """The side bar. Its last entry stands at the foot, and a page at work has a green icon."""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: Shell, pages: Mapping[str, Page]) -> None:
         super().__init__()
         self.setProperty("role", "rail")
-        self._pages = shell.window.pages
+        self._pages = pages
         self.buttons = {key: QToolButton() for key in shell.entries}
         for key, button in self.buttons.items():
             button.setText(tr(shell.entries[key].title))
@@ -67,13 +66,14 @@ class Rail(QFrame):
             button.setIcon(icon)
 
 
-class Window(QMainWindow):
+class Window(MainWindow):
     def __init__(self, entries: Sequence[PageEntry] = PAGES) -> None:
         super().__init__()
         self.shell = Shell(self, entries)
         self.pages: dict[str, Page] = {}
         apply_theme(self.shell.memory["theme"])
-        self.rail, self.notice, self._stack = Rail(self.shell), Banner(), QStackedWidget()
+        self.rail = Rail(self.shell, self.pages)
+        self.notice, self._stack = Banner(), QStackedWidget()
         self._closing = self._failed_in_closing = False
         self._fading = QTimer(self)
         self._fading.setSingleShot(True)
@@ -125,6 +125,9 @@ class Window(QMainWindow):
             actions = [(msg("Open"), partial(QDesktopServices.openUrl, address))]
         self.notice.say("good" if opens else "info", text, *actions, closable=True)
         self._fading.start(_NOTICE_MS)
+
+    def warn(self, text: Text) -> None:
+        self.notice.say("warning", text, closable=True)
 
     def shut_down(self, *, attended: bool = False) -> None:
         """Stop any run, and close once every file is written and the instruments are released.

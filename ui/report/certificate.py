@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
-from daq.certificate_details import CertificateDetails
-from daq.provenance import Provenance
+from daq.plan.certificate_details import CertificateDetails
+from daq.results.provenance import Provenance
 from processing.messages import Language, Quantity, Text, msg, unit_text
 from processing.record import Rounding, round_result
 from processing.results import Analysis
 from processing.steps import Table
 from processing.thermometry.analysis import CalibrationAnalysis, analyse
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.points import Point
+from processing.thermometry.points import CalibrationPoint
 from processing.thermometry.thermometer import CELSIUS
 from processing.thermometry.working import point_verdict, state_deviation
 from ui.laboratory import LABELS, Laboratory
@@ -183,7 +183,7 @@ class _Certificate:
         rows = tuple(self._point(point)[shown] for point in one.points)
         return Table(parts.UNTITLED, tuple(header[shown]), rows)
 
-    def _point(self, point: Point) -> tuple[Text, ...]:
+    def _point(self, point: CalibrationPoint) -> tuple[Text, ...]:
         """U has two digits, and every figure ends at the same place as U: EA-4/02."""
         scale = point.expanded or _PLACE_WITHOUT_U
         places = -int(round_result(0, scale, _UNCERTAINTY_DIGITS)[1].as_tuple().exponent)
@@ -229,7 +229,7 @@ class _Certificate:
             yield Paragraph(None, "Closing", flag)
 
 
-def _budget_table(points: Sequence[Point]) -> Table:
+def _budget_table(points: Sequence[CalibrationPoint]) -> Table:
     """A row for each source, and a column for each point."""
     names: dict[tuple[str, int], Text] = {}
     cells: dict[tuple[str, int], list[Text]] = {}

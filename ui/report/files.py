@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Mapping
 from pathlib import Path
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.errors import InputError, reason_of
 from processing.messages import ENGLISH, Language, msg
 from processing.results import Analysis

@@ -34,7 +34,7 @@ from ui.report.document import (
     Symbol,
 )
 from ui.report.formulas import equation_lines, inline_formula
-from ui.report.prose import Run, passages
+from ui.report.prose import Phrase, passages
 
 Node: TypeAlias = dict[str, Any]
 Cell: TypeAlias = list[Node]
@@ -195,7 +195,7 @@ class Writer:
             for one in self.styled("Equation", [node("Para", [self.formula(line, "DisplayMath")])])
         ]
 
-    def _run(self, run: Run) -> Node:
+    def _run(self, run: Phrase) -> Node:
         if run.formula:
             return self.formula(inline_formula(run.text, self.language))
         text = self.string(self.words(run.text))
@@ -221,7 +221,7 @@ class Writer:
     def _list(self, items: Sequence[Cell]) -> list[Node]:
         return [node("BulletList", [[node("Plain", item)] for item in items])] if items else []
 
-    def _grid(self, grid: tables.Grid) -> list[Node]:
+    def _grid(self, grid: tables.PrintedTable) -> list[Node]:
         caption = self._paragraph("TableTitle", grid.title) if grid.title else []
         blocks = caption + self._table(
             "Grid",

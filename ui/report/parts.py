@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 from datetime import date, datetime
 from importlib import metadata
 
-from daq.provenance import InstrumentUsed, Provenance
+from daq.results.provenance import InstrumentUsed, Provenance
 from processing.charts import Chart
 from processing.messages import Language, Message, Text, msg, msg_in
 from processing.results import Result

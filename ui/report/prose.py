@@ -18,7 +18,7 @@ _PARAGRAPH = re.compile(
 _RUN = re.compile(r"(\*\*)|\$\$?(?=\S)([^$]+)(?<=\S)\$\$?|(\\\$|\$|(?:(?!\*\*|\\?\$).)+)")
 
 
-class Run(NamedTuple):
+class Phrase(NamedTuple):
     text: str
     bold: bool
     formula: bool
@@ -26,7 +26,7 @@ class Run(NamedTuple):
 
 class Passage(NamedTuple):
     kind: Literal["formula", "heading", "item", "text"]
-    runs: list[Run]
+    runs: list[Phrase]
 
 
 def passages(prose: Prose, language: Language) -> Iterator[Passage]:
@@ -34,16 +34,16 @@ def passages(prose: Prose, language: Language) -> Iterator[Passage]:
     for found in _PARAGRAPH.finditer(language.template(message)):
         for kind in ("formula", "heading", "item", "text"):
             if text := " ".join((found[kind] or "").split()):
-                whole = [Run(text, bold=False, formula=True)]
+                whole = [Phrase(text, bold=False, formula=True)]
                 yield Passage(kind, whole if kind == "formula" else _runs(text, message, language))
 
 
-def _runs(text: str, message: Message, language: Language) -> list[Run]:
+def _runs(text: str, message: Message, language: Language) -> list[Phrase]:
     runs, bold = [], False
     for stars, formula, words in _RUN.findall(text):
         if stars:
             bold = not bold
         else:
             translated = Message(words.replace(r"\$", "$"), message.values, "translated")
-            runs.append(Run(formula or language.text(translated), bold, bool(formula)))
+            runs.append(Phrase(formula or language.text(translated), bold, bool(formula)))
     return runs

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.messages import Language, Text, msg
 from processing.results import Analysis
 from ui.laboratory import Laboratory

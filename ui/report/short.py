@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.messages import Language, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Table

@@ -19,7 +19,7 @@ _ROUNDED_ALREADY = 12  # a Quantity with this many digits has been rounded to a 
 
 
 @dataclass(frozen=True)
-class Column:
+class PrintedColumn:
     heading: str
     cells: Sequence[str]
     numeric: bool
@@ -39,11 +39,11 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PrintedTable:
     """A table, or a part of one, that fits the page."""
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[PrintedColumn]
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
@@ -70,7 +70,7 @@ def text_width(text: str) -> float:
     return len(text) + 0.35 * sum(letter.isupper() or letter in "mwжмшщюы%№" for letter in text)
 
 
-def grids(table: Table, language: Language) -> Iterator[Grid]:
+def grids(table: Table, language: Language) -> Iterator[PrintedTable]:
     """Each part of a table that is too wide repeats the first column."""
     columns = [
         _column(heading, cells, language)
@@ -80,14 +80,14 @@ def grids(table: Table, language: Language) -> Iterator[Grid]:
     title, part = language.text(table.title), columns[:1]
     for column in columns[1:]:
         if len(part) > 1 and sum(one.least for one in (*part, column)) > PAGE_WIDTH:
-            yield Grid(title, part)
+            yield PrintedTable(title, part)
             title, part = language.text(msg("{title} (continued)", title=table.title)), columns[:1]
         part.append(column)
     if part:
-        yield Grid(title, part)
+        yield PrintedTable(title, part)
 
 
-def _column(heading: Text, cells: Sequence[Text], language: Language) -> Column:
+def _column(heading: Text, cells: Sequence[Text], language: Language) -> PrintedColumn:
     given = [cell for cell in cells if cell not in (None, "", "…")]
     quantities = [cell for cell in given if isinstance(cell, Quantity)]
     title = language.text(heading)
@@ -96,7 +96,7 @@ def _column(heading: Text, cells: Sequence[Text], language: Language) -> Column:
         bare = iter(_lined_up([replace(quantity, unit="") for quantity in quantities], language))
         cells = [next(bare) if isinstance(cell, Quantity) else cell for cell in cells]
     numeric = 2 * sum(map(_is_number, given)) > len(given)
-    return Column(title, [language.text(cell) for cell in cells], numeric)
+    return PrintedColumn(title, [language.text(cell) for cell in cells], numeric)
 
 
 def _is_number(cell: Text) -> bool:

@@ -28,7 +28,7 @@ def test_a_variant_keeps_its_readings_and_the_drivers_give_the_same(lesson):
         assert [one.readings for one in experiments] == readings
     for one in experiments:
         for name, wired in through_drivers(one.setup, one.seed).readings.items():
-            assert wired.values.tolist() == one.moment.readings[name].values.tolist()
+            assert wired.values.tolist() == one.snapshot.readings[name].values.tolist()
 
 
 def test_many_variants_of_lesson_1_have_an_outlier_and_some_have_none():

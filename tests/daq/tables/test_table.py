@@ -1,6 +1,6 @@
 import pytest
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import msg

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from scipy import stats
 
-from daq.provenance import Provenance
+from daq.results.provenance import Provenance
 from processing.errors import InputError
 from processing.messages import ENGLISH
 from processing.repeated.corrections import Correction

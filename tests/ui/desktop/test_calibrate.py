@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from PyQt5.QtCore import Qt
 
-from daq.calibration_file import load_calibration
-from daq.examples import example_text
-from daq.run_list import RunSummary
+from daq.plan.calibration_file import load_calibration
+from daq.plan.examples import example_text
+from daq.storage.run_list import RunSummary
 from processing.charts import Band
 from ui.desktop.widgets.basic import Tile
 

@@ -42,7 +42,7 @@ def begin(user, variant, name="Anna K"):
     user.fill(shelf.student, {"name": name, "variant": variant})
     user.click(shelf.begin)
     user.settle()
-    return user.page.sitting
+    return user.page.work_view
 
 
 def open_cell(user, folder):
@@ -57,7 +57,7 @@ def answer(user, text):
     """By the keyboard alone. Returns the mark."""
     user.type(text)
     user.press(Qt.Key_Return)
-    return user.page.sitting.questions.mark.label.text()
+    return user.page.work_view.questions.mark.label.text()
 
 
 def test_a_teachers_lesson_is_solved_from_what_the_page_shows(open_window, tmp_path):
@@ -65,12 +65,12 @@ def test_a_teachers_lesson_is_solved_from_what_the_page_shows(open_window, tmp_p
     theory = open_cell(user, tmp_path).theory
     assert "<b>scatters</b>" in theory.toPlainText()
     assert "<img" in theory.toHtml()
-    sitting = begin(user, "7")
-    assert sitting.simulated.isVisible()
-    assert not re.search(r"1\.\d{3}", sitting.task.toPlainText())
+    work_view = begin(user, "7")
+    assert work_view.simulated.isVisible()
+    assert not re.search(r"1\.\d{3}", work_view.task.toPlainText())
     user.press(Qt.Key_Return)
     user.settle()
-    readings = [float(x) for x in re.findall(r"\b1\.\d{3}\b", sitting.task.toPlainText())]
+    readings = [float(x) for x in re.findall(r"\b1\.\d{3}\b", work_view.task.toPlainText())]
     assert len(readings) == 6
     mean, s = statistics.fmean(readings), statistics.stdev(readings)
     s_mean, t, theta = s / math.sqrt(6), stats.t.ppf(0.975, 5), 0.002 * 2
@@ -81,20 +81,20 @@ def test_a_teachers_lesson_is_solved_from_what_the_page_shows(open_window, tmp_p
     slip = answer(user, f"{statistics.pstdev(readings):.4g}")
     assert slip.startswith("✕")
     assert "Check the divisor" in slip
-    assert sitting.questions.question.key == "U.std"
-    assert not sitting.tabs.isTabVisible(sitting.tabs.indexOf(sitting.truth))
+    assert work_view.questions.question.key == "U.std"
+    assert not work_view.tabs.isTabVisible(work_view.tabs.indexOf(work_view.truth))
     assert answer(user, f"{s:.4g}").startswith("✓")
 
     user = open_window()  # Another day.
     open_cell(user, tmp_path)
-    sitting = begin(user, "7")
-    assert f"{s:.4g}" in sitting.questions.answers.toPlainText()
+    work_view = begin(user, "7")
+    assert f"{s:.4g}" in work_view.questions.answers.toPlainText()
     for value in (f"{s_mean:.4g}", "5"):
         assert answer(user, value).startswith("✓")
     user.press(Qt.Key_F1)
     user.type("5")
     user.settle()
-    looked_up = sitting.handbook.value.text().removeprefix("t = ")
+    looked_up = work_view.handbook.value.text().removeprefix("t = ")
     assert float(looked_up) == pytest.approx(t, abs=1e-4)
     user.press(Qt.Key_Return)
     for value in (looked_up, f"{t * s_mean:.4g}", f"{theta}", f"{bound:.4g}"):
@@ -105,13 +105,13 @@ def test_a_teachers_lesson_is_solved_from_what_the_page_shows(open_window, tmp_p
     assert answer(user, f"({half_up:.3f} +- {bound:.3f}) V, P = 0.95").startswith("✓")
     user.settle()
 
-    assert sitting.truth.isVisible()
-    assert "Hidden error" in sitting.truth.toPlainText()
-    assert f"{s:.5g}" in user.tab(sitting.tabs, "Solution").toPlainText()
-    user.tab(sitting.tabs, "Repeats")
+    assert work_view.truth.isVisible()
+    assert "Hidden error" in work_view.truth.toPlainText()
+    assert f"{s:.5g}" in user.tab(work_view.tabs, "Solution").toPlainText()
+    user.tab(work_view.tabs, "Repeats")
     user.click("Repeat a thousand times")
     user.settle()
-    without_nsp, with_nsp = sitting.repeats.view.chart.layers[0].y
+    without_nsp, with_nsp = work_view.repeats.view.chart.layers[0].y
     assert without_nsp < 85 < 93 < with_nsp
     user.press(Qt.Key_P, Qt.ControlModifier)
     user.name_file(tmp_path / "work.html")
@@ -125,17 +125,17 @@ def test_a_lesson_of_two_experiments_shows_the_second_once_the_first_is_done(use
     user.click_row(shelf.list, 4)
     assert begin(user, "0") is None
     assert "from 1 to 9999" in shelf.student.cells["variant"].mistake.text()
-    sitting = begin(user, "3")
-    first, second = sitting.work.experiments
+    work_view = begin(user, "3")
+    first, second = work_view.work.experiments
     user.click("Take the readings")
     user.settle()
-    while question := sitting.questions.question:
+    while question := work_view.questions.question:
         assert answer(user, ENGLISH.text(right_answer(first.sheet, question))).startswith("✓")
-    assert (sitting.experiment, sitting.truth.isVisible()) == (first, True)
+    assert (work_view.experiment, work_view.truth.isVisible()) == (first, True)
     user.press(Qt.Key_Return)
     user.settle()
-    assert (sitting.experiment, sitting.task.isVisible()) == (second, True)
-    assert not sitting.tabs.isTabVisible(sitting.tabs.indexOf(sitting.solution))
+    assert (work_view.experiment, work_view.task.isVisible()) == (second, True)
+    assert not work_view.tabs.isTabVisible(work_view.tabs.indexOf(work_view.solution))
     user.click("Lessons")
     assert begin(user, "3", "Boris").work.question is None  # He does not get Anna's work.
 

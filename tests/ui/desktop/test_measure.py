@@ -11,9 +11,9 @@ from PyQt5.QtCore import Qt
 from scipy import stats
 
 from daq.plan.setup import plan_text
-from daq.recording import Recording
-from daq.run_list import summarise
+from daq.storage.recording import Recording
 from daq.storage.records import Event
+from daq.storage.run_list import summarise
 from processing.messages import Message
 from tests.ui.desktop.user import DIAL, METER
 from ui.desktop.application import reporting_errors

@@ -6,7 +6,7 @@ from PyQt5.QtGui import QDropEvent
 from PyQt5.QtWidgets import QApplication
 from scipy import stats
 
-from daq.calibration_file import load_calibration
+from daq.plan.calibration_file import load_calibration
 from drivers.documents import DocumentError
 from ui.desktop.pages.process.procedure import Given
 

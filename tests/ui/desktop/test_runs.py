@@ -6,8 +6,8 @@ from PyQt5.QtCore import Qt
 from scipy import stats
 
 from daq.plan.setup import parse_plan, plan_text
-from daq.recording import Recording
-from daq.run import Run
+from daq.run.run import Run
+from daq.storage.recording import Recording
 from tests.ui.desktop.user import DIAL, METER
 
 

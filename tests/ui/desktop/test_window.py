@@ -11,7 +11,7 @@ from PyQt5.QtCore import QPointF, Qt
 from PyQt5.QtGui import QColor, QFontMetrics, QTextDocumentFragment
 from PyQt5.QtWidgets import QAbstractButton, QLabel, QScrollArea
 
-from daq.run_list import list_runs
+from daq.storage.run_list import list_runs
 from processing.charts import Band, Bars, Chart, Line, Points
 from processing.errors import InputError
 from processing.messages import msg

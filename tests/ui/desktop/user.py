@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialo
 
 from daq.plan.setup import plan_text
 from ui.desktop.application import make_application
-from ui.desktop.session import RunPage
+from ui.desktop.run_watcher import RunPage
 from ui.desktop.window import Window
 
 PATIENCE = 60_000

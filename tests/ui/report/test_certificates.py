@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from daq.certificate_details import CertificateDetails, read_details
-from daq.provenance import Provenance
+from daq.plan.certificate_details import CertificateDetails, read_details
+from daq.results.provenance import Provenance
 from processing.messages import ENGLISH, msg
 from processing.thermometry.analysis import Failure, analyse
 from processing.thermometry.budget import Influences

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, timezone
 
 import pytest
 
-from daq.provenance import InstrumentUsed, Provenance
+from daq.results.provenance import InstrumentUsed, Provenance
 from processing.messages import ENGLISH, msg
 from processing.repeated.direct import direct
 from processing.results import Result

@@ -7,8 +7,8 @@ import click
 from daq.lessons import MOST_VARIANTS, Work, bundled_lessons, load_lesson, variant
 from processing.messages import msg
 from processing.steps import Table
-from ui.cli.command import Group, Parsed, command, option, whole_number
-from ui.cli.lessons import sitting
+from ui.cli.command import CommandGroup, Parsed, command, option, whole_number
+from ui.cli.lessons import dialogue
 from ui.cli.output import REPORT_PATH, say
 from ui.locales import current
 from ui.report import write_document
@@ -18,7 +18,7 @@ from ui.report.lessons import answer_key, student_report, task_sheets, theory_do
 _MOST_SHEETS = 500
 
 
-class _Lessons(Group):
+class _Lessons(CommandGroup):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """`lesson emf` is short for `lesson work emf`, and `lesson` for `lesson list`."""
         if self.commands.keys().isdisjoint(args) and args[:1] not in (["--help"], ["-h"]):
@@ -42,7 +42,9 @@ def lesson() -> None:
 @command("list", msg("List the bundled lessons."))
 def _list() -> None:
     rows = tuple((one.number, one.name, one.title) for one in bundled_lessons())
-    sitting.show_table(Table(msg("Bundled lessons"), (msg("No."), msg("Name"), msg("Topic")), rows))
+    dialogue.show_table(
+        Table(msg("Bundled lessons"), (msg("No."), msg("Name"), msg("Topic")), rows)
+    )
     say(msg("Begin with: metrobench lesson 1 --variant 7"))
 
 
@@ -54,7 +56,7 @@ def _theory(name: str, out: Path | None) -> None:
     if out:
         _save(out, theory_document(found))
     else:
-        sitting.show_theory(found)
+        dialogue.show_theory(found)
 
 
 @command(
@@ -82,9 +84,9 @@ def _work(
     name: str, number: int, student: str, progress: Path | None, repeat: bool, report: Path | None
 ) -> None:
     work = Work.open(load_lesson(name), number, student, progress)
-    sitting.sit(work)
+    dialogue.ask_all(work)
     done = [one for one in work.experiments if repeat and work.done(one)]
-    coverage = {one: sitting.repeated(work, one) for one in done}
+    coverage = {one: dialogue.repeated(work, one) for one in done}
     if report:
         _save(report, student_report(work, current(), coverage))
     if work.finished and not (repeat or report):

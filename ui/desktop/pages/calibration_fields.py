@@ -2,7 +2,7 @@
 
 from dataclasses import fields, replace
 
-from daq.certificate_details import ItemDetails
+from daq.plan.certificate_details import ItemDetails
 from processing.messages import Message, Text, msg
 from processing.thermometry.budget import SOURCES, Influences
 from processing.thermometry.rules import PROCEDURES

@@ -8,18 +8,18 @@ from pathlib import Path
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAbstractItemView
 
-from daq.exclusions import store_exclusion
 from daq.plan.schema import ProcessingSection
-from daq.provenance import Processed
-from daq.recording import Recording
+from daq.procedures.run_comparison import compare_runs
 from daq.results.process import conclude
-from daq.run_comparison import compare_runs
-from daq.run_list import RunSummary, list_runs, summarise
+from daq.results.provenance import Processed
+from daq.storage.exclusions import store_exclusion
+from daq.storage.recording import Recording
+from daq.storage.run_list import RunSummary, list_runs, summarise
 from drivers.documents import DocumentError
 from processing.errors import InputError
 from processing.messages import msg
 from ui.desktop import dialogs
-from ui.desktop.pages.calibrate import papers
+from ui.desktop.pages.calibrate import certificates
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.pages.vocabulary import PROCESSING
 from ui.desktop.shell import Page, Shell, explain
@@ -27,7 +27,7 @@ from ui.desktop.tasks import Latest, with_charts
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Banner, Button, Label, ShortLabel
 from ui.desktop.widgets.editors import Choice
-from ui.desktop.widgets.form import Form, Group
+from ui.desktop.widgets.form import FieldGroup, Form
 from ui.desktop.widgets.layout import card, column, row, scrolled, split
 from ui.desktop.widgets.readings import ReadingsView
 from ui.desktop.widgets.run_list import RunList
@@ -43,16 +43,17 @@ class RunsPage(Page):
         self._listing, self._processing = Latest(shell.tasks), Latest(shell.tasks)
         self.list, self.view, self.problem = RunList(), AnalysisView(), Banner()
         self.readings, self.events = ReadingsView(shell, self._exclude), EventsView()
-        self.settings, self.channel = Form([Group(None, PROCESSING)], columns=4), Choice({})
+        self.settings, self.channel = Form([FieldGroup(None, PROCESSING)], columns=4), Choice({})
         self.title = ShortLabel(role="title")
         self.resume_button = Button(msg("Resume"), lambda: shell.resume_run(self.list.chosen[0]))
         self.export = Button(
             msg("Export…"), lambda: shell.export_readings(self.list.chosen[0].path)
         )
         self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
-        self.certificate = papers.CertificateTab()
+        self.certificate = certificates.RunCertificateTab()
         self.files = Button(
-            papers.CALIBRATION_FILES, lambda: papers.save_calibration_files(shell, self.processed)
+            certificates.CALIBRATION_FILES,
+            lambda: certificates.save_calibration_files(shell, self.processed),
         )
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.itemSelectionChanged.connect(self._choose)
@@ -120,7 +121,7 @@ class RunsPage(Page):
             self._reprocessing = False
             self.settings.fill({})
             self.view.clear()
-            self._offer_papers()
+            self._offer_certificates()
             self._show_recording()
             channels = chosen[0].channels if chosen else ()
             common = [name for name in channels if all(name in run.channels for run in chosen)]
@@ -174,14 +175,14 @@ class RunsPage(Page):
             self.problem.say("info", _REPROCESSED if self._reprocessing else None)
             self.report.setEnabled(True)
         if self._recording and not self._reprocessing:
-            self.settings.fill(dict(self._recording.moment().settings))
-        self._offer_papers()
+            self.settings.fill(dict(self._recording.snapshot().settings))
+        self._offer_certificates()
         self._show_recording()
 
-    def _offer_papers(self) -> None:
+    def _offer_certificates(self) -> None:
         """A calibration has them. Once it is complete, its verdicts stand at the top."""
         processed, recording, tabs = self.view.processed, self._recording, self.view.tabs
-        ready = bool(papers.calibrated(processed))
+        ready = bool(certificates.calibrated(processed))
         if processed and recording and ready:
             self.certificate.follow(processed)
             if len(recording.finished_points) == len(recording.points):
@@ -189,7 +190,7 @@ class RunsPage(Page):
         tabs.setTabVisible(tabs.indexOf(self.certificate), ready)
         self.files.setVisible(ready)
         self.files.setEnabled(ready)
-        self.report.setText(tr(papers.CERTIFICATES if ready else msg("Report…")))
+        self.report.setText(tr(certificates.CERTIFICATES if ready else msg("Report…")))
 
     def _show_recording(self) -> None:
         self.readings.show_recording(self._recording, self.processed and self.processed.analysis)
@@ -208,11 +209,11 @@ def _reprocess(
 ) -> tuple[Recording | None, Processed | Exception]:
     """A run with no result still has its readings and events to show."""
     recording = Recording.load(run) if isinstance(run, Path) else run
-    moment = recording.moment()
+    snapshot = recording.snapshot()
     try:
         if settings is not None:
-            moment = replace(moment, settings=ProcessingSection().changed(settings))
-        return recording, with_charts(conclude(moment))
+            snapshot = replace(snapshot, settings=ProcessingSection().changed(settings))
+        return recording, with_charts(conclude(snapshot))
     except InputError as error:
         return recording, error
 

@@ -12,7 +12,7 @@ from ui.desktop import dialogs
 from ui.desktop.memory import default_runs_folder
 from ui.desktop.shell import Page, Shell
 from ui.desktop.widgets.basic import Banner, Button, Label
-from ui.desktop.widgets.form import Form, Group, choice, text
+from ui.desktop.widgets.form import FieldGroup, Form, choice, text
 from ui.desktop.widgets.layout import STRETCH, card, column, row, scrolled
 
 _RESTART = msg("The language will change when Metrobench is next started.")
@@ -29,7 +29,10 @@ class SettingsPage(Page):
             text("runs_folder", msg("Folder for runs"), str(default_runs_folder()), span=2),
         )
         details = [text(key, label, span=2) for key, label in laboratory.LABELS.items()]
-        self.form, self.laboratory = Form([Group(None, fields)]), Form([Group(None, details)])
+        self.form, self.laboratory = (
+            Form([FieldGroup(None, fields)]),
+            Form([FieldGroup(None, details)]),
+        )
         self.restart = Banner()
         self.browse = Button(msg("Choose a folder…"), self._choose_folder)
         self.form.edited.connect(self._keep)

@@ -6,8 +6,8 @@ from functools import partial
 from PyQt5.QtCore import QModelIndex, Qt
 from PyQt5.QtGui import QShowEvent
 
-from daq.examples import bundled_plans
-from daq.run_list import RunSummary, list_runs
+from daq.plan.examples import bundled_plans
+from daq.storage.run_list import RunSummary, list_runs
 from processing.messages import Message, msg, msg_in
 from ui.desktop import dialogs, icons
 from ui.desktop.shell import Page, Shell

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PyQt5.QtGui import QResizeEvent, QShowEvent
 from PyQt5.QtWidgets import QTabWidget, QWidget
 
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from processing.charts import Chart
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result

@@ -78,7 +78,7 @@ def as_date(text: str) -> datetime.date | str:
     return text
 
 
-class Line(Editor):
+class LineEditor(Editor):
     """When the user leaves it, it shows what was understood."""
 
     widget: QLineEdit
@@ -240,7 +240,7 @@ class Rows(Editor):
         unpack: Callable[[Any], Iterable[Sequence[object]]],
     ) -> None:
         super().__init__()
-        self.rows: dict[QWidget, list[Line]] = {}
+        self.rows: dict[QWidget, list[LineEditor]] = {}
         self._columns, self._pack, self._unpack = columns, pack, unpack
         self._list = column(spacing=4)
         headings = row(*((Label(title, "caption"), share) for title, _, share in columns))
@@ -264,8 +264,8 @@ class Rows(Editor):
                 self._add(cells)
         self._headings.setVisible(bool(self.rows))
 
-    def _add(self, cells: Sequence[object] = ()) -> list[Line]:
-        lines = [Line(read) for _, read, _ in self._columns]
+    def _add(self, cells: Sequence[object] = ()) -> list[LineEditor]:
+        lines = [LineEditor(read) for _, read, _ in self._columns]
         for line, (title, _, _) in zip(lines, self._columns, strict=True):
             line.widget.setAccessibleName(tr(title))
             line.edited.connect(self.edited)

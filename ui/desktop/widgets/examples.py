@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt5.QtWidgets import QFrame
 
-from daq.examples import Example
+from daq.plan.examples import Example
 from daq.plan.setup import load_plan, plan_path
 from processing.messages import msg
 from ui.desktop.shell import Shell

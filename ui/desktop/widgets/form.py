@@ -28,7 +28,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Group:
+class FieldGroup:
     """A `folded` group opens on a click, and by itself when it holds a value or a mistake."""
 
     title: Message | None
@@ -42,20 +42,20 @@ def like(example: Text) -> Message:
 
 
 def text(key: str, label: Text, example: Text = None, span: int = 1, note: Text = None) -> Field:
-    return Field(key, label, partial(editors.Line, str, example), span, note)
+    return Field(key, label, partial(editors.LineEditor, str, example), span, note)
 
 
 def texts(key: str, label: Text, example: Text = None, span: int = 2, note: Text = None) -> Field:
     """A list, parted by semicolons."""
-    return Field(key, label, partial(editors.Line, editors.as_texts, example), span, note)
+    return Field(key, label, partial(editors.LineEditor, editors.as_texts, example), span, note)
 
 
 def number(key: str, label: Text, default: Text = None) -> Field:
-    return Field(key, label, partial(editors.Line, editors.as_number, default))
+    return Field(key, label, partial(editors.LineEditor, editors.as_number, default))
 
 
 def numbers(key: str, label: Text, example: Text = None, span: int = 1) -> Field:
-    return Field(key, label, partial(editors.Line, editors.as_numbers, example), span)
+    return Field(key, label, partial(editors.LineEditor, editors.as_numbers, example), span)
 
 
 def choice(key: str, label: Text, options: Options | None = None, span: int = 1) -> Field:
@@ -96,7 +96,7 @@ class _Cell(QWidget):
 
 
 class _Fold(QWidget):
-    def __init__(self, group: Group, columns: int) -> None:
+    def __init__(self, group: FieldGroup, columns: int) -> None:
         super().__init__()
         self.group, self.cells = group, [_Cell(field) for field in group.fields]
         grid, place = QGridLayout(), 0
@@ -126,7 +126,7 @@ class Form(QWidget):
     edited = pyqtSignal(str)
     """The key of the field that the user changed."""
 
-    def __init__(self, groups: Sequence[Group], columns: int = 2) -> None:
+    def __init__(self, groups: Sequence[FieldGroup], columns: int = 2) -> None:
         super().__init__()
         self._folds = [_Fold(group, columns) for group in groups]
         self.cells = {cell.field.key: cell for fold in self._folds for cell in fold.cells}

@@ -7,8 +7,8 @@ from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QAbstractItemView, QLineEdit, QTableView, QWidget
 
-from daq.readings import Readings
-from daq.recording import Recording
+from daq.storage.readings import Readings
+from daq.storage.recording import Recording
 from processing.messages import Quantity, Text, msg
 from processing.results import Analysis
 from ui.desktop.shell import Shell, explain
@@ -41,7 +41,7 @@ def plain_table(view: QTableView, *, numbered: bool = False) -> None:
     columns.setStretchLastSection(True)
 
 
-class _Model(QAbstractTableModel):
+class _ReadingsModel(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.readings, self.unit = Readings(), ""
@@ -87,7 +87,7 @@ class ReadingsView(QWidget):
         self.exclude = Button(msg("Exclude"), lambda: self._store(self.reason.text()))
         self.take_back = Button(msg("Take back"), lambda: self._store(None))
         self.mistake = Label(role="mistake", wrap=True)
-        self._shell, self._store_exclusion, self._model = shell, store, _Model()
+        self._shell, self._store_exclusion, self._model = shell, store, _ReadingsModel()
         self.recording: Recording | None = None
         self._analysis: Analysis | None = None
         self.table.setModel(self._model)

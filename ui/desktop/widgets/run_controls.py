@@ -1,4 +1,4 @@
-"""What any page that conducts a run needs: its state and buttons, its progress, its questions."""
+"""What any page that makes a run needs: its state and buttons, its progress, its questions."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,14 +7,14 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QFrame, QLineEdit, QProgressBar, QWidget
 
-from daq.acquisition.control import Question
-from daq.progress import progress
-from daq.run_list import summarise
+from daq.plan.operator import OperatorQuestion
+from daq.run.progress import progress
+from daq.storage.run_list import summarise
 from processing.errors import InputError, MetrobenchError
 from processing.messages import Message, msg, msg_in, unit_text
 from processing.models.common import about
 from processing.numerals import parse_number
-from ui.desktop.session import Session
+from ui.desktop.run_watcher import RunWatcher
 from ui.desktop.shell import Shell, explain
 from ui.desktop.theme import Tone
 from ui.desktop.widgets.basic import Banner, Button, Chip, Label, ShortLabel
@@ -39,7 +39,7 @@ _FULL = 1000
 class RunBar(QWidget):
     """The run's title and state, with the buttons that apply in that state."""
 
-    def __init__(self, shell: Shell, session: Session) -> None:
+    def __init__(self, shell: Shell, session: RunWatcher) -> None:
         super().__init__()
         self._shell, self._session = shell, session
         self.title, self.state = ShortLabel(role="title"), Chip()
@@ -98,7 +98,7 @@ class RunBar(QWidget):
 class ProgressLine(QWidget):
     """How far the run has come, and the advice on whether to go on."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: RunWatcher) -> None:
         super().__init__()
         self._session = session
         self.bar, self.count, self.advice = QProgressBar(), Label(), Label(role="muted", wrap=True)
@@ -133,7 +133,7 @@ class ProgressLine(QWidget):
 class ProblemStrip(Banner):
     """The links that are down while the run goes on, and then why it failed, if it did."""
 
-    def __init__(self, shell: Shell, session: Session) -> None:
+    def __init__(self, shell: Shell, session: RunWatcher) -> None:
         super().__init__()
         self._shell, self._session = shell, session
         self._faults: list[Message] = []
@@ -166,11 +166,11 @@ class ProblemStrip(Banner):
 class QuestionBar(QFrame):
     """Takes a typed reading or a confirmation, by the keyboard alone."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: RunWatcher) -> None:
         super().__init__()
         self.setProperty("role", "banner")
         self.setProperty("tone", "info")
-        self.question: Question | None = None
+        self.question: OperatorQuestion | None = None
         self._channel: str | None = None
         self._session = session
         self.prompt, self.unit = Label(role="heading", wrap=True), Label(role="heading")
@@ -206,7 +206,7 @@ class QuestionBar(QFrame):
         if self.isVisible():
             (self.confirm if self.entry.isHidden() else self.entry).setFocus()
 
-    def _ask(self, question: Question) -> None:
+    def _ask(self, question: OperatorQuestion) -> None:
         typed = question.channel is not None
         self.prompt.say(question.prompt)
         self.entry.setAccessibleName(tr(question.prompt))

@@ -14,7 +14,7 @@ from PyQt5.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from daq.run_list import RunSummary
+from daq.storage.run_list import RunSummary
 from processing.messages import Text, msg, msg_in
 from ui.desktop.theme import colours
 from ui.locales import tr

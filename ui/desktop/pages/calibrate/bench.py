@@ -6,8 +6,8 @@ from functools import partial
 from PyQt5.QtWidgets import QWidget
 
 from daq.calibration.progress import CalibrationProgress, PointState
-from daq.live_trace import reference_chart, stability_chart
-from daq.recording import Recording
+from daq.run.live_trace import reference_chart, stability_chart
+from daq.storage.recording import Recording
 from processing.charts import Chart
 from processing.messages import Message, msg, msg_in
 from processing.results import Analysis

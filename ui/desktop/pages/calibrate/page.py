@@ -7,14 +7,14 @@ from PyQt5.QtWidgets import QApplication, QStackedLayout
 
 from daq.calibration.journal import last_word_on_source
 from daq.calibration.progress import steadiness
-from daq.provenance import Processed
-from daq.run import Run
+from daq.results.provenance import Processed
+from daq.run.run import Run
 from processing.messages import Quantity, Text, msg
-from ui.desktop.pages.calibrate import papers
+from ui.desktop.pages.calibrate import certificates
 from ui.desktop.pages.calibrate.bench import CalibrationBench
 from ui.desktop.pages.calibrate.plans import PlanChooser
 from ui.desktop.pages.measure.events import EventsView
-from ui.desktop.session import RunPage
+from ui.desktop.run_watcher import RunPage
 from ui.desktop.shell import Shell
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Banner, Button
@@ -35,9 +35,10 @@ class CalibratePage(RunPage):
         self.problem, self.heat_source = ProblemStrip(shell, session), Banner()
         self.news = Banner()
         self.bench, self.events = CalibrationBench(shell), EventsView()
-        self.certificate = papers.CertificateTab()
+        self.certificate = certificates.RunCertificateTab()
         self.files = Button(
-            papers.CALIBRATION_FILES, lambda: papers.save_calibration_files(shell, self.processed)
+            certificates.CALIBRATION_FILES,
+            lambda: certificates.save_calibration_files(shell, self.processed),
         )
         self.other_plan = Button(msg("Plans"), partial(self._faces.setCurrentIndex, 0))
         self._lay_out()
@@ -55,7 +56,7 @@ class CalibratePage(RunPage):
 
     def _lay_out(self) -> None:
         view = self.view
-        self.bar.report.setText(tr(papers.CERTIFICATES))
+        self.bar.report.setText(tr(certificates.CERTIFICATES))
         self.bar.add_button(self.files)
         view.top.addWidget(self.progress)
         for strip in (self.heat_source, self.problem, self.news, self.question):
@@ -75,11 +76,11 @@ class CalibratePage(RunPage):
         self.bench.begin()
         self.events.show_recording(None)
         self.view.tabs.setCurrentWidget(self.bench)
-        self._offer_papers()
+        self._offer_certificates()
 
-    def _offer_papers(self) -> None:
+    def _offer_certificates(self) -> None:
         session, tabs = self.session, self.view.tabs
-        ready = bool(papers.calibrated(session.processed))
+        ready = bool(certificates.calibrated(session.processed))
         if session.processed and ready:
             self.certificate.follow(session.processed)
         tabs.setTabEnabled(tabs.indexOf(self.certificate), ready)
@@ -125,7 +126,7 @@ class CalibratePage(RunPage):
         run = self.session.run
         if not self.session.processed:
             self.view.clear(msg("No result"))
-        self._offer_papers()
+        self._offer_certificates()
         if run and self.heat_source.isHidden():
             self._tell_of_source(run)
         self._refresh()
@@ -140,7 +141,7 @@ class CalibratePage(RunPage):
             by_hand = msg("This run does not control the heat source. Switch it off by hand.")
             self.heat_source.say("warning", by_hand)
             if not self.isVisible():
-                self.shell.window.notice.say("warning", by_hand, closable=True)
+                self.shell.window.warn(by_hand)
         elif word := last_word_on_source(run.recording.events):
             self.progress.advice.say(word.message)
 

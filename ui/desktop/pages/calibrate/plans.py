@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt5.QtWidgets import QWidget
 
-from daq.examples import bundled_plans
+from daq.plan.examples import bundled_plans
 from processing.messages import Message, msg
 from ui.desktop import dialogs
 from ui.desktop.pages.process.page import ProcessPage

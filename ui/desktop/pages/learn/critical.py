@@ -14,7 +14,7 @@ from ui.desktop.pages.vocabulary import SIGNIFICANCE
 from ui.desktop.shell import Shell, explain
 from ui.desktop.tasks import Latest, Tasks
 from ui.desktop.widgets.basic import Label
-from ui.desktop.widgets.form import Form, Group, choice, number
+from ui.desktop.widgets.form import FieldGroup, Form, choice, number
 from ui.desktop.widgets.layout import STRETCH, column
 from ui.locales import tr
 
@@ -42,7 +42,7 @@ class CriticalValues(QWidget):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
         self._looking = Latest(tasks)
-        self.form = Form([Group(None, [field]) for field in _FIELDS], columns=1)
+        self.form = Form([FieldGroup(None, [field]) for field in _FIELDS], columns=1)
         self.form.setMaximumWidth(380)
         self.value, self.remark = Label(role="title", wrap=True), Label(role="muted", wrap=True)
         self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

@@ -10,8 +10,8 @@ from daq.lessons import Lesson, Work, load_lesson
 from daq.lessons.progress import SUFFIX
 from processing.messages import msg
 from ui.desktop.pages.learn.shelf import Shelf
-from ui.desktop.pages.learn.sitting import Sitting
-from ui.desktop.session import make_folder
+from ui.desktop.pages.learn.work_view import WorkView
+from ui.desktop.run_watcher import make_folder
 from ui.desktop.shell import Page, Shell
 from ui.desktop.tasks import Latest
 
@@ -27,10 +27,10 @@ class LearnPage(Page):
         self._faces.addWidget(self.shelf)
 
     @property
-    def sitting(self) -> Sitting | None:
+    def work_view(self) -> WorkView | None:
         """None while the list of lessons is on show."""
         face = self._faces.currentWidget()
-        return face if isinstance(face, Sitting) else None
+        return face if isinstance(face, WorkView) else None
 
     def open_file(self, path: Path) -> None:
         """A student's saved work, or a teacher's lesson."""
@@ -40,8 +40,8 @@ class LearnPage(Page):
             self._opening.run(partial(load_lesson, path), self.shelf.add_own)
 
     def save_report(self) -> None:
-        if self.sitting:
-            self.sitting.save_report()
+        if self.work_view:
+            self.work_view.save_report()
         else:
             self.shell.window.tell(msg("Begin or resume a lesson first."))
 
@@ -58,11 +58,11 @@ class LearnPage(Page):
         self._opening.run(open_work, self._sit)
 
     def _sit(self, work: Work) -> None:
-        # The earlier sitting is hidden, not deleted, as a task may still answer to it.
+        # The earlier view is hidden, not deleted, as a task may still answer to it.
         if earlier := self._faces.widget(1):
             self._faces.removeWidget(earlier)
             earlier.hide()
-        sitting = Sitting(self.shell, work, partial(self._faces.setCurrentWidget, self.shelf))
-        self._faces.addWidget(sitting)
-        self._faces.setCurrentWidget(sitting)
-        sitting.questions.take_keyboard()
+        work_view = WorkView(self.shell, work, partial(self._faces.setCurrentWidget, self.shelf))
+        self._faces.addWidget(work_view)
+        self._faces.setCurrentWidget(work_view)
+        work_view.questions.take_keyboard()

@@ -19,7 +19,7 @@ from ui.desktop.widgets.document import DocumentView
 from ui.equations import equation_html, equation_parts
 from ui.locales import current
 from ui.report.document import Prose
-from ui.report.prose import Passage, Run, passages
+from ui.report.prose import Passage, Phrase, passages
 
 Ink = NDArray[np.uint8]
 _FORMULA_TO_TEXT = 1.2
@@ -74,7 +74,7 @@ def _html(passage: Passage, inks: Mapping[str, Ink], ratio: float) -> str:
     return f'<p style="margin: 6px 0; line-height: 115%">{text}</p>'
 
 
-def _run(run: Run) -> str:
+def _run(run: Phrase) -> str:
     text = f"<nobr><i>{formula_html(run.text)}</i></nobr>" if run.formula else escape(run.text)
     return f"<b>{text}</b>" if run.bold else text
 

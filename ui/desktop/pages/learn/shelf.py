@@ -14,7 +14,7 @@ from ui.desktop.pages.learn.prose import ProseView
 from ui.desktop.shell import Shell
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Button, Label
-from ui.desktop.widgets.form import Form, Group, number, text
+from ui.desktop.widgets.form import FieldGroup, Form, number, text
 from ui.desktop.widgets.layout import STRETCH, card, column, holder, row, split
 from ui.desktop.widgets.run_list import WrappingList
 from ui.locales import current, tr
@@ -36,8 +36,8 @@ class Shelf(QWidget):
         self._lessons: list[Lesson] = []
         self.list, self.theory = WrappingList(), ProseView(shell.tasks)
         self.student, self.teacher = (
-            Form([Group(None, _STUDENT)], 3),
-            Form([Group(None, _TEACHER)], 1),
+            Form([FieldGroup(None, _STUDENT)], 3),
+            Form([FieldGroup(None, _TEACHER)], 1),
         )
         self.begin = Button(msg("Begin, or resume your work"), self._sit_down, "primary")
         self.sheets = Button(msg("Task sheets and key…"), self._save_sheets)

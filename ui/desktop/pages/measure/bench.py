@@ -7,8 +7,8 @@ from functools import partial
 
 from PyQt5.QtWidgets import QWidget
 
-from daq.live_trace import trace_chart
-from daq.recording import Recording
+from daq.run.live_trace import trace_chart
+from daq.storage.recording import Recording
 from processing.charts import Chart, Line
 from processing.messages import msg
 from processing.results import Analysis, Result

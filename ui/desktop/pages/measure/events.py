@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from daq.recording import Recording
+from daq.storage.recording import Recording
 from daq.storage.records import Event, EventKind
 from ui.desktop.theme import colours
 from ui.desktop.widgets.document import DocumentView

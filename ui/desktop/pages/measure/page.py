@@ -7,12 +7,12 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QStackedLayout, QWidget
 
-from daq.exclusions import store_exclusion
 from daq.plan.setup import load_plan
+from daq.storage.exclusions import store_exclusion
 from processing.messages import Message, msg
 from ui.desktop.pages.measure.bench import BenchView
 from ui.desktop.pages.measure.events import EventsView
-from ui.desktop.session import RunPage
+from ui.desktop.run_watcher import RunPage
 from ui.desktop.shell import Shell
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Button, Label

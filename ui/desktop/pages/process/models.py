@@ -7,7 +7,7 @@ from daq.procedures.combined import CombinedChoices, process_combined
 from daq.procedures.fits import Weighting
 from daq.procedures.indirect import IndirectChoices, process_indirect
 from daq.procedures.joint import JointChoices, process_joint
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from processing.messages import Quantity, msg
 from processing.models.arguments import IndirectOptions
 from processing.models.inputs import parse_input, parse_quantity

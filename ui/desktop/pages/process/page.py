@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
 
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from drivers.documents import DocumentError
 from drivers.profile import Profile
 from processing.errors import MetrobenchError

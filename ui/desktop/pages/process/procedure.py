@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from daq.plan.schema import ProcessingSection
 from daq.procedures.limits import Limit
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from daq.tables import DataTable
 from daq.tables.options import names_in
 from drivers.documents import DocumentError
@@ -18,7 +18,7 @@ from processing.montecarlo import MonteCarlo
 from processing.numerals import parse_number
 from ui.desktop.pages.vocabulary import CONFIDENCE, DIGITS
 from ui.desktop.widgets.editors import Choice, Picks
-from ui.desktop.widgets.form import Field, Group, like, texts, tick
+from ui.desktop.widgets.form import Field, FieldGroup, like, texts, tick
 
 Value = TypeVar("Value")
 
@@ -122,7 +122,7 @@ class Procedure:
 
     title: Message
     purpose: Message
-    groups: Sequence[Group]
+    groups: Sequence[FieldGroup]
     run: Callable[[Given], Processed]
 
 
@@ -142,15 +142,15 @@ def column_picks(key: str, label: Text, note: Text) -> Field:
     return Field(key, label, Picks, 2, note)
 
 
-def essentials(*fields: Field, limits: Text = None) -> Group:
+def essentials(*fields: Field, limits: Text = None) -> FieldGroup:
     """A procedure's own fields, then those that all have. `limits` is an example of them."""
     example = like(limits or msg("0.002; 5 mV; 0.1%"))
     bounds = texts("bound", msg("Further limits of error"), example)
-    return Group(None, (*fields, bounds, CONFIDENCE, DIGITS))
+    return FieldGroup(None, (*fields, bounds, CONFIDENCE, DIGITS))
 
 
-def more_settings(*fields: Field) -> Group:
-    return Group(msg("More settings"), fields, folded=True)
+def more_settings(*fields: Field) -> FieldGroup:
+    return FieldGroup(msg("More settings"), fields, folded=True)
 
 
 EXCLUDE = texts(

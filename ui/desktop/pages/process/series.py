@@ -8,7 +8,7 @@ from daq.procedures.direct import DirectChoices, process_direct
 from daq.procedures.factorial import FactorialChoices, parse_point, process_factorial
 from daq.procedures.limits import Amount
 from daq.procedures.stated_accuracy import Accuracy
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from processing.accuracy import AccuracyClass, Span
 from processing.experiments.compare import CompareOptions
 from processing.experiments.factorial import FactorialOptions
@@ -27,7 +27,7 @@ from ui.desktop.pages.process.procedure import (
     more_settings,
 )
 from ui.desktop.pages.setup.fields import CORRECTIONS
-from ui.desktop.widgets.form import Group, choice, like, number, text, tick
+from ui.desktop.widgets.form import FieldGroup, choice, like, number, text, tick
 
 _UNIT = text("unit", msg("Unit"), msg("From the heading"))
 
@@ -98,7 +98,7 @@ DIRECT = Procedure(
             text("class", shared.ACCURACY_CLASS),
             text("range", shared.RANGE),
         ),
-        Group(
+        FieldGroup(
             msg("Other ways to state the accuracy"),
             (
                 choice("instrument", msg("Model"), {None: "—"}, span=2),
@@ -126,7 +126,7 @@ DIRECT = Procedure(
             *(common.EXCLUDE, shared.REMOVE_DRIFT, common.NORMAL_QUANTILE),
             *(common.MONTE_CARLO, shared.HALF_EVEN),
         ),
-        Group(
+        FieldGroup(
             msg("Advanced"),
             (
                 text("leads", msg("Leads that were not nulled"), like(msg("0.2 Ω")), 2),

@@ -14,14 +14,14 @@ from ui.desktop.pages.process.procedure import Given, whole_number
 from ui.desktop.pages.vocabulary import AUTOMATIC
 from ui.desktop.theme import colours
 from ui.desktop.widgets.basic import Label
-from ui.desktop.widgets.form import Form, Group, choice, number, open_choice, text, tick
+from ui.desktop.widgets.form import FieldGroup, Form, choice, number, open_choice, text, tick
 from ui.desktop.widgets.layout import column
 from ui.desktop.widgets.readings import plain_table
 from ui.locales import tr
 
 _ROWS, _COLUMNS = 100, 60
 _COMMA = msg("Comma")
-_READING = Group(
+_READING = FieldGroup(
     msg("If the table is read wrongly"),
     (
         choice(

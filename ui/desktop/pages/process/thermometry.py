@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from daq.certificate_details import CertificateDetails
+from daq.plan.certificate_details import CertificateDetails
 from daq.procedures.calibrate import GROUP_WITHIN, CalibrateChoices, process_calibrate
 from daq.procedures.sensor import ConversionChoices, SensorChoice, process_sensor
-from daq.provenance import Processed
+from daq.results.provenance import Processed
 from processing.messages import msg
 from processing.thermometry.budget import Influences
 from processing.thermometry.fit_models import FitChoice
@@ -21,7 +21,7 @@ from ui.desktop.pages.process.procedure import (
     essentials,
     whole_number,
 )
-from ui.desktop.widgets.form import Group, choice, number, open_choice, text, tick
+from ui.desktop.widgets.form import FieldGroup, choice, number, open_choice, text, tick
 
 _SENSOR = (
     shared.SENSOR,
@@ -86,7 +86,7 @@ CALIBRATE = Procedure(
         essentials(
             *_SENSOR,
         ),
-        Group(
+        FieldGroup(
             msg("Columns and reference"),
             (
                 column_picks("column", msg("Signals of the sensors"), None),
@@ -103,17 +103,19 @@ CALIBRATE = Procedure(
             ),
             folded=True,
         ),
-        Group(
+        FieldGroup(
             msg("Uncertainty budget"),
             [replace(INFLUENCES[name], key=key, span=2) for key, name in _INFLUENCES.items()],
             folded=True,
         ),
-        Group(
+        FieldGroup(
             msg("Decision rule and fit"),
             rule_and_fit({None: "—", "auto": shared.AUTOMATIC}),
             folded=True,
         ),
-        Group(msg("For the certificate"), [replace(f, span=2) for f in OF_THE_JOB], folded=True),
+        FieldGroup(
+            msg("For the certificate"), [replace(f, span=2) for f in OF_THE_JOB], folded=True
+        ),
     ),
     _calibrate,
 )
@@ -139,7 +141,7 @@ SENSOR = Procedure(
     msg("Sensor converter"),
     msg("From a temperature to a sensor's signal, or back. It needs no table."),
     (
-        Group(
+        FieldGroup(
             None,
             (
                 *_SENSOR,
@@ -148,7 +150,7 @@ SENSOR = Procedure(
                 shared.ELEMENT,
             ),
         ),
-        Group(
+        FieldGroup(
             msg("Table of the curve"),
             (
                 tick("table", msg("Make a table")),

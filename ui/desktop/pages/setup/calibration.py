@@ -5,17 +5,17 @@ from functools import partial
 
 from PyQt5.QtGui import QShowEvent
 
-from daq.plan.calibration import CalibrationSection as Keys, StabilitySection
+from daq.plan.calibration import CalibrationSection, StabilitySection
 from processing.messages import Text, msg, msg_in
 from processing.thermometry.rules import Rules
 from ui.desktop.pages import calibration_fields as shared
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.fields import pairs
-from ui.desktop.pages.setup.sections import PlanForm, Section
+from ui.desktop.pages.setup.sections import PlanForm, PlanTab
 from ui.desktop.pages.vocabulary import AUTOMATIC
 from ui.desktop.widgets.basic import Label
 from ui.desktop.widgets.editors import Picks
-from ui.desktop.widgets.form import Field, Form, Group, choice, like, number, numbers
+from ui.desktop.widgets.form import Field, FieldGroup, Form, choice, like, number, numbers
 from ui.desktop.widgets.layout import column, scrolled
 
 _MISSING = msg("What is left empty is shown on the certificate as missing.")
@@ -27,17 +27,21 @@ def _demand(key: str, label: Text, unset: Text = None) -> Field:
 
 
 _CALIBRATION = (
-    Group(
+    FieldGroup(
         None,
         (
             choice("reference", msg("Reference's channel")),
             Field("sensors", msg("Channels under test"), Picks),
             choice("heat_source", msg("Heat source")),
-            number("cycles", msg("Readings at each point"), Keys.model_fields["cycles"].default),
+            number(
+                "cycles",
+                msg("Readings at each point"),
+                CalibrationSection.model_fields["cycles"].default,
+            ),
             numbers("set_points", msg("Set points in order, °C"), like("0; 50; 100"), 4),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("When the reference counts as stable"),
         (
             _demand("drift", msg("Largest drift, °C/min"), like(0.02)),
@@ -49,16 +53,16 @@ _CALIBRATION = (
             _demand("sensor_spread", msg("Largest spread of a sensor, °C"), AUTOMATIC),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("Uncertainty budget"),
         [replace(field, key=f"influences.{key}") for key, field in shared.INFLUENCES.items()],
     ),
-    Group(
+    FieldGroup(
         msg("Decision rule and fit"),
         shared.rule_and_fit({None: AUTOMATIC, "none": msg("No curve")}),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Demands of the procedure, which warn if not met"),
         (
             number("min_points", msg("Fewest points")),
@@ -92,7 +96,7 @@ def _sensors(draft: Draft) -> list[str]:
     return [*map(str, listed)] if isinstance(listed, list) else []
 
 
-class CalibrationSection(Section):
+class CalibrationTab(PlanTab):
     def __init__(self) -> None:
         super().__init__(msg_in("plan", "Calibration"), ["calibration"], PlanForm(_CALIBRATION))
         self._offered: list[str] = []
@@ -122,14 +126,14 @@ class CalibrationSection(Section):
             self.form.set("sensors", sensors)
 
 
-class CertificateSection(Section):
+class CertificateTab(PlanTab):
     def __init__(self, note: Text = _MISSING) -> None:
-        job = PlanForm([Group(msg("For all the sensors"), shared.OF_THE_JOB)])
-        own = PlanForm([Group(None, shared.OF_A_SENSOR)])
+        job = PlanForm([FieldGroup(msg("For all the sensors"), shared.OF_THE_JOB)])
+        own = PlanForm([FieldGroup(None, shared.OF_A_SENSOR)])
         own.changed.connect(self._drop_empty_tables)
         super().__init__(msg_in("plan", "Certificate"), ["certificate"], job, own)
         self.own = own
-        self.sensor = Form([Group(msg("For one sensor"), [choice("name", None)])], columns=4)
+        self.sensor = Form([FieldGroup(msg("For one sensor"), [choice("name", None)])], columns=4)
         self.sensor.edited.connect(self._show_sensor)
         self.setLayout(column(scrolled(Label(note, "muted", wrap=True), self.sensor, own, job)))
 

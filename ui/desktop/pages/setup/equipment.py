@@ -9,7 +9,7 @@ from drivers.profile import Profile
 from processing.messages import Message, Quantity, Text, msg
 from ui.desktop.pages.setup import fields
 from ui.desktop.pages.setup.draft import Draft
-from ui.desktop.pages.setup.sections import ListSection
+from ui.desktop.pages.setup.sections import ListTab
 from ui.desktop.pages.vocabulary import FUNCTIONS
 from ui.desktop.shell import Shell, explain
 from ui.desktop.widgets.basic import Banner, Button, Label
@@ -19,7 +19,7 @@ def _profile(draft: Draft, profiles: Mapping[str, Profile], instrument: object) 
     return profiles.get(str(draft.get("instruments", str(instrument), "model")))
 
 
-class InstrumentsSection(ListSection):
+class InstrumentsSection(ListTab):
     def __init__(self, shell: Shell, profiles: Mapping[str, Profile]) -> None:
         super().__init__(msg("Instruments"), "instruments", "meter", fields.INSTRUMENT)
         self._shell, self._profiles = shell, profiles
@@ -114,7 +114,7 @@ class InstrumentsSection(ListSection):
         self._judge(found)
 
 
-class ChannelsSection(ListSection):
+class ChannelsSection(ListTab):
     def __init__(self, profiles: Mapping[str, Profile]) -> None:
         super().__init__(msg("Channels"), "channels", "X", fields.CHANNEL)
         self._profiles = profiles

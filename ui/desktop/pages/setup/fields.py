@@ -8,10 +8,10 @@ from typing import Any
 from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
 from ui.desktop.pages import vocabulary as shared
-from ui.desktop.widgets.editors import Choice, Line, Rows, as_date, as_number
+from ui.desktop.widgets.editors import Choice, LineEditor, Rows, as_date, as_number
 from ui.desktop.widgets.form import (
     Field,
-    Group,
+    FieldGroup,
     choice,
     like,
     number,
@@ -95,7 +95,7 @@ CORRECTIONS = Field(
 )
 
 INSTRUMENT = (
-    Group(
+    FieldGroup(
         None,
         (
             choice("model", msg("Model"), span=2),
@@ -105,7 +105,7 @@ INSTRUMENT = (
             ),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("As the heat source of a calibration"),
         (
             numbers("limits", msg("Lowest and highest set point, °C"), like("-30; 160"), 2),
@@ -117,7 +117,7 @@ INSTRUMENT = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Link settings"),
         (
             _numeric_choice(
@@ -136,14 +136,14 @@ INSTRUMENT = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("For the protocol"),
         (
             text("serial_number", msg("Serial number")),
             Field(
                 "calibration_due",
                 msg("Calibrated until"),
-                partial(Line, as_date, msg("YYYY-MM-DD")),
+                partial(LineEditor, as_date, msg("YYYY-MM-DD")),
             ),
             numbers("rated_temperature", msg("Rated temperatures, °C"), like("18; 28"), 2),
             tick(
@@ -157,7 +157,7 @@ INSTRUMENT = (
 )
 
 CHANNEL = (
-    Group(
+    FieldGroup(
         None,
         (
             choice("instrument", msg("Instrument")),
@@ -168,7 +168,7 @@ CHANNEL = (
             open_choice("transducer", msg("Sensor set on the instrument")),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("Accuracy: a class, a scale division or data-sheet terms"),
         (
             text("accuracy.class", shared.ACCURACY_CLASS, like(msg("0.5, (0.5) or 0.05/0.02"))),
@@ -183,7 +183,7 @@ CHANNEL = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Temperature sensor"),
         (
             replace(shared.SENSOR, note=msg("A type, or a calibration file")),
@@ -199,7 +199,7 @@ CHANNEL = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Further errors"),
         (
             Field("bounds", msg("Further limits of error"), _bounds, _FULL),
@@ -210,7 +210,7 @@ CHANNEL = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Corrections"),
         (
             number("correction.constant", msg("Add to each reading"), 0),
@@ -219,7 +219,7 @@ CHANNEL = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         msg("Settings of the meter"),
         (
             number("nplc", msg("Integration, NPLC"), _FROM_PROFILE),
@@ -235,7 +235,7 @@ CHANNEL = (
 )
 
 DERIVED = (
-    Group(
+    FieldGroup(
         msg("Quantities worked out from the channels"),
         (
             replace(
@@ -284,7 +284,7 @@ EXPERIMENTS = {
 }
 
 RULES = (
-    Group(
+    FieldGroup(
         msg("Stop at whichever comes first"),
         (
             number("acquisition.count", msg("Readings of each channel")),
@@ -293,7 +293,7 @@ RULES = (
             choice("acquisition.target_of", msg("The target is for")),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("Pace"),
         (
             number("acquisition.interval", msg("Interval, s"), 0),
@@ -301,14 +301,14 @@ RULES = (
             number("acquisition.recovery_time", msg("Wait for a lost link, s"), 30),
         ),
     ),
-    Group(
+    FieldGroup(
         msg_in("settings", "Processing"),
         [replace(field, key=f"processing.{field.key}") for field in shared.PROCESSING],
     ),
 )
 
 DESCRIPTION = (
-    Group(
+    FieldGroup(
         None,
         (
             text("title", msg("What is measured"), span=3),
@@ -316,7 +316,7 @@ DESCRIPTION = (
             text("description", msg("Description"), span=_FULL),
         ),
     ),
-    Group(
+    FieldGroup(
         msg("Conditions"),
         (
             number("conditions.temperature", msg("Room temperature, °C")),

@@ -8,22 +8,22 @@ from typing import NamedTuple
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QCheckBox, QMenu, QPushButton, QTabWidget
 
-from daq.acquisition.bench import connection_of
-from daq.examples import Example, bundled_plans
+from daq.plan.examples import Example, bundled_plans
 from daq.plan.setup import Setup, parse_plan, plan_path
-from daq.whole_files import write_whole
+from daq.run.bench import connection_of
+from daq.storage.whole_files import write_whole
 from drivers.documents import DocumentError
 from drivers.profile import Profile
 from processing.messages import Message, Text, msg, msg_in
 from ui.desktop import dialogs
-from ui.desktop.pages.setup.calibration import CalibrationSection, CertificateSection
+from ui.desktop.pages.setup.calibration import CalibrationTab, CertificateTab
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.equipment import ChannelsSection, InstrumentsSection
 from ui.desktop.pages.setup.sections import (
-    DescriptionSection,
-    FormulasSection,
-    RulesSection,
-    Section,
+    DescriptionTab,
+    FormulasTab,
+    PlanTab,
+    RulesTab,
 )
 from ui.desktop.pages.vocabulary import load_profiles
 from ui.desktop.shell import Page, Shell, explain
@@ -52,9 +52,9 @@ class SetupPage(Page):
         self._checking = Latest(shell.tasks)
         self._starting = False
         self.instruments = InstrumentsSection(shell, self._profiles)
-        self.channels, self.formulas = ChannelsSection(self._profiles), FormulasSection()
-        self.rules, self.description = RulesSection(), DescriptionSection()
-        self.calibration, self.certificate = CalibrationSection(), CertificateSection()
+        self.channels, self.formulas = ChannelsSection(self._profiles), FormulasTab()
+        self.rules, self.description = RulesTab(), DescriptionTab()
+        self.calibration, self.certificate = CalibrationTab(), CertificateTab()
         self.sections = (
             self.instruments,
             self.channels,
@@ -226,7 +226,7 @@ class SetupPage(Page):
         else:
             self.status.say("good", msg("Ready to start."))
 
-    def _section_of(self, key: str) -> Section | None:
+    def _section_of(self, key: str) -> PlanTab | None:
         return next((s for s in self.sections if key.partition(".")[0] in s.keys), None)
 
     def _reveal(self, key: str) -> None:

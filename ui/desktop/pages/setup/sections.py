@@ -13,7 +13,7 @@ from processing.messages import Message, Text, msg
 from ui.desktop.pages.setup import fields
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.widgets.basic import Button, Label
-from ui.desktop.widgets.form import Form, Group, choice
+from ui.desktop.widgets.form import FieldGroup, Form, choice
 from ui.desktop.widgets.layout import STRETCH, column, holder, row, scrolled
 from ui.desktop.widgets.run_list import TwoLineList
 from ui.locales import tr
@@ -26,7 +26,7 @@ class PlanForm(Form):
 
     changed = pyqtSignal()
 
-    def __init__(self, groups: Sequence[Group]) -> None:
+    def __init__(self, groups: Sequence[FieldGroup]) -> None:
         super().__init__(groups, _COLUMNS)
         self.unfit: dict[str, Text] = {}
         self._draft = Draft()
@@ -52,7 +52,7 @@ class PlanForm(Form):
         self.changed.emit()
 
 
-class Section(QWidget):
+class PlanTab(QWidget):
     """`keys` are the top-level keys of a plan that it edits."""
 
     changed = pyqtSignal()
@@ -87,14 +87,14 @@ class Section(QWidget):
         return {name: name for part in ("channels", "derived") for name in self.draft.names(part)}
 
 
-class DescriptionSection(Section):
+class DescriptionTab(PlanTab):
     def __init__(self) -> None:
         keys = ("title", "operator", "description", "conditions")
         super().__init__(msg("Description"), keys, PlanForm(fields.DESCRIPTION))
         self.setLayout(column(scrolled(self.form)))
 
 
-class RulesSection(Section):
+class RulesTab(PlanTab):
     def __init__(self) -> None:
         keys = ("acquisition", "processing")
         super().__init__(msg("Stop rule and processing"), keys, PlanForm(fields.RULES))
@@ -107,18 +107,18 @@ class RulesSection(Section):
         self.form.show_group_of("acquisition.count", needed)
 
 
-class FormulasSection(Section):
+class FormulasTab(PlanTab):
     kind_changed = pyqtSignal()
 
     def __init__(self) -> None:
         experiments = {
-            k: PlanForm([Group(None, own)]) for k, (_, own) in fields.EXPERIMENTS.items()
+            k: PlanForm([FieldGroup(None, own)]) for k, (_, own) in fields.EXPERIMENTS.items()
         }
         keys, derived = ("derived", *experiments), PlanForm(fields.DERIVED)
         super().__init__(msg("Formulas and experiment"), keys, derived, *experiments.values())
         self.experiments = experiments
         self._set_aside: dict[str, Any] = {}
-        self.kind = Form([Group(msg("Experiment"), [choice("kind", None, span=2)])], _COLUMNS)
+        self.kind = Form([FieldGroup(msg("Experiment"), [choice("kind", None, span=2)])], _COLUMNS)
         self.kind.edited.connect(self._change_kind)
         self.setLayout(column(scrolled(self.form, self.kind, *experiments.values())))
 
@@ -158,10 +158,10 @@ class FormulasSection(Section):
             form.setVisible(key == self.kind["kind"])
 
 
-class ListSection(Section):
+class ListTab(PlanTab):
     """A table of named entries, such as the instruments: a list, and the chosen one's form."""
 
-    def __init__(self, title: Message, key: str, stem: str, groups: Sequence[Group]) -> None:
+    def __init__(self, title: Message, key: str, stem: str, groups: Sequence[FieldGroup]) -> None:
         super().__init__(title, [key], PlanForm(groups))
         self.key, self._stem = key, stem
         self._mistakes: Mapping[str, Text] = {}

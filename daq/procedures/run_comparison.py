@@ -1,0 +1,57 @@
+"""One channel of several runs, compared as series of one quantity."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from daq.plan.schema import ProcessingSection
+from daq.procedures.compare import CompareChoices, process_compare
+from daq.results.measurands import measurands
+from daq.results.process import provenance_of, run_warnings
+from daq.results.provenance import Processed, Provenance
+from daq.storage.recording import Recording, Snapshot
+from daq.tables import DataTable
+from processing.errors import InputError
+from processing.experiments.compare import CompareOptions
+from processing.messages import msg
+from processing.models.common import about
+
+
+def compare_runs(paths: Sequence[Path], channel: str, settings: ProcessingSection) -> Processed:
+    """Each series keeps its run's corrections, exclusions and limits of error."""
+    moments = [_comparable(Recording.load(path).snapshot(), channel) for path in paths]
+    stems = [path.stem for path in paths]
+    names = stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
+    series, warnings, sources = [], [], []
+    for name, snapshot in zip(names, moments, strict=True):
+        found = measurands(snapshot)
+        if (corrected := found[channel].corrected()) is None:
+            raise InputError(about(name, found[channel].warnings[0]))
+        series.append(replace(corrected, name=name))
+        warnings += [about(name, w) for w in (*run_warnings(snapshot), *found[channel].warnings)]
+        sources.append(provenance_of(snapshot, [corrected]))
+    provenance = Provenance(
+        source=", ".join(path.name for path in paths),
+        instruments=tuple(dict.fromkeys(used for one in sources for used in one.instruments)),
+        simulated=any(one.simulated for one in sources),
+    )
+    options = CompareOptions(
+        name=channel,
+        confidence=settings.confidence,
+        significance=settings.significance or CompareOptions.significance,
+        outliers=settings.outliers,
+        method=settings.composition,
+        rounding=settings.rounding,
+    )
+    table = DataTable.from_series(series, provenance, warnings)
+    return process_compare(table, CompareChoices(options=options))
+
+
+def _comparable(snapshot: Snapshot, channel: str) -> Snapshot:
+    if channel not in snapshot.readings:
+        problem = msg("The runs have no channel in common. Choose runs of the same quantity.")
+    elif snapshot.points:
+        problem = msg("This run goes through several points, so it is not one series.")
+    else:
+        return snapshot
+    raise InputError(about(snapshot.path.name, problem))

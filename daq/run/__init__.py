@@ -1,0 +1,1 @@
+"""A run: sweeps over the instruments, recovery from faults, rules for stopping, live results."""

@@ -1,0 +1,278 @@
+"""The course of a calibration: set, wait for stability, then read reference, sensors, reference."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from statistics import fmean
+from typing import NamedTuple
+
+from daq.calibration.progress import steadiness
+from daq.calibration.tracker import Tracker
+from daq.plan.calibration import CalibrationSection
+from daq.plan.operator import OperatorQuestion
+from daq.plan.thermometer import Roles, Thermometer
+from daq.run.loop import Loop
+from daq.run.thermometers import Thermometers
+from drivers.interface import InstrumentError
+from processing.messages import Message, Quantity, msg
+from processing.thermometry.points import SOURCE_OVERRUN
+from processing.thermometry.stability import FEWEST_READINGS
+from processing.thermometry.thermometer import celsius
+
+_INTERVALS_IN_A_WINDOW = 30
+_SENSOR_SPREAD_IN_SPREADS = 3
+_SENSOR_SPREAD_WITH_NO_CLASS = 1.0  # °C
+# A sensor that comes and goes must not keep a point going for ever.
+_SPARE_CYCLES = 10
+
+
+class _Take(NamedTuple):
+    """In °C: the reference's readings, and each sensor's deviation in each of its whole cycles."""
+
+    reference: list[float]
+    deviations: dict[str, list[float]]
+
+
+class CalibrationSequence:
+    def __init__(self, loop: Loop, section: CalibrationSection) -> None:
+        self._recording = recording = loop.recorder.recording
+        self._loop, self._clock, self._section = loop, loop.clock, section
+        self._roles = Roles(section, recording.setup.channels)
+        self._thermometers = Thermometers(loop, self._roles)
+        self._demand = demand = section.stability
+        by_hand = self._roles.reference.channel.manual
+        intervals = FEWEST_READINGS - 1 if by_hand else _INTERVALS_IN_A_WINDOW
+        self._interval = demand.interval or demand.window / intervals
+        self._cycles = recording.count or section.cycles
+        self._deadline = math.inf
+        self._reported: set[str] = set()
+        self.tracker = Tracker(recording, section, loop.clock)
+
+    def take_readings(self) -> Message:
+        """Take the points that the run still lacks. Returns why it ended."""
+        unstable = []
+        for number, set_point in enumerate(self._section.set_points, 1):
+            self._require_a_sensor()
+            if number not in self._recording.finished_points and not self._point(number, set_point):
+                unstable.append(celsius(set_point))
+        self._require_a_sensor()
+        if unstable:
+            raise InstrumentError(
+                msg(
+                    "The reference did not stabilise at {t}. Check the heat source, or allow more "
+                    "in [calibration.stability] of a new run.",
+                    t=unstable,
+                )
+            )
+        return msg("The run is complete.")
+
+    @property
+    def _sensors(self) -> list[Thermometer]:
+        return [one for one in self._roles.sensors if one.name not in self.tracker.failed]
+
+    def _require_a_sensor(self) -> None:
+        if not self._sensors:
+            raise InstrumentError(msg("Every sensor has failed. Mend them, and start a new run."))
+
+    def _point(self, number: int, set_point: float) -> bool:
+        """False if the reference was not stable, before and while reading, within the limit."""
+        self._set(number, set_point)
+        self._deadline = self._clock.now() + self._demand.time_limit
+        second_chance = True
+        while self._wait_until_stable(set_point):
+            take = self._read(number, set_point)
+            faults = self._faults(take, set_point)
+            if not self._held(take, set_point):
+                self._tell(
+                    msg("The reference moved during the readings. They will be taken again.")
+                )
+            elif second_chance and any(not self._is_open(name) for name in faults):
+                self._tell(msg("Unsteady readings of {names}. Trying once more.", names=[*faults]))
+                second_chance = False
+                self._deadline = max(self._deadline, self._clock.now() + self._demand.window)
+            else:
+                for name, reason in faults.items():
+                    self._loop.recorder.note("sensor-failed", reason, name)
+                self._loop.end_point(number)
+                self.tracker.finish_point()
+                return True
+            self._loop.abandon_point()
+        self._give_up(number, set_point)
+        return False
+
+    def _set(self, number: int, set_point: float) -> None:
+        self._loop.attend()
+        self.tracker.begin_point(number)
+        if source := self._loop.bench.source:
+            self._command(partial(source.driver.set_point, set_point))
+            return
+        prompt = msg(
+            "Point {number} of {total}: set the heat source to {t}.",
+            number=number,
+            total=len(self._section.set_points),
+            t=celsius(set_point),
+        )
+        self._loop.bench.ask(OperatorQuestion(prompt, point=self._recording.points[number - 1]))
+
+    def _command(self, action: Callable[[], object]) -> None:
+        if source := self._loop.bench.source:
+            self._loop.recovery.insist(source.name, source.driver, action)
+
+    def _attend(self) -> None:
+        """To the operator, and to the source, whose driver notices a restart and undoes it."""
+        before = self._clock.now()
+        if self._loop.attend():
+            self._deadline += self._clock.now() - before
+        if source := self._loop.bench.source:
+            self._command(source.driver.temperature)
+
+    def _band(self, set_point: float) -> tuple[float, float]:
+        """Where the reference must be for the source to count as having arrived."""
+        curves = filter(None, (one.standard for one in self._sensors))
+        lows, highs = zip(
+            self._roles.reference.span, *((c.t_min, c.t_max) for c in curves), strict=True
+        )
+        return (
+            max(set_point - self._demand.offset, max(lows) - SOURCE_OVERRUN),
+            min(set_point + self._demand.offset, min(highs) + SOURCE_OVERRUN),
+        )
+
+    def _wait_until_stable(self, set_point: float) -> bool:
+        demand, (low, high) = self._demand, self._band(set_point)
+        watched = [one for one in self._sensors if not one.channel.manual]
+        while self._clock.now() <= self._deadline:
+            self._attend()
+            due = self._clock.now() + self._interval
+            if (t := self._read_reference(*watched)) is None:
+                continue
+            self._report_open(watched)
+            window = self.tracker.waited(t, arrived=low <= t <= high)
+            if window.within(low, high) and window.is_steady(demand.drift, demand.spread):
+                return True
+            self._clock.sleep(due - self._clock.now(), self._loop.control.stopping)
+        return False
+
+    def _read_reference(self, *others: Thermometer) -> float | None:
+        reference = self._roles.reference
+        return self._thermometers.read([reference, *others]).get(reference.name)
+
+    def _report_open(self, sensors: list[Thermometer]) -> None:
+        """While the source is still on its way, there is time to mend a wire."""
+        for sensor in sensors:
+            if (fault := self._thermometers.fault(sensor)) and sensor.name not in self._reported:
+                self._reported.add(sensor.name)
+                self._tell(
+                    msg(
+                        "{name} gives no valid reading ({fault}). It fails unless this is mended "
+                        "before the point is read.",
+                        name=sensor.name,
+                        fault=fault,
+                    )
+                )
+
+    def _read(self, number: int, set_point: float) -> _Take:
+        told = msg(
+            "Point {number} of {total}: stable at {t}; reading.",
+            number=number,
+            total=len(self._section.set_points),
+            t=celsius(set_point),
+        )
+        self._loop.begin_point(number, told)
+        take = _Take([], {sensor.name: [] for sensor in self._sensors})
+        for cycle in range(1, 2 * self._cycles + _SPARE_CYCLES):
+            short = [one for one in self._sensors if len(take.deviations[one.name]) < self._cycles]
+            if cycle > 1:
+                short = [one for one in short if not self._is_open(one.name)]
+            if not short:
+                break
+            self._attend()
+            self.tracker.begin_cycle(cycle)
+            self._cycle(short, take)
+            if 2 * cycle - len(take.reference) > (self._cycles + _SPARE_CYCLES) // 2:
+                raise InstrumentError(
+                    msg(
+                        "Too many readings of the reference {name} are lost. Check its wiring "
+                        "and its link.",
+                        name=self._roles.reference.name,
+                    )
+                )
+        return take
+
+    def _cycle(self, sensors: list[Thermometer], take: _Take) -> None:
+        """Reference, sensors, reference: GOST 8.461. A cycle with a gap counts for nothing."""
+        before = self._read_reference()
+        temperatures = self._thermometers.read(sensors, anew=True)
+        after = self._read_reference()
+        bracket = [t for t in (before, after) if t is not None]
+        take.reference.extend(bracket)
+        self.tracker.read(bracket)
+        for sensor in sensors if len(bracket) == 2 else ():
+            if sensor.name in temperatures:
+                take.deviations[sensor.name].append(temperatures[sensor.name] - fmean(bracket))
+
+    def _is_open(self, name: str) -> bool:
+        return any(self._thermometers.fault(one) for one in self._sensors if one.name == name)
+
+    def _held(self, take: _Take, set_point: float) -> bool:
+        if len(take.reference) < 2:
+            return False
+        low, high = self._band(set_point)
+        lowest, highest = min(take.reference), max(take.reference)
+        spread = round(highest - lowest, 9)
+        return low <= lowest and highest <= high and spread <= self._demand.spread
+
+    def _faults(self, take: _Take, set_point: float) -> dict[str, Message]:
+        found = {}
+        for sensor in self._sensors:
+            if fault := self._fault(sensor, take.deviations[sensor.name], set_point):
+                found[sensor.name] = msg(
+                    "{name} failed at {t}: {fault}.",
+                    name=sensor.name,
+                    t=celsius(set_point),
+                    fault=fault,
+                )
+        return found
+
+    def _fault(self, sensor: Thermometer, deviations: list[float], t: float) -> Message | None:
+        if len(deviations) < self._cycles:
+            return self._thermometers.fault(sensor) or msg("too few of its readings are valid")
+        tolerance = sensor.channel.tolerance
+        allowed = self._demand.sensor_spread or max(
+            _SENSOR_SPREAD_IN_SPREADS * self._demand.spread,
+            (tolerance.at(t) if tolerance else None) or _SENSOR_SPREAD_WITH_NO_CLASS,
+        )
+        if (spread := max(deviations) - min(deviations)) <= allowed:
+            return None
+        return msg(
+            "it is unstable, with a spread of {spread} where {allowed} is allowed",
+            spread=celsius(spread, 3),
+            allowed=celsius(allowed, 3),
+        )
+
+    def _give_up(self, number: int, set_point: float) -> None:
+        """A source that only wavers may do at the next point. One that never came will not."""
+        demand, progress = self._demand, self.tracker.progress
+        limit = Quantity(demand.time_limit / 60, "min", 3)
+        reason = msg(
+            "The reference was not stable at {t} within {limit}, so the point was left out. "
+            "Allowed: {allowed}. {last}.",
+            t=celsius(set_point),
+            limit=limit,
+            allowed=steadiness(demand.drift, demand.spread),
+            last=progress.reference or msg("It gave no reading"),
+        )
+        self._loop.recorder.note("point-unstable", reason, str(number))
+        self.tracker.skip_point()
+        if progress.phase == "approaching":
+            raise InstrumentError(
+                msg(
+                    "The reference did not come within {offset} of {t} in {limit}. Check that it "
+                    "is in the heat source, and that the source works.",
+                    offset=celsius(demand.offset),
+                    t=celsius(set_point),
+                    limit=limit,
+                )
+            )
+
+    def _tell(self, notice: Message) -> None:
+        self._loop.recorder.note("notice", notice)

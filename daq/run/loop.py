@@ -1,0 +1,196 @@
+"""Sweeps: one reading of every channel, stored together, on a schedule that does not drift."""
+
+import math
+import time
+from collections.abc import Callable, Collection, Sequence
+
+from daq.plan.channel import Channel
+from daq.plan.operator import OperatorQuestion
+from daq.run.bench import Bench, Station
+from daq.run.control import Control
+from daq.run.recorder import Recorder
+from daq.run.recovery import Recovery
+from daq.storage.records import NO_REPLY, PACKED
+from drivers.interface import InstrumentError, LinkFault, Reading
+from processing.messages import Message, Quantity, msg
+
+# After this many invalid readings in a row a channel counts as dead, and is polled slowly.
+_DEAD_AFTER = 10
+_DEAD_POLL = 0.25
+_SLOW_AFTER = 5
+_NOTHING = (math.nan, 0.0, NO_REPLY)
+
+
+class Loop:
+    def __init__(
+        self,
+        recorder: Recorder,
+        bench: Bench,
+        control: Control,
+    ) -> None:
+        self.recorder = recorder
+        self.control = control
+        self.bench = bench
+        self.clock = bench.clock
+        self.recovery = Recovery(recorder, control)
+        recording = recorder.recording
+        self._settings = recording.setup.plan.acquisition
+        self._channels = list(recording.setup.channels.values())
+        self._places = range(len(self._channels))
+        self._manual = [(place, c) for place, c in enumerate(self._channels) if c.manual]
+        self._sweep = recording.sweeps
+        self.valid = [len(log.readings) for log in recording.logs.values()]
+        """Valid readings of each channel in the present take, those not yet committed included."""
+        self._take = 0
+        self._invalid: dict[int, tuple[int, float]] = {}
+        self._late_in_a_row = 0
+
+    def begin_point(self, number: int, message: Message) -> int:
+        """The readings from now on are a new take of this point. Returns the take's number."""
+        self.recorder.note("point", message, str(number))
+        self._take = self.recorder.recording.takes
+        self.valid = [0] * len(self._channels)
+        self._invalid.clear()
+        return self._take
+
+    def end_point(self, number: int) -> None:
+        self.recorder.note("point-done", msg("Point {number} is done.", number=number), str(number))
+        self._take = 0
+
+    def abandon_point(self) -> None:
+        """The readings of this take stay in the record, but belong to no finished point."""
+        self._take = 0
+
+    def measure(self, wanted: Callable[[], int]) -> None:
+        """Sweep for as long as `wanted` says how many more sweeps may be needed."""
+        interval, control = self._settings.interval, self.control
+        burst = 1 if self._manual else self._settings.burst
+        back_to_back = not (interval or self._manual) and len(self._channels) == 1
+        due, again = self.clock.now(), False
+        while more := wanted():
+            if interval:
+                self.clock.sleep(due - self.clock.now(), control.stopping)
+            # A reading that may have been begun ahead is fetched before any pause.
+            if not again and self.attend():
+                due = self.clock.now()
+            if interval and not (more := wanted()):
+                break
+            again = back_to_back and more > 1 and not (control.pausing or self._invalid)
+            control.check()
+            _, recovered = self._sweep_over(self._places, min(more, burst), again)
+            if self._invalid:
+                self._give_up_if_dead()
+            if interval:
+                due = self._next_due(due, excused=recovered or bool(self._manual))
+        self.recorder.commit()
+
+    def attend(self) -> bool:
+        """Stop or pause if the operator has asked to. True after a pause."""
+        self.control.check()
+        if not self.control.pausing:
+            return False
+        self.recorder.note("paused", msg("Paused."))
+        began = self.clock.now()
+        self.control.wait_while_paused()
+        self.recorder.add_idle_time(self.clock.now() - began)
+        self.recorder.note("continued", msg("Continued."))
+        self.recovery.start_afresh()
+        self._invalid.clear()
+        return True
+
+    def read(self, names: Collection[str]) -> dict[str, Reading]:
+        """Take and store one sweep of these channels alone. One whose link failed is left out."""
+        places = [place for place in self._places if self._channels[place].name in names]
+        columns, _ = self._sweep_over(places, 1)
+        return {self._channels[p].name: columns[p][0] for p in places if columns[p]}
+
+    def _sweep_over(
+        self, places: Sequence[int], count: int, again: bool = False
+    ) -> tuple[Sequence[Sequence[Reading]], bool]:
+        """Take and store `count` sweeps. Also tells whether an instrument had to be recovered."""
+        if self.bench.simulation:
+            self.bench.simulation.begin_sweep(self._sweep + 1)
+        columns: list[Sequence[Reading]] = [()] * len(self._channels)
+        faults: dict[Station, LinkFault] = {}
+        only = None if places is self._places else places
+        began = self.recorder.now()
+        try:
+            for place, channel in self._manual:
+                if place in places:
+                    columns[place] = (self._typed(channel),)
+                    began = self.recorder.now()
+            outcomes = self.bench.each(lambda station: station.read(count, again), only)
+            for station, (got, fault) in outcomes.items():
+                for place, readings in zip(station.places, got, strict=True):
+                    columns[place] = readings
+                if fault:
+                    faults[station] = fault
+                else:
+                    self.recovery.succeeded(station.name)
+        finally:
+            self._store(columns, places, began)
+        for station, fault in faults.items():
+            self.recovery.recover(station.name, station.meter, fault)
+        return columns, bool(faults)
+
+    def _typed(self, channel: Channel) -> Reading:
+        number = self.valid[self._channels.index(channel)] + 1
+        prompt = msg("Reading {number} of {name}", number=number, name=channel.name)
+        value = self.bench.ask(OperatorQuestion(prompt, channel.name, channel.reading_unit))
+        return Reading(value, channel.fixed_range)
+
+    def _store(
+        self, columns: Sequence[Sequence[Reading]], places: Sequence[int], began: float
+    ) -> None:
+        """A channel that gave nothing keeps its place in the sweep, so that sweeps stay paired."""
+        count = max(map(len, columns))
+        if not count:
+            return
+        step, pack, take = (self.recorder.now() - began) / count, PACKED.pack, self._take
+        valid, invalid, packed = self.valid, self._invalid, []
+        for index in range(count):
+            moment, sweep = began + step * (index + 0.5), self._sweep + index + 1
+            for place in places:
+                column = columns[place]
+                value, full_scale, status = column[index] if index < len(column) else _NOTHING
+                packed.append(pack(moment, value, full_scale, sweep, take, place, status))
+                if not status:
+                    valid[place] += 1
+                    if invalid:
+                        invalid.pop(place, None)
+                elif status != NO_REPLY:
+                    in_a_row, since = invalid.get(place) or (0, time.monotonic())
+                    invalid[place] = (in_a_row + 1, since)
+        self._sweep += count
+        self.recorder.store(b"".join(packed), count)
+
+    def _give_up_if_dead(self) -> None:
+        """A dead channel holds no other up, but the run cannot wait for it for ever."""
+        count = self.recorder.recording.count or math.inf
+        waited_for = [place for place, valid in enumerate(self.valid) if valid < count]
+        streaks = [self._invalid.get(place, (0, 0.0)) for place in waited_for]
+        if not streaks or min(in_a_row for in_a_row, _ in streaks) < _DEAD_AFTER:
+            return
+        if time.monotonic() - max(since for _, since in streaks) > self._settings.recovery_time:
+            raise InstrumentError(
+                msg(
+                    "No valid reading of {names} for {time}: only overloads or an open sensor. "
+                    "Check the wiring and the range.",
+                    names=[self._channels[place].name for place in waited_for],
+                    time=Quantity(self._settings.recovery_time, "s"),
+                )
+            )
+        self.control.stopping.wait(_DEAD_POLL)
+
+    def _next_due(self, due: float, *, excused: bool) -> float:
+        """The next time on the grid. Missed ones are skipped, not made up in a rush."""
+        interval = self._settings.interval
+        missed = max(math.floor((self.clock.now() - due) / interval - 0.5), 0)
+        self._late_in_a_row = self._late_in_a_row + 1 if missed and not excused else 0
+        if self._late_in_a_row == _SLOW_AFTER:
+            late = msg(
+                "A sweep takes longer than the interval of {interval}, so some times are skipped.",
+                interval=Quantity(interval, "s"),
+            )
+            self.recorder.note("warning", late)
+        return due + (missed + 1) * interval

@@ -1,0 +1,174 @@
+"""A run in progress. It works on a thread of its own; a terminal or a window watches it."""
+
+import math
+import secrets
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib import metadata
+from itertools import count
+from pathlib import Path
+from typing import Literal, Self, TypeAlias
+
+from daq.calibration.progress import CalibrationProgress
+from daq.plan.operator import OperatorQuestion
+from daq.plan.setup import Setup
+from daq.results.process import conclude
+from daq.results.provenance import Processed
+from daq.run.bench import Bench
+from daq.run.live import LiveEstimate
+from daq.run.session import RunOptions, Session
+from daq.storage.recording import Recording
+from daq.storage.records import SUFFIX, Header
+from daq.storage.writer import RunWriter, refuse_existing
+from processing.errors import InputError
+from processing.messages import Message, msg
+
+__all__ = ["Phase", "Run", "RunOptions", "free_name"]
+
+Phase: TypeAlias = Literal[
+    "connecting", "measuring", "paused", "asking", "recovering", "finished", "stopped", "failed"
+]
+
+
+def free_name(setup: Setup, folder: Path = Path()) -> Path:
+    stem = f"{setup.name}-{datetime.now():%Y%m%d-%H%M%S}"
+    names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
+    return next(name for name in names if not name.exists())
+
+
+class Run:
+    """No method waits for an instrument. `wait` waits for the end, and `result` gives it."""
+
+    def __init__(self, recording: Recording, options: RunOptions, writer: RunWriter | None) -> None:
+        self.recording = recording
+        self.resumed = writer is not None
+        self._session = Session(recording, options, writer)
+        self._control = self._session.control
+        self._thread = threading.Thread(target=self._session.work, name="run")
+
+    @classmethod
+    def start(
+        cls,
+        setup: Setup,
+        path: str | Path | None = None,
+        options: RunOptions | None = None,
+        *,
+        simulate: bool = False,
+        seed: int | None = None,
+    ) -> Self:
+        """The file is made once the instruments have answered. `seed` repeats a simulation."""
+        path = Path(path) if path else free_name(setup)
+        refuse_existing(path)
+        header = Header(
+            datetime.now(UTC),
+            f"Metrobench {metadata.version('metrobench')}",
+            simulate,
+            secrets.randbelow(10**6) if seed is None else seed,
+            dict(setup.documents),
+        )
+        run = cls(Recording(path, header, setup), options or RunOptions(), None)
+        run._thread.start()
+        return run
+
+    @classmethod
+    def resume(cls, path: str | Path, options: RunOptions | None = None) -> Self:
+        """Go on with a stopped or killed run. A simulated one stays simulated."""
+        path = Path(path)
+        writer = RunWriter.reopen(path)
+        try:
+            run = cls(Recording.load(path), options or RunOptions(), writer)
+        except BaseException:
+            writer.close()
+            raise
+        run._thread.start()
+        return run
+
+    @property
+    def path(self) -> Path:
+        return self.recording.path
+
+    @property
+    def failure(self) -> Exception | None:
+        return self._session.failure
+
+    @property
+    def hazard(self) -> Message | None:
+        """The warning to show if a heat source did not confirm its safe state."""
+        return self._session.hazard
+
+    @property
+    def bench(self) -> Bench | None:
+        return self._session.bench
+
+    @property
+    def phase(self) -> Phase:
+        if self._session.ending or not self._session.loop:
+            return self._session.ending or "connecting"
+        if self.question:
+            return "asking"
+        if self.link_faults:
+            return "recovering"
+        return "paused" if self._control.pausing else "measuring"
+
+    @property
+    def question(self) -> OperatorQuestion | None:
+        return self._control.question
+
+    @property
+    def link_faults(self) -> Mapping[str, Message]:
+        loop = self._session.loop
+        return dict(loop.recovery.faults) if loop else {}
+
+    @property
+    def standing(self) -> LiveEstimate:
+        return self._session.live.estimate
+
+    @property
+    def calibration(self) -> CalibrationProgress | None:
+        """None for other plans, and until the instruments have answered."""
+        procedure, ending = self._session.procedure, self._session.ending
+        if procedure is None:
+            return None
+        progress, source = procedure.tracker.progress, self.bench and self.bench.source
+        if ending or (source and source.released):
+            return replace(progress, phase="ended" if ending else "securing", seconds_left=0)
+        return progress
+
+    @property
+    def live_failure(self) -> Exception | None:
+        return self._session.live.failure
+
+    def answer(self, question: OperatorQuestion, reading: float = 0.0) -> None:
+        """Confirm what was asked, or give the reading that was asked for."""
+        if not math.isfinite(reading):
+            raise InputError(msg("A reading must be a finite number."))
+        self._control.answer(question, reading)
+
+    def pause(self) -> None:
+        self._control.set_paused(True)
+
+    def proceed(self) -> None:
+        self._control.set_paused(False)
+
+    def stop(self) -> None:
+        self._control.stop()
+        if self.bench:
+            self.bench.interrupt()
+
+    def exclude(self, channel: str, sweep: int, reason: str | None) -> None:
+        """Leave a reading out of the result; with no reason, take that back."""
+        self._session.exclude(channel, sweep, reason)
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """True once the run has ended, the instruments are released and the file is closed."""
+        self._thread.join(timeout)
+        return not self._thread.is_alive()
+
+    def result(self) -> Processed:
+        """Waits for the end. Raises what made the run fail, if it failed."""
+        self.wait()
+        if self.failure:
+            raise self.failure
+        return conclude(self.recording.snapshot())

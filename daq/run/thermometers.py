@@ -1,0 +1,73 @@
+"""The thermometers during a run: each sweep in °C, and which of them have failed."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from daq.plan.thermometer import Roles, Thermometer
+from daq.run.loop import Loop
+from drivers.interface import InstrumentError, Status
+from processing.messages import Message, msg
+
+# One invalid reading may be a glitch. So many in a row are a broken thermometer.
+_BROKEN_AFTER = 5
+_FAULTS = {
+    Status.OK: msg("no valid temperature of its cold junction"),
+    Status.OVERLOAD: msg("overload or open circuit"),
+    Status.OPEN_SENSOR: msg("open sensor"),
+    Status.INVALID: msg("marked invalid by the instrument"),
+}
+
+
+class Thermometers:
+    def __init__(self, loop: Loop, roles: Roles) -> None:
+        self._loop = loop
+        self._roles = roles
+        self._junctions: dict[str, float] = {}
+        self._invalid: Counter[str] = Counter()
+        self._faults: dict[str, Message] = {}
+
+    def read(self, wanted: Sequence[Thermometer], *, anew: bool = False) -> dict[str, float]:
+        """One stored sweep; gives the valid temperatures. Raises if the reference has failed.
+
+        A cold junction that is typed by hand is asked for once, and then only `anew`.
+        """
+        needed = {one.junction_channel for one in wanted}
+        junctions = [
+            one
+            for one in self._roles.junctions
+            if (anew or one.name in needed)
+            and (anew or not one.channel.manual or one.name not in self._junctions)
+        ]
+        got = self._loop.read([one.name for one in (*junctions, *wanted)])
+        temperatures, names = {}, {one.name for one in wanted}
+        for one in (*junctions, *wanted):
+            if (reading := got.get(one.name)) is None:
+                continue  # A fault of the link, which the loop has mended.
+            junction = one.junction(self._junctions)
+            t = math.nan if reading.status else one.celsius(reading.value, junction)
+            if one.name not in names:
+                self._junctions[one.name] = t
+            if math.isfinite(t):
+                temperatures[one.name], self._invalid[one.name] = t, 0
+            else:
+                self._invalid[one.name] += 1
+                self._faults[one.name] = _FAULTS[reading.status]
+        self._require_reference()
+        return temperatures
+
+    def fault(self, thermometer: Thermometer) -> Message | None:
+        """Why it gives no reading, once that has lasted."""
+        name = thermometer.name
+        return self._faults[name] if self._invalid[name] >= _BROKEN_AFTER else None
+
+    def _require_reference(self) -> None:
+        if fault := self.fault(self._roles.reference):
+            raise InstrumentError(
+                msg(
+                    "The reference {name} gives no valid reading ({fault}), so the calibration "
+                    "cannot go on. Check its wiring and its range.",
+                    name=self._roles.reference.name,
+                    fault=fault,
+                )
+            )

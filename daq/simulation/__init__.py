@@ -1,0 +1,1 @@
+"""A plan's bench, simulated: the true values, instruments on loopback, and an operator."""

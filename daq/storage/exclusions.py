@@ -1,0 +1,38 @@
+"""The operator's exclusions. They are added to the record; no reading is ever changed."""
+
+from contextlib import ExitStack, closing
+from datetime import UTC, datetime
+
+from daq.storage.recording import Recording
+from daq.storage.records import Event
+from daq.storage.writer import RunWriter
+from processing.errors import InputError, require_choice
+from processing.messages import msg
+
+
+def store_exclusion(
+    recording: Recording, writer: RunWriter | None, channel: str, sweep: int, reason: str | None
+) -> None:
+    """With no `reason`, the reading is taken back in. With no `writer`, the file is opened."""
+    require_choice(channel, recording.logs)
+    if not recording.logs[channel].readings.has(sweep):
+        raise InputError(msg("{name} has no valid reading {number}.", name=channel, number=sweep))
+    if reason is None:
+        told = msg("Reading {number} of {name} was taken back in.", number=sweep, name=channel)
+    elif reason := reason.strip():
+        told = msg(
+            "Reading {number} of {name} was excluded: {reason}",
+            number=sweep,
+            name=channel,
+            reason=reason,
+        )
+    else:
+        raise InputError(msg("Say why the reading is excluded. The reason goes into the protocol."))
+    since_start = (datetime.now(UTC) - recording.header.started).total_seconds()
+    event = Event(max(since_start, recording.last_time), "exclusion", told, channel)
+    with ExitStack() as cleanup:
+        writer = writer or cleanup.enter_context(closing(RunWriter.reopen(recording.path)))
+        writer.append_exclusion(channel, sweep, reason)
+        writer.append_event(event)
+    recording.add_exclusion(channel, sweep, reason)
+    recording.add_event(event)

@@ -1,0 +1,158 @@
+"""Everything that a run has stored, in memory. It is the same while recording and after."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from daq.plan.experiments import Point
+from daq.plan.schema import ProcessingSection
+from daq.plan.setup import Setup, stored_setup
+from daq.storage.reader import reading
+from daq.storage.readings import ChannelLog, Readings
+from daq.storage.records import Event, Header, Records
+
+_USUAL_COUNT = 20
+_USUAL_COUNT_AT_A_POINT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A recording at one instant, which later readings do not change."""
+
+    path: Path
+    header: Header
+    setup: Setup
+    readings: Mapping[str, Readings]
+    excluded: Mapping[str, Mapping[int, str]]
+    events: tuple[Event, ...]
+    finished_points: Mapping[int, int]
+    """For each finished point, counted from 1, the take that holds its readings."""
+    count: int | None
+    last_reading_time: float
+    points: Sequence[Point]
+    settings: ProcessingSection
+
+    @property
+    def ending(self) -> Event | None:
+        """How the last session ended; None while it goes on, and after a crash."""
+        kinds = ("started", "resumed", "stopped", "failed", "finished")
+        last = next((event for event in reversed(self.events) if event.kind in kinds), None)
+        return last if last and last.kind in kinds[2:] else None
+
+    @property
+    def simulated(self) -> bool:
+        """A real run is no better than the simulated calibration that one of its sensors has."""
+        sensors = (channel.sensor for channel in self.setup.channels.values())
+        made_up = any(s and s.certificate and s.certificate.simulated for s in sensors)
+        return self.header.simulated or made_up
+
+    def identities(self, instrument: str) -> list[str]:
+        """What the instrument answered at the start of each session."""
+        own = (e for e in self.events if (e.kind, e.subject) == ("identity", instrument))
+        return [str(event.message.values["identity"]) for event in own]
+
+    def time_at(self, seconds: float) -> datetime:
+        return (self.header.started + timedelta(seconds=seconds)).astimezone()
+
+
+class Recording:
+    """One thread adds to it, and any may look."""
+
+    def __init__(self, path: Path, header: Header, setup: Setup) -> None:
+        self.path = path
+        self.header = header
+        self.setup = setup
+        experiment = setup.plan.experiment
+        self.points: list[Point] = experiment.points(header.seed) if experiment else []
+        self.logs = {name: ChannelLog() for name in setup.channels}
+        self.events: list[Event] = []
+        self.excluded: dict[str, dict[int, str]] = {name: {} for name in setup.channels}
+        self.finished_points: dict[int, int] = {}
+        self.overrides: dict[str, Any] = {}
+        """`count`, and keys of [processing], that stand in place of the plan's."""
+        self.takes = self.sweeps = self.sessions = 0
+        self.last_time = self.last_reading_time = self.measuring_time = 0.0
+        self.revision = 0
+        """Goes up with every change that may alter the result."""
+        self._guard = threading.Lock()
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        with reading(path) as file:
+            header = file.header()
+            recording = cls(path, header, stored_setup(header.documents, str(path)))
+            for records in file.records():
+                recording.add_records(records)
+            for event in file.events():
+                recording.add_event(event)
+            for exclusion in file.exclusions():
+                recording.add_exclusion(*exclusion)
+            recording.overrides = file.overrides()
+            recording.measuring_time = file.measuring_time()
+        return recording
+
+    @property
+    def count(self) -> int | None:
+        """Valid readings wanted of each channel, at each point if the plan has points."""
+        rule = self.setup.plan.acquisition
+        count: int | None = self.overrides.get("count", rule.count)
+        if count or rule.duration or rule.target_bound:
+            return count
+        if calibration := self.setup.plan.calibration:
+            return calibration.cycles
+        return _USUAL_COUNT_AT_A_POINT if self.points else _USUAL_COUNT
+
+    def add_records(self, records: Records) -> None:
+        with self._guard:
+            logs = list(self.logs.values())
+            if len(logs) == 1:
+                logs[0].extend(records)
+            else:
+                ordered = records.take(np.argsort(records["channel"], kind="stable"))
+                ends = np.bincount(records["channel"], minlength=len(logs)).cumsum()
+                for log, start, end in zip(logs, (0, *ends), ends, strict=False):
+                    log.extend(ordered[start:end])
+            self.sweeps = max(self.sweeps, int(records["sweep"].max()))
+            self.last_reading_time = float(records["time"][-1])
+            self.last_time = max(self.last_time, self.last_reading_time)
+            self.revision += 1
+
+    def add_event(self, event: Event) -> None:
+        with self._guard:
+            self.events.append(event)
+            self.last_time = max(self.last_time, event.time)
+            self.sessions += event.kind in ("started", "resumed")
+            self.takes += event.kind == "point"
+            if event.kind == "point-done":
+                self.finished_points[int(event.subject)] = self.takes
+            self.revision += 1
+
+    def add_exclusion(self, channel: str, sweep: int, reason: str | None) -> None:
+        with self._guard:
+            if reason is None:
+                self.excluded[channel].pop(sweep, None)
+            else:
+                self.excluded[channel][sweep] = reason
+            self.revision += 1
+
+    def snapshot(self) -> Snapshot:
+        settings = {key: value for key, value in self.overrides.items() if key != "count"}
+        with self._guard:
+            return Snapshot(
+                self.path,
+                self.header,
+                self.setup,
+                {name: log.readings for name, log in self.logs.items()},
+                {name: dict(reasons) for name, reasons in self.excluded.items()},
+                tuple(self.events),
+                dict(self.finished_points),
+                self.count,
+                self.last_reading_time,
+                self.points,
+                self.setup.plan.processing.changed(settings),
+            )
