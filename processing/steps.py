@@ -27,6 +27,11 @@ class Equation:
     value: Quantity | None = None
 
 
+def quotient(symbol: str, top: str, bottom: str, over: float, under: float) -> Equation:
+    formula = rf"\frac{{{top}}}{{{bottom}}}"
+    return Equation(symbol, formula, r"\frac{#}{#}", (over, under), Quantity(over / under))
+
+
 def symbol_for(name: str) -> str:
     """LaTeX for a name that the user chose, with nothing in it that could act as a command."""
     if indexed := _INDEXED.fullmatch(name):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple, Self
 
+from processing.bounds import effective_dof
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Quantity, msg
@@ -100,6 +101,11 @@ class Anova(NamedTuple):
     def within(self) -> float:
         return self.within_squares / self.within_dof
 
+    def pooled_scatter(self) -> tuple[float, float]:
+        """S of all the readings as one series, and S of their mean."""
+        std = math.sqrt((self.within_squares + self.between_squares) / (self.n - 1))
+        return std, std / math.sqrt(self.n)
+
 
 def inverse_variance_shares(groups: Sequence[Group]) -> list[float]:
     """Each series' share of the weight 1/Sx̄²."""
@@ -110,3 +116,24 @@ def inverse_variance_shares(groups: Sequence[Group]) -> list[float]:
 
 def weighted_centre(groups: Sequence[Group], shares: Sequence[float]) -> float:
     return math.fsum(share * group.centre for group, share in zip(groups, shares, strict=True))
+
+
+def weighted_scatter(groups: Sequence[Group], shares: list[float]) -> tuple[float, float, float]:
+    """The sum of the weights 1/Sx̄², S of the weighted mean, and its degrees of freedom."""
+    total = math.fsum(group.std_error**-2 for group in groups)
+    parts = ((w * g.std_error, g.dof) for g, w in zip(groups, shares, strict=True))
+    return total, total**-0.5, effective_dof(parts)
+
+
+def variance_parts(groups: Sequence[Group], anova: Anova) -> tuple[float, float, float]:
+    """JCGM 100, H.5: S within and between the series, and the effective length of a series."""
+    size = (anova.n - sum(group.n**2 for group in groups) / anova.n) / anova.between_dof
+    return math.sqrt(anova.within), math.sqrt(max(anova.between - anova.within, 0) / size), size
+
+
+def mean_of_means(groups: Sequence[Group]) -> tuple[float, float, float]:
+    """With S of the means, and S of their mean."""
+    count = len(groups)
+    centre = weighted_centre(groups, [1 / count] * count)
+    std = math.sqrt(math.fsum((g.centre - centre) ** 2 for g in groups) / (count - 1))
+    return groups[0].origin + centre, std, std / math.sqrt(count)

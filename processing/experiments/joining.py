@@ -1,12 +1,18 @@
 """What several series give together: a pooled or weighted mean, or the parts of their scatter."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from processing.bounds import effective_dof
-from processing.experiments.groups import Anova, Group, inverse_variance_shares, weighted_centre
+from processing.experiments.groups import (
+    Anova,
+    Group,
+    inverse_variance_shares,
+    mean_of_means,
+    variance_parts,
+    weighted_centre,
+    weighted_scatter,
+)
 from processing.messages import Quantity, msg
 from processing.series import Component
 from processing.steps import Equation, Step, Table
@@ -27,14 +33,9 @@ def pooled(groups: Sequence[Group], unit: str) -> Joined:
     """Equal scatter and equal means: all the readings are one series."""
     anova = Anova.of(groups)
     n, value = anova.n, groups[0].origin + anova.centre
-    std = math.sqrt((anova.within_squares + anova.between_squares) / (n - 1))
-    std_error = std / math.sqrt(n)
+    std, std_error = anova.pooled_scatter()
     equations = (
-        Equation(
-            r"\bar{x}",
-            r"\frac{\sum n_{j} \cdot \bar{x}_{j}}{n}",
-            value=Quantity(value, unit, 6, std_error / 10),
-        ),
+        _mean_line(r"\frac{\sum n_{j} \cdot \bar{x}_{j}}{n}", value, std_error, unit),
         Equation(
             "S",
             r"\sqrt{\frac{\sum (n_{j} - 1) \cdot S_{j}^{2} + "
@@ -43,13 +44,7 @@ def pooled(groups: Sequence[Group], unit: str) -> Joined:
             (anova.within_squares, anova.between_squares, n - 1),
             Quantity(std, unit),
         ),
-        Equation(
-            r"S_{\bar{x}}",
-            r"\frac{S}{\sqrt{n}}",
-            r"\frac{#}{\sqrt{#}}",
-            (std, n),
-            Quantity(std_error, unit),
-        ),
+        _std_error_line(r"\frac{S}{\sqrt{n}}", std, n, Quantity(std_error, unit)),
     )
     step = Step("pooled", msg("The series pooled"), equations)
     return Joined(value, std_error, n - 1, [g.n / n for g in groups], step, {"std": std})
@@ -60,15 +55,9 @@ def weighted(groups: Sequence[Group], unit: str) -> Joined:
     shares = inverse_variance_shares(groups)
     pairs = list(zip(groups, shares, strict=True))
     value = groups[0].origin + weighted_centre(groups, shares)
-    total = math.fsum(group.std_error**-2 for group in groups)
-    std_error = total**-0.5
-    dof = effective_dof((share * group.std_error, group.dof) for group, share in pairs)
+    total, std_error, dof = weighted_scatter(groups, shares)
     equations = (
-        Equation(
-            r"\bar{x}",
-            r"\sum w_{j} \cdot \bar{x}_{j}",
-            value=Quantity(value, unit, 6, std_error / 10),
-        ),
+        _mean_line(r"\sum w_{j} \cdot \bar{x}_{j}", value, std_error, unit),
         Equation(
             r"S_{\bar{x}}",
             r"\frac{1}{\sqrt{\sum p_{j}}}",
@@ -87,15 +76,8 @@ def weighted(groups: Sequence[Group], unit: str) -> Joined:
 def apart(groups: Sequence[Group], unit: str) -> Joined:
     """Unequal means: the within- and between-series parts, JCGM 100, H.5."""
     anova, count = Anova.of(groups), len(groups)
-    shares = [1 / count] * count
-    centre = weighted_centre(groups, shares)
-    of_means = math.sqrt(math.fsum((g.centre - centre) ** 2 for g in groups) / (count - 1))
-    size = (anova.n - sum(group.n**2 for group in groups) / anova.n) / (count - 1)
-    within, between = (
-        math.sqrt(anova.within),
-        math.sqrt(max(anova.between - anova.within, 0) / size),
-    )
-    value, std_error = groups[0].origin + centre, of_means / math.sqrt(count)
+    within, between, size = variance_parts(groups, anova)
+    value, of_means, std_error = mean_of_means(groups)
     equations = (
         Equation(
             "s_{W}", r"\sqrt{S_{w}^{2}}", r"\sqrt{#}", (anova.within,), Quantity(within, unit)
@@ -108,27 +90,25 @@ def apart(groups: Sequence[Group], unit: str) -> Joined:
             (max(anova.between, anova.within), anova.within, size),
             Quantity(between, unit),
         ),
-        Equation(
-            r"\bar{x}",
-            r"\frac{\sum \bar{x}_{j}}{L}",
-            value=Quantity(value, unit, 6, std_error / 10),
-        ),
+        _mean_line(r"\frac{\sum \bar{x}_{j}}{L}", value, std_error, unit),
         Equation(
             "s",
             r"\sqrt{\frac{\sum (\bar{x}_{j} - \bar{x})^{2}}{L - 1}}",
             value=Quantity(of_means, unit),
         ),
-        Equation(
-            r"S_{\bar{x}}",
-            r"\frac{s}{\sqrt{L}}",
-            r"\frac{#}{\sqrt{#}}",
-            (of_means, count),
-            Quantity(std_error, unit),
-        ),
+        _std_error_line(r"\frac{s}{\sqrt{L}}", of_means, count, Quantity(std_error, unit)),
     )
     step = Step("variance_parts", msg("Scatter within and between the series"), equations)
     figures = {"std_within": within, "std_between": between, "std_of_means": of_means}
-    return Joined(value, std_error, count - 1, shares, step, figures)
+    return Joined(value, std_error, count - 1, [1 / count] * count, step, figures)
+
+
+def _mean_line(formula: str, value: float, std_error: float, unit: str) -> Equation:
+    return Equation(r"\bar{x}", formula, value=Quantity(value, unit, 6, std_error / 10))
+
+
+def _std_error_line(formula: str, std: float, count: int, value: Quantity) -> Equation:
+    return Equation(r"S_{\bar{x}}", formula, r"\frac{#}{\sqrt{#}}", (std, count), value)
 
 
 def shared_components(groups: Sequence[Group], shares: Sequence[float]) -> list[Component]:

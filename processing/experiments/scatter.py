@@ -1,12 +1,13 @@
-"""Whether series scatter equally: Fisher's, Bartlett's and Cochran's tests."""
+"""The worked solution of whether series scatter equally."""
 
-import math
 from collections.abc import Sequence
 
 from processing import critical
+from processing.experiments import equality
+from processing.experiments.equality import Statistic
 from processing.experiments.groups import Anova, Group
 from processing.messages import Message, Quantity, msg
-from processing.steps import Check, Equation, Step, Table
+from processing.steps import Check, Equation, Step, Table, quotient
 
 
 def scatter_tests(groups: Sequence[Group], q: float) -> list[Step]:
@@ -19,56 +20,44 @@ def scatter_tests(groups: Sequence[Group], q: float) -> list[Step]:
     return steps
 
 
-def _step(name: str, title: Message, lines: Sequence[Equation], value: float, limit: float) -> Step:
-    equal = value <= limit
-    verdict = msg("The scatter is the same.") if equal else msg("The scatter differs.")
-    check = Check(name, title, verdict, equal, value, limit)
-    return Step(name, msg("Equality of scatter: {test}", test=title), tuple(lines), checks=(check,))
+def _step(name: str, title: Message, found: Statistic, *lines: Equation) -> Step:
+    verdict = msg("The scatter is the same.") if found.equal else msg("The scatter differs.")
+    check = Check(name, title, verdict, found.equal, found.value, found.limit)
+    return Step(name, msg("Equality of scatter: {test}", test=title), lines, checks=(check,))
 
 
 def fisher_limit(q: float, dof1: float, dof2: float) -> tuple[float, Equation]:
     limit = critical.fisher(q, dof1, dof2)
+    return limit, fisher_line((q, dof1, dof2), limit)
+
+
+def fisher_line(point: Sequence[float], limit: float) -> Equation:
     formula = r"F(q; \nu_{1}; \nu_{2})"
-    return limit, Equation("F_{T}", formula, "F(#; #; #)", (q, dof1, dof2), Quantity(limit))
+    return Equation("F_{T}", formula, "F(#; #; #)", tuple(point), Quantity(limit))
+
+
+def chi_square_line(q: float, dof: int, limit: float) -> Equation:
+    return Equation(r"\chi^{2}_{T}", "", r"\chi^{2}(#; #)", (q, dof), Quantity(limit))
 
 
 def _fisher(groups: Sequence[Group], q: float) -> Step:
-    """Either series could have been the wider, so the tail holds q/2."""
     narrow, wide = sorted(groups, key=lambda group: group.std)
-    ratio = wide.variance / narrow.variance
-    limit, limit_line = fisher_limit(q / 2, wide.dof, narrow.dof)
-    equations = (
-        Equation(
-            "F",
-            r"\frac{S_{\max}^{2}}{S_{\min}^{2}}",
-            r"\frac{#^{2}}{#^{2}}",
-            (wide.std, narrow.std),
-            Quantity(ratio),
-        ),
-        limit_line,
-    )
-    return _step("fisher", msg("Fisher's F, two-sided"), equations, ratio, limit)
+    found = equality.fisher(wide, narrow, q)
+    formula, put_in = r"\frac{S_{\max}^{2}}{S_{\min}^{2}}", r"\frac{#^{2}}{#^{2}}"
+    ratio = Equation("F", formula, put_in, (wide.std, narrow.std), Quantity(found.value))
+    limit = fisher_line(found.parts, found.limit)
+    return _step("fisher", msg("Fisher's F, two-sided"), found, ratio, limit)
 
 
 def _bartlett(groups: Sequence[Group], q: float) -> Step:
     anova = Anova.of(groups)
-    m = max(0.0, math.fsum(g.dof * math.log(anova.within / g.variance) for g in groups))
-    inverses = math.fsum(1 / group.dof for group in groups)
-    c = 1 + (inverses - 1 / anova.within_dof) / (3 * anova.between_dof)
-    limit = critical.chi_square(q, anova.between_dof)
-    equations = (
-        Equation(
-            "S_{w}^{2}",
-            r"\frac{\sum \nu_{j} \cdot S_{j}^{2}}{\sum \nu_{j}}",
-            r"\frac{#}{#}",
-            (anova.within_squares, anova.within_dof),
-            Quantity(anova.within),
-        ),
-        Equation(
-            "M",
-            r"\sum \nu_{j} \cdot \ln\left(\frac{S_{w}^{2}}{S_{j}^{2}}\right)",
-            value=Quantity(m),
-        ),
+    found = equality.bartlett(groups, anova, q)
+    m, inverses, c = found.parts
+    squares = r"\sum \nu_{j} \cdot S_{j}^{2}"
+    logarithms = r"\sum \nu_{j} \cdot \ln\left(\frac{S_{w}^{2}}{S_{j}^{2}}\right)"
+    lines = (
+        quotient("S_{w}^{2}", squares, r"\sum \nu_{j}", anova.within_squares, anova.within_dof),
+        Equation("M", logarithms, value=Quantity(m)),
         Equation(
             "C",
             r"1 + \frac{\sum (1/\nu_{j}) - 1/\sum \nu_{j}}{3 \cdot (L - 1)}",
@@ -76,39 +65,22 @@ def _bartlett(groups: Sequence[Group], q: float) -> Step:
             (inverses, anova.within_dof, anova.between_dof),
             Quantity(c),
         ),
-        Equation(r"\chi^{2}", r"\frac{M}{C}", r"\frac{#}{#}", (m, c), Quantity(m / c)),
-        Equation(r"\chi^{2}_{T}", "", r"\chi^{2}(#; #)", (q, anova.between_dof), Quantity(limit)),
+        quotient(r"\chi^{2}", "M", "C", m, c),
+        chi_square_line(q, anova.between_dof, found.limit),
     )
-    return _step("bartlett", msg("Bartlett's test"), equations, m / c, limit)
+    return _step("bartlett", msg("Bartlett's test"), found, *lines)
 
 
 def cochran(variances: Sequence[float], dof: int, q: float) -> Step:
-    """For variances of equal degrees of freedom, not all zero."""
-    largest, total = max(variances), math.fsum(variances)
-    limit = critical.cochran(q, len(variances), dof)
-    equations = (
-        Equation(
-            "G",
-            r"\frac{\max S_{j}^{2}}{\sum S_{j}^{2}}",
-            r"\frac{#}{#}",
-            (largest, total),
-            Quantity(largest / total),
-        ),
-        Equation(
-            "G_{T}",
-            r"G_{T}(q; N; \nu)",
-            "G_{T}(#; #; #)",
-            (q, len(variances), dof),
-            Quantity(limit),
-        ),
-    )
-    return _step("cochran", msg("Cochran's test"), equations, largest / total, limit)
+    found, point = equality.cochran(variances, dof, q), (q, len(variances), dof)
+    ratio = quotient("G", r"\max S_{j}^{2}", r"\sum S_{j}^{2}", *found.parts)
+    limit = Equation("G_{T}", r"G_{T}(q; N; \nu)", "G_{T}(#; #; #)", point, Quantity(found.limit))
+    return _step("cochran", msg("Cochran's test"), found, ratio, limit)
 
 
 def variance_intervals(groups: Sequence[Group], q: float) -> Step:
     """The handbooks' rough test: do the confidence intervals of the variances share a point?"""
-    lows = [g.dof * g.variance / critical.chi_square(q / 2, g.dof) for g in groups]
-    highs = [g.dof * g.variance / critical.chi_square_low(q / 2, g.dof) for g in groups]
+    lows, highs = zip(*(equality.variance_interval(group, q) for group in groups), strict=True)
     overlap = max(lows) <= min(highs)
     verdict = (
         msg("They overlap: the highest lower end is under the lowest upper end.")

@@ -1,15 +1,12 @@
-"""Whether readings in time order are independent: Abbe's criterion and the lag-1 correlation."""
+"""The verdicts on drift and correlation, and their worked solution."""
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-
-from processing import critical
 from processing.messages import Message, Quantity, msg
+from processing.repeated.autocorrelation import effective_count, neighbours
 from processing.repeated.criteria import too_few
-from processing.repeated.sample import Sample, stretches
-from processing.steps import Check, Equation, Step
+from processing.repeated.sample import Sample
+from processing.steps import Check, Equation, Step, quotient
 
 _FEWEST = 4
 
@@ -29,22 +26,14 @@ def dependence(sample: Sample, significance: float = 0.01) -> Dependence:
         why = too_few(_FEWEST) if n < _FEWEST else msg("All readings are equal.")
         untested = Check("abbe", abbe_title, why, None, subject=name)
         return Dependence(Step("dependence", title, checks=(untested,)))
-    jumps, products = _successive_sums(sample)
-    nu, least = jumps / (2 * squares), critical.abbe(significance, n)
-    r, most = products / squares, critical.normal_tail(significance) / math.sqrt(n)
+    jumps, products, nu, least, r, z, most = neighbours(sample, significance)
     steady, independent = nu >= least, r <= most
+    lag_title, verdict = msg("Lag-1 autocorrelation"), _correlation_verdict(independent)
     checks = (
         Check("abbe", abbe_title, _drift_verdict(steady), steady, nu, least, subject=name),
-        Check(
-            "autocorrelation",
-            msg("Lag-1 autocorrelation"),
-            _correlation_verdict(independent),
-            independent,
-            r,
-            most,
-            subject=name,
-        ),
+        Check("autocorrelation", lag_title, verdict, independent, r, most, subject=name),
     )
+    lagged = r"\sum (x_{i} - \bar{x}) \cdot (x_{i+1} - \bar{x})"
     equations = [
         Equation(
             r"\nu",
@@ -56,40 +45,18 @@ def dependence(sample: Sample, significance: float = 0.01) -> Dependence:
         Equation(
             r"\nu_{T}", r"\nu_{T}(q; n)", r"\nu_{T}(#; #)", (significance, n), Quantity(least)
         ),
-        Equation(
-            "r",
-            r"\frac{\sum (x_{i} - \bar{x}) \cdot (x_{i+1} - \bar{x})}{\sum (x_{i} - \bar{x})^{2}}",
-            r"\frac{#}{#}",
-            (products, squares),
-            Quantity(r),
-        ),
-        Equation(
-            "r_{T}",
-            r"\frac{z_{q}}{\sqrt{n}}",
-            r"\frac{#}{\sqrt{#}}",
-            (most * math.sqrt(n), n),
-            Quantity(most),
-        ),
+        quotient("r", lagged, r"\sum (x_{i} - \bar{x})^{2}", products, squares),
+        Equation("r_{T}", r"\frac{z_{q}}{\sqrt{n}}", r"\frac{#}{\sqrt{#}}", (z, n), Quantity(most)),
     ]
     warnings = [] if steady else [_drift_warning(name)]
-    effective_n = None if independent else max(1.0, n * (1 - r) / (1 + r))
+    effective_n = None if independent else max(1.0, effective_count(n, r))
     if effective_n:
         formula, put_in = r"n \cdot \frac{1 - r}{1 + r}", r"# \cdot \frac{1 - #}{1 + #}"
-        value = Quantity(n * (1 - r) / (1 + r), digits=3)
+        value = Quantity(effective_count(n, r), digits=3)
         equations.append(Equation(r"n_{\mathrm{eff}}", formula, put_in, (n, r, r), value))
         warnings.append(_correlation_warning(name, n, effective_n))
     step = Step("dependence", title, tuple(equations), checks=checks)
     return Dependence(step, tuple(warnings), r, effective_n)
-
-
-def _successive_sums(sample: Sample) -> tuple[float, float]:
-    """The squares of the differences of neighbours, and the products of their deviations."""
-    jumps, products = [], []
-    for part in stretches(sample.offsets, overlap=1):
-        deviations = part - sample.moments.mean
-        jumps.append(float(np.square(np.diff(part)).sum()))
-        products.append(float((deviations[1:] * deviations[:-1]).sum()))
-    return math.fsum(jumps), math.fsum(products)
 
 
 def _drift_verdict(steady: bool) -> Message:
