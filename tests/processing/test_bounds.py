@@ -38,12 +38,27 @@ def test_systematic_bound(limits, confidence, method, theta, std):
 
 
 @pytest.mark.parametrize(
+    ("confidence", "count", "k"), [(0.95, 3, 1.1), (0.95, 9, 1.1), (0.99, 5, 1.4), (0.99, 6, 1.4)]
+)
+def test_k_is_the_standards_figure(confidence, count, k):
+    assert systematic_bound([1] * count, confidence).k == k
+
+
+@pytest.mark.parametrize(("confidence", "count"), [(0.99, 3), (0.99, 4), (0.9, 5), (0.98, 5)])
+def test_where_the_standard_gives_no_k_it_comes_from_the_sum_of_uniform_errors(confidence, count):
+    exact = 2 * stats.irwinhall.ppf((1 + confidence) / 2, count) - count
+    assert systematic_bound([1] * count, confidence).bound == pytest.approx(exact)
+
+
+@pytest.mark.parametrize(
     ("method", "theta", "total"),
     [
         ("gost-8.736", 3, (T9 + 3) / (1 + 3**0.5) * 2),
-        ("gost-8.207", 0.7, T9),
+        ("gost-8.207", 0.79, T9),
+        ("gost-8.207", 0.8, (T9 + 0.8) / (1 + 0.8 / 3**0.5) * math.hypot(1, 0.8 / 3**0.5)),
+        ("gost-8.207", 8, (T9 + 8) / (1 + 8 / 3**0.5) * math.hypot(1, 8 / 3**0.5)),
         ("gost-8.207", 3, (T9 + 3) / (1 + 3**0.5) * 2),
-        ("gost-8.207", 8.1, 8.1),
+        ("gost-8.207", 8.01, 8.01),
         ("gost-8.207-table", 2.5, 0.72 * (T9 + 2.5)),
         ("quadrature", 3, math.hypot(T9, 1.959964)),
     ],
@@ -57,7 +72,7 @@ def test_gum_agrees_with_gtc_and_the_quick_bound_with_the_stated(std_error, dof,
     result = state(std_error, dof, limits, confidence=0.99, method=method).result
     oracle = sum((GTC.ureal(0, a / 3**0.5) for a in limits), GTC.ureal(5, std_error, dof))
     assert (result.gum.u, result.gum.dof) == pytest.approx((oracle.u, oracle.df), rel=1e-9)
-    assert result.gum.k == pytest.approx(stats.t.ppf(0.995, math.floor(oracle.df + 1e-9)))
+    assert result.gum.k == pytest.approx(stats.t.ppf(0.995, np.floor(oracle.df + 1e-9)))
     assert sum(line.share for line in result.budget) == pytest.approx(1)
     assert result.bound == total_bound(std_error, dof, limits, 0.99, method).total
 
