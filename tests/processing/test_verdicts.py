@@ -285,7 +285,7 @@ def test_a_pattern_in_the_residuals_is_judged_by_abbes_table(bend, n, q, least):
     assert (check.critical, check.passed) == (pytest.approx(least, abs=6e-4), not bend)
 
 
-@pytest.mark.parametrize(("share", "kept"), [(0.3, False), (0.99, False), (1.01, True)])
+@pytest.mark.parametrize(("share", "kept"), [(0.3, False), (0.999, False), (1.001, True)])
 def test_factorial(share, kept):
     """Eight runs, thrice each. The effects of b and c, and all interactions, are `share` of Δb."""
     runs = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
