@@ -3,8 +3,10 @@
 import lazy_loader
 
 __all__ = [
+    "Provenance",
     "Run",
     "RunOptions",
+    "calibrate",
     "export_run",
     "load_calibration",
     "load_plan",

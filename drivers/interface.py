@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from processing.errors import MetrobenchError
+from processing.messages import Message, msg
 
 Function: TypeAlias = Literal[
     "dc-voltage", "dc-current", "resistance", "resistance-4w", "temperature"
@@ -16,6 +17,13 @@ UNITS: dict[Function, str] = {
     "resistance": "Ω",
     "resistance-4w": "Ω",
     "temperature": "°C",
+}
+FUNCTION_NAMES: dict[Function, Message] = {
+    "dc-voltage": msg("DC voltage"),
+    "dc-current": msg("DC current"),
+    "resistance": msg("Resistance, two wires"),
+    "resistance-4w": msg("Resistance, four wires"),
+    "temperature": msg("Temperature"),
 }
 
 

@@ -6,6 +6,7 @@ __all__ = [
     "Analysis",
     "CompareOptions",
     "Component",
+    "Correction",
     "DirectOptions",
     "FactorialOptions",
     "IndirectOptions",

@@ -6,17 +6,25 @@ further components.
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Literal, Self
 
+from processing.amounts import Amount
 from processing.errors import InputError
-from processing.messages import Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.numerals import parse_number, plain_numeral
 from processing.series import Component
 
 PERCENT = 1e-2
 PPM = 1e-6
+SHARES = {"%": PERCENT, "ppm": PPM}
 _LOWEST_CLASS = 60
+_PLUS = re.compile(r"(?<!\d[eE])\+")
+_TERM = re.compile(
+    r"(.*?)\s*(?:(?P<range>range|предела)|(?P<counts>counts?|емр)|(?P<x>[*·]?\s*x)|reading|)",
+    re.IGNORECASE,
+)
 _BETWEEN_LIMITS = re.compile(r"\.{2,3}|[…:;÷]|(?<=\d)\s*[-–—](?=\s*[\d+])")
 
 
@@ -90,65 +98,128 @@ class AccuracyClass:
             )
         return cls("two-term", *figures)
 
+
+@dataclass(frozen=True, kw_only=True)
+class Specification:
+    """A limit of error in `unit`, as a flag, a plan or a profile states it.
+
+    It is a class, or else a data sheet's terms, whose parts are fractions: `0.0035 * PERCENT`.
+    """
+
+    unit: str = ""
+    accuracy_class: AccuracyClass | None = None
+    of_reading: float = 0.0
+    of_range: float = 0.0
+    counts: float = 0.0
+    constant: float = 0.0
+    confirmed: bool = True
+
+    def __bool__(self) -> bool:
+        terms = (self.of_reading, self.of_range, self.counts, self.constant)
+        return bool(self.accuracy_class) or any(terms)
+
+    @classmethod
+    def parse(cls, text: str, unit: str) -> Self:
+        """`0.05% + 0.01% range + 2 counts + 5 µV`, or a passport's `0.002*x + 0.1`."""
+        of_reading = of_range = counts = constant = 0.0
+        for written in _PLUS.split(text.strip().removeprefix("±").removeprefix("+-").strip("()")):
+            term = _TERM.fullmatch(written.strip())
+            try:
+                amount = Amount.parse(term[1] if term else written)
+            except InputError:
+                amount = Amount(-1)
+            share = SHARES.get(amount.unit)
+            if not term or amount.value < 0 or (term["range"] and not share):
+                raise InputError(
+                    msg(
+                        "“{text}” is not understood. Write the accuracy like "
+                        "“0.05% + 0.01% range + 2 counts + 5 µV” or “0.002*x + 0.1”.",
+                        text=written.strip(),
+                    )
+                )
+            if term["counts"]:
+                counts += parse_number(term[1])
+            elif term["range"]:
+                of_range += amount.value * (share or 0)
+            elif share or term["x"]:
+                of_reading += amount.value * (share or 1)
+            else:
+                constant += amount.to(unit)
+        return cls(
+            unit=unit, of_reading=of_reading, of_range=of_range, counts=counts, constant=constant
+        )
+
     def component(
         self,
         span: Span | None = None,
-        unit: str = "",
+        resolution: float | None = None,
         *,
+        name: Text = None,
         fiducial_value: float | None = None,
         instrument: str = "",
     ) -> Component:
-        """The basic limit on this range. `fiducial_value` is XN where the instrument names one."""
-        if self.kind == "relative":
-            name = msg("Class {c} in a circle", c=self.c)
-            return Component(name, 0.0, self.c * PERCENT, instrument)
-        if self.kind == "fiducial" and fiducial_value is not None:
-            return self._fiducial(fiducial_value, unit, instrument, confirmed=True)
-        if span is None:
-            raise InputError(msg("This accuracy class needs the range of the instrument."))
-        if self.kind == "fiducial":
-            # The rule for a range that does not reach zero was not seen in the standard's text.
-            confirmed = span.low <= 0 <= span.high
-            return self._fiducial(span.fiducial_value(unit), unit, instrument, confirmed)
-        name = msg("Class {c}/{d}, range {end}", c=self.c, d=self.d, end=Quantity(span.end, unit))
-        part, relative = self.d * PERCENT, (self.c - self.d) * PERCENT
-        return Component(name, part * span.end, relative, instrument, True, (part, span.end))
+        """The limit on this range. `fiducial_value` is XN where the instrument names one."""
+        if self.accuracy_class:
+            terms, scale, own_name = self._of_class(self.accuracy_class, span, fiducial_value)
+        else:
+            terms, scale, own_name = self, span.end if span else 0.0, self.text
+        name = own_name if name is None else name
+        if (terms.of_range and not scale) or (terms.counts and not resolution):
+            raise InputError(
+                msg("{name}: this limit needs the range and its resolution.", name=name)
+            )
+        fixed = terms.of_range * scale + terms.counts * (resolution or 0) + terms.constant
+        confirmed, part = self.confirmed and terms.confirmed, (terms.of_range, scale)
+        return Component(name, fixed, terms.of_reading, instrument, confirmed, part, self.unit)
 
-    def _fiducial(self, value: float, unit: str, instrument: str, confirmed: bool) -> Component:
-        name = msg("Class {c} of {fiducial}", c=self.c, fiducial=Quantity(value, unit))
-        return Component(
-            name, self.c * value / 100, 0.0, instrument, confirmed, (self.c / 100, value)
-        )
+    def _of_class(
+        self, stated: AccuracyClass, span: Span | None, named: float | None
+    ) -> tuple["Specification", float, Message]:
+        """Its terms, the value that their share of the range is taken of, and its name."""
+        c, d = stated.c, stated.d
+        if stated.kind == "relative":
+            return Specification(of_reading=c * PERCENT), 0.0, msg("Class {c} in a circle", c=c)
+        if stated.kind == "two-term" and span:
+            name = msg("Class {c}/{d}, range {end}", c=c, d=d, end=Quantity(span.end, self.unit))
+            return Specification(of_reading=(c - d) * PERCENT, of_range=d * PERCENT), span.end, name
+        if stated.kind == "two-term" or not (
+            value := named or (span and span.fiducial_value(self.unit))
+        ):
+            raise InputError(msg("This accuracy class needs the range of the instrument."))
+        # The rule for a range that does not reach zero was not seen in the standard's text.
+        confirmed = bool(named or (span and span.low <= 0 <= span.high))
+        name = msg("Class {c} of {fiducial}", c=c, fiducial=Quantity(value, self.unit))
+        return Specification(of_range=c / 100, confirmed=confirmed), value, name
+
+    @property
+    def text(self) -> Message:
+        """As a data sheet would print it."""
+        if stated := self.accuracy_class:
+            return {
+                "fiducial": msg("class {c}", c=stated.c),
+                "relative": msg("class {c} in a circle", c=stated.c),
+                "two-term": msg("class {c}/{d}", c=stated.c, d=stated.d),
+            }[stated.kind]
+        terms = [
+            (self.of_reading, msg("{part} % of reading", part=self.of_reading / PERCENT)),
+            (self.of_range, msg("{part} % of range", part=self.of_range / PERCENT)),
+            (self.counts, msg("{count} × resolution", count=self.counts)),
+            (self.constant, Message("{value}", {"value": Quantity(self.constant, self.unit)})),
+        ]
+        given = [text for size, text in terms if size]
+        if not given:
+            return msg("no accuracy figure")
+        total = reduce(lambda a, b: Message("{a} + {b}", {"a": a, "b": b}), given)
+        return Message("±({terms})", {"terms": total})
 
 
 def accuracy_class(
-    text: str, span: Span | float | None = None, unit: str = "", *, instrument: str = ""
+    text: str | float, span: Span | float | None = None, unit: str = "", *, instrument: str = ""
 ) -> Component:
     """The limit of a class as written on the dial. A bare number is a range from zero."""
-    if isinstance(span, int | float):
-        span = Span(0, span)
-    return AccuracyClass.parse(text).component(span, unit, instrument=instrument)
-
-
-def data_sheet(
-    name: Text,
-    *,
-    of_reading: float = 0.0,
-    of_range: float = 0.0,
-    range_in_use: float = 0.0,
-    counts: float = 0.0,
-    resolution: float = 0.0,
-    constant: float = 0.0,
-    instrument: str = "",
-    confirmed: bool = True,
-) -> Component:
-    """Of reading + of range + counts + a constant. Parts are fractions: `0.0035 * PERCENT`."""
-    if min(of_reading, of_range, range_in_use, counts, resolution, constant) < 0:
-        raise InputError(msg("{name}: a limit of error cannot be negative.", name=name))
-    if (of_range and not range_in_use) or (counts and not resolution):
-        raise InputError(msg("{name}: this limit needs the range and its resolution.", name=name))
-    fixed = of_range * range_in_use + counts * resolution + constant
-    return Component(name, fixed, of_reading, instrument, confirmed, (of_range, range_in_use))
+    stated = Specification(unit=unit, accuracy_class=AccuracyClass.parse(str(text)))
+    span = span if span is None or isinstance(span, Span) else Span(0, float(span))
+    return stated.component(span, instrument=instrument)
 
 
 def half_division(division: float, *, instrument: str = "") -> Component:
@@ -171,12 +242,12 @@ def temperature_error(
 ) -> Component:
     """The additional error for each degree by which the room lies outside the rated band."""
     degrees = max(rated[0] - ambient, ambient - rated[1], 0.0)
-    return Component(
-        msg("Ambient temperature {ambient}", ambient=Quantity(ambient, "°C")),
-        per_degree.constant * degrees,
-        per_degree.relative * degrees,
-        per_degree.instrument,
-        per_degree.confirmed,
+    return replace(
+        per_degree,
+        name=msg("Ambient temperature {ambient}", ambient=Quantity(ambient, "°C")),
+        constant=per_degree.constant * degrees,
+        relative=per_degree.relative * degrees,
+        of_full_scale=(0.0, 0.0),
     )
 
 

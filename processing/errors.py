@@ -3,8 +3,11 @@
 import difflib
 import errno
 from collections.abc import Collection, Iterable
+from typing import Literal, TypeAlias
 
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Text, msg, option_name, options_in
+
+ErrorKind: TypeAlias = Literal["invalid", "missing", "conflict", "exists"]
 
 
 class MetrobenchError(Exception):
@@ -14,9 +17,34 @@ class MetrobenchError(Exception):
         super().__init__(message)
         self.message = message
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # Subclasses take other arguments, and a pool of processes must still pass them on.
+        return type(self).__new__, (type(self), *self.args), {**vars(self), "args": self.args}
+
 
 class InputError(MetrobenchError, ValueError):
-    """Bad input: a file, plan, formula or option. Exit status 2."""
+    """Bad input: a file, plan, formula or option. Exit status 2.
+
+    `option` is the key of the option to mend; by default the first that the message names.
+    """
+
+    def __init__(
+        self, message: Message, kind: ErrorKind = "invalid", option: str | None = None
+    ) -> None:
+        super().__init__(message)
+        self.kind = kind
+        self.option = option or next(iter(options_in(message)), None)
+        self.mistakes: dict[str, Message] = {}
+        """By key, for a form to show beside its fields."""
+
+
+class OptionError(InputError):
+    """One option's value is wrong."""
+
+    def __init__(self, option: str, problem: Message, name: Text = None) -> None:
+        named = msg("{source}: {problem}", source=name or option_name(option), problem=problem)
+        super().__init__(named, option=option)
+        self.problem = self.mistakes[option] = problem
 
 
 _SYSTEM_REASONS = {

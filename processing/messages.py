@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_DIGITS = 15
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_PLACEHOLDER = re.compile(r"\{(@?\w+)\}")
 _UNIT_WORD = re.compile(r"°?[A-Za-zµΩ]+")
 
 
@@ -46,7 +46,10 @@ def _decade(value: float) -> int:
 
 @dataclass(frozen=True)
 class Message:
-    """An English template with `{name}` placeholders, and the values that fill them."""
+    """An English template with `{name}` placeholders, and the values that fill them.
+
+    `{@key}` stands for an option: its flag, unless a view has put its own words there.
+    """
 
     template: str
     values: Mapping[str, "Text"] = field(default_factory=dict, hash=False)
@@ -68,6 +71,38 @@ def msg(template: str, /, **values: Text) -> Message:
 def msg_in(context: str, template: str, /, **values: Text) -> Message:
     """A message whose English is ambiguous: the range of a meter, the range of a sample."""
     return Message(template, values, context)
+
+
+def option_name(key: str) -> Message:
+    return Message("{@" + key + "}")
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def options_in(text: Text) -> list[str]:
+    """The keys of the options that a text names, in order."""
+    if isinstance(text, list | tuple):
+        return [key for part in text for key in options_in(part)]
+    if not isinstance(text, Message):
+        return []
+    slots = _PLACEHOLDER.findall(text.template)
+    found = ([slot[1:]] if slot[0] == "@" else options_in(text.values.get(slot)) for slot in slots)
+    return [key for keys in found for key in keys]
+
+
+def reworded(message: Message, names: Mapping[str, Text]) -> Message:
+    """With a view's own names, by key, for the options in it."""
+
+    def within(text: Text) -> Text:
+        if isinstance(text, list | tuple):
+            return [within(part) for part in text]
+        return reworded(text, names) if isinstance(text, Message) else text
+
+    named = {f"@{key}": names[key] for key in options_in(message) if key in names}
+    values = {slot: within(value) for slot, value in message.values.items()}
+    return replace(message, values=values | named) if named else message
 
 
 def unit_text(symbol: str) -> Message:
@@ -120,10 +155,7 @@ class Language:
             case Message(context="unit symbol"):
                 return self.unit(item.template)
             case Message(values=values):
-                return _PLACEHOLDER.sub(
-                    lambda slot: self.text(values[slot[1]]) if slot[1] in values else slot[0],
-                    self.template(item),
-                )
+                return _PLACEHOLDER.sub(lambda at: self._slot(at[1], values), self.template(item))
             case Quantity():
                 mantissa, exponent = item.split()
                 number = self.decimal(mantissa) + power_of_ten(exponent)
@@ -135,6 +167,11 @@ class Language:
                 numeric = any(isinstance(part, float | Quantity) for part in item)
                 return ("; " if numeric and self.decimal_separator == "," else ", ").join(parts)
         return self.text(Quantity(float(item), digits=6))
+
+    def _slot(self, name: str, values: Mapping[str, Text]) -> str:
+        if name in values:
+            return self.text(values[name])
+        return flag(name[1:]) if name[0] == "@" else f"{{{name}}}"
 
     def decimal(self, number: str) -> str:
         return number.replace(".", self.decimal_separator)

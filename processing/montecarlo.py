@@ -10,6 +10,8 @@ import numpy as np
 from processing.charts import Bars, Chart, Floats, Line
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
+from processing.option_types import whole_number
+from processing.options import check, option
 from processing.record import round_result
 from processing.results import Analysis, Result
 from processing.steps import Check, Equation, Step, Table
@@ -30,18 +32,16 @@ _BINS = 61
 class MonteCarlo:
     """The same seed gives the same figures."""
 
-    trials: int = 10**6
-    seed: int = 0
+    trials: int = option(
+        10**6,
+        whole_number(FEWEST_TRIALS, MOST_TRIALS),
+        None,
+        msg("Monte Carlo trials; a million by default."),
+    )
+    seed: int = option(0, whole_number(0, 2**128), None, msg("The seed of the Monte Carlo trials."))
 
     def __post_init__(self) -> None:
-        if not FEWEST_TRIALS <= self.trials <= MOST_TRIALS or self.seed < 0:
-            raise InputError(
-                msg(
-                    "Monte Carlo takes {least} to {most} trials, and a seed that is not negative.",
-                    least=FEWEST_TRIALS,
-                    most=MOST_TRIALS,
-                )
-            )
+        check(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,29 +1,58 @@
 """The written result, `(x ± Δ) unit, P`: GOST R 8.736, section 10 and annex Е."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 
-from processing.errors import InputError
 from processing.messages import ENGLISH, Language, Quantity, msg, power_of_ten
+from processing.option_types import PROBABILITY, SWITCH, whole_number
+from processing.options import AUTOMATIC, ESSENTIAL, check, included, option
 
+DEFAULT_CONFIDENCE = 0.95
 MAX_DIGITS = 10
 _SMALLEST_PLAIN_DECADE = -4
 
 
 @dataclass(frozen=True)
 class Rounding:
-    """`digits` of the bound; by default two when its first digit is 1–3, else one."""
-
-    digits: int | None = None
-    half_even: bool = False
+    digits: int | None = option(
+        None,
+        replace(whole_number(1, MAX_DIGITS), control="choice").suggesting((1, 2, 3)),
+        msg("Digits of the bound"),
+        msg("Significant digits of the bound; by default two if it starts with 1–3, else one."),
+        group=ESSENTIAL,
+        unset=AUTOMATIC,
+        wide=False,
+    )
+    half_even: bool = option(
+        False,
+        SWITCH,
+        msg("Round a dropped 5 to even"),
+        msg("Round a dropped 5 to the even digit, not up."),
+    )
 
     def __post_init__(self) -> None:
-        if self.digits is not None and not 1 <= self.digits <= MAX_DIGITS:
-            raise InputError(msg("The bound can keep 1 to {most} digits.", most=MAX_DIGITS))
+        check(self)
 
 
 DEFAULT_ROUNDING = Rounding()
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordOptions:
+    """What every stated result can be told."""
+
+    confidence: float = option(
+        DEFAULT_CONFIDENCE,
+        PROBABILITY.suggesting((0.9, DEFAULT_CONFIDENCE, 0.99)),
+        msg("Confidence level P"),
+        msg("Confidence level P; {default} by default."),
+        group=ESSENTIAL,
+    )
+    rounding: Rounding = included(Rounding)
+
+    def __post_init__(self) -> None:
+        check(self)
 
 
 def _decimal(number: float, scale: float) -> Decimal:

@@ -1,14 +1,17 @@
 """What every procedure returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from html import escape
 from typing import Self
 
 from processing.charts import Chart
 from processing.messages import ENGLISH, Language, Message, Quantity, Text
 from processing.record import DEFAULT_ROUNDING, Rounding, record
 from processing.steps import Check, Step, Table
+
+_MOST_LINES = 8
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Gum:
     expanded: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """One stated quantity. Numbers are unrounded; what does not apply is None."""
 
@@ -76,8 +79,14 @@ class Result:
     def text(self) -> str:
         return self.record()
 
+    def __repr__(self) -> str:
+        return f"{self.name} = {self.text}"
 
-@dataclass(frozen=True, kw_only=True)
+    def _repr_html_(self) -> str:
+        return _html([self])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis:
     """Results with all that stands behind them.
 
@@ -106,5 +115,48 @@ class Analysis:
     def __getitem__(self, name: str) -> Result:
         return {result.name: result for result in self.results}[name]
 
+    def __contains__(self, name: object) -> bool:
+        return any(result.name == name for result in self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __repr__(self) -> str:
+        return "\n  ".join([str(self.title), *_first(map(repr, self.results)), *self._cautions])
+
+    def _repr_html_(self) -> str:
+        warnings = "".join(f"<p>{escape(line)}</p>" for line in self._cautions)
+        return f"<b>{escape(str(self.title))}</b>{_html(self.results)}{warnings}"
+
+    def __getstate__(self) -> dict[str, object]:
+        """A closure cannot be pickled, so the charts are drawn first."""
+        return {**vars(self), "draw": partial(tuple, self.charts)}
+
+    @property
+    def _cautions(self) -> list[str]:
+        return _first(f"Warning: {warning}" for warning in self.warnings)
+
     def with_warnings(self, *warnings: Message) -> Self:
         return replace(self, warnings=(*warnings, *self.warnings))
+
+
+def _first(lines: Iterable[str]) -> list[str]:
+    shown = list(lines)
+    more = len(shown) - _MOST_LINES
+    return shown if more <= 1 else [*shown[:_MOST_LINES], f"… and {more} more"]
+
+
+def _html(results: Iterable[Result]) -> str:
+    """For a notebook."""
+
+    def row(tag: str, *cells: Text) -> str:
+        return (
+            "<tr>" + "".join(f"<{tag}>{escape(ENGLISH.text(c))}</{tag}>" for c in cells) + "</tr>"
+        )
+
+    rows = [row("th", "", "Result", "n", "ε", "Θ", "U (GUM)")]
+    for one in results:
+        sizes = (one.random_bound, one.systematic_bound, one.gum.expanded if one.gum else None)
+        shown = (Quantity(size, one.unit, 3) if size else None for size in sizes)
+        rows.append(row("td", one.name, one.text, one.n, *shown))
+    return f"<table>{''.join(rows)}</table>"

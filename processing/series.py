@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Self
 
@@ -13,6 +13,7 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Text, msg
 from processing.numerals import parse_decimal
+from processing.units import canonical_unit, convert
 
 _ENOUGH_FOR_A_LEVEL = 10_000
 _EXACT_DIGITS = 15
@@ -35,6 +36,8 @@ class Component:
     confirmed: bool = True
     of_full_scale: tuple[float, float] = field(default=(0.0, 0.0), compare=False)
     """Where the constant is a part of a range: that part and the range, for the working."""
+    unit: str = ""
+    """That of the constant and of x. A series converts it to its own, and needs it no more."""
 
     def __post_init__(self) -> None:
         if not (0 <= self.constant < math.inf and math.isfinite(self.relative)):
@@ -42,6 +45,19 @@ class Component:
 
     def limit(self, x: float) -> float:
         return self.constant + self.relative * abs(x)
+
+    def in_unit(self, unit: str, reading: float) -> "Component":
+        """For readings in `unit`, near `reading`. Two units of the user's own are just labels."""
+        own = self.unit or unit
+        if own == unit or not (canonical_unit(own) or canonical_unit(unit)):
+            return replace(self, unit="")
+        factor, (part, full_scale) = convert(1.0, own, unit, difference=True), self.of_full_scale
+        if convert(0.0, own, unit) and self.relative:
+            # A share of the reading means something else once the scale's zero moves.
+            limit = self.limit(convert(reading, unit, own)) * factor
+            return replace(self, constant=limit, relative=0.0, of_full_scale=(0, 0), unit="")
+        scaled = (part, full_scale * factor)
+        return replace(self, constant=self.constant * factor, of_full_scale=scaled, unit="")
 
 
 def listed(rows: Sequence[int] | NDArray[np.integer]) -> Text:
@@ -72,6 +88,15 @@ class Series:
     excluded: Mapping[int, str | Message] = field(default_factory=dict)
     by_sweep: bool = False
 
+    def __post_init__(self) -> None:
+        if self.unit and any(component.unit for component in self.components):
+            level = self.origin + typical(self.offsets)
+            converted = tuple(component.in_unit(self.unit, level) for component in self.components)
+            object.__setattr__(self, "components", converted)
+
+    def __repr__(self) -> str:
+        return f"Series({self.name!r}, {len(self)} readings, unit {self.unit!r})"
+
     def __len__(self) -> int:
         return len(self.offsets)
 
@@ -94,7 +119,10 @@ class Series:
         components: Iterable[Component] = (),
     ) -> Self:
         """From floats. Those that are short decimals, as readings are, get exact offsets."""
-        values = np.asarray(readings, dtype=np.float64)
+        try:
+            values = np.asarray(readings, dtype=np.float64)
+        except (TypeError, ValueError):
+            values = np.array(math.nan)
         if values.ndim != 1 or not np.isfinite(values).all():
             raise InputError(msg("{name}: every reading must be a finite number.", name=name))
         origin = float(values[0]) if len(values) else 0.0
@@ -122,6 +150,10 @@ class Series:
         place = min((int(reading.as_tuple().exponent) for reading in readings), default=0)
         resolution = float(Decimal(1).scaleb(place))
         return cls(name, float(origin), offsets, unit, resolution, tuple(components))
+
+
+def as_series(readings: Series | ArrayLike, name: str = "x") -> Series:
+    return readings if isinstance(readings, Series) else Series.of(readings, name)
 
 
 def typical(values: Floats) -> float:

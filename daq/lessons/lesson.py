@@ -6,6 +6,7 @@ from pathlib import Path
 
 from configs import bundled
 from daq.lessons.schema import FORMAT, ExperimentSection, LessonFile
+from daq.plan.processing import RunSettings
 from daq.plan.setup import Setup, parse_plan, plan_text
 from drivers import documents
 from drivers.documents import DocumentError
@@ -14,6 +15,8 @@ from processing.messages import Message, msg
 from processing.worksheets.direct import CRITERIA
 
 MOST_READINGS = 200
+# The processing options that a worksheet follows.
+_BY_HAND = ("confidence", "significance", "outliers", "digits", "half_even")
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,7 @@ def _unfit(section: ExperimentSection, setup: Setup) -> Iterator[tuple[str, Mess
             yield f"plan.channels.{name}.instrument", timed
     direct = not (plan.experiment or plan.derived or section.weighted_mean)
     criteria = CRITERIA if direct else ("none",)
-    if plan.processing.outliers not in criteria:
+    if plan.settings().outliers not in criteria:
         yield "plan.processing.outliers", msg("Set it to one of: {choices}.", choices=criteria)
     staged = bool(plan.experiment and plan.experiment.points(0))
     least, most = (1, 1) if staged else (1 if direct else 4, MOST_READINGS)
@@ -118,15 +121,16 @@ def _unfit(section: ExperimentSection, setup: Setup) -> Iterator[tuple[str, Mess
 
 def _not_by_hand(setup: Setup) -> Iterator[str]:
     """Keys that make the readings depend on time, or call for steps that no worksheet has."""
-    plan, rule, processing = setup.plan, setup.plan.acquisition, setup.plan.processing
+    plan, rule, processing = setup.plan, setup.plan.acquisition, setup.plan.choices
     used: dict[str, object] = {
         "acquisition.duration": rule.duration,
         "acquisition.target_bound": rule.target_bound,
         "simulation.faults": plan.simulation.faults,
-        "processing.method": processing.method != "gost-8.736",
-        "processing.normality": processing.normality != "auto",
-        "processing.remove_drift": processing.remove_drift,
-        "processing.independent": processing.independent,
+        **{
+            f"processing.{key}": RunSettings.of({key: value}) != RunSettings()
+            for key, value in processing.items()
+            if key not in _BY_HAND
+        },
         "derived": plan.derived and plan.experiment,
         "joint.limit": plan.joint and plan.joint.limit,
     }

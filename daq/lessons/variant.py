@@ -73,13 +73,7 @@ class Experiment:
         snapshot = through_drivers(self.setup, self.seed)
         analysis, provenance = conclude(snapshot)
         if name := self.section.weighted_mean:
-            settings = snapshot.settings
-            options = CompareOptions(
-                name=name,
-                confidence=settings.confidence,
-                significance=settings.significance or 0.05,
-                rounding=settings.rounding,
-            )
+            options = snapshot.settings.carried_to(CompareOptions, name=name, outliers="none")
             series = [one.series for one in measurands(snapshot).values() if one.series is not None]
             analysis = compare(series, options)
         self._require_agreement(analysis)

@@ -1,11 +1,12 @@
 """Accuracy that a plan states itself, for a manual instrument or in place of a profile's."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 import pydantic
 
 from drivers.documents import NonNegative, Positive, Section
-from processing import accuracy
+from processing.accuracy import PERCENT, PPM, AccuracyClass, Span, Specification, half_division
 from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.series import Component
@@ -31,17 +32,19 @@ class StatedAccuracy(Section):
     constant: NonNegative = 0
     division: Positive | None = None
 
-    @property
-    def of_reading(self) -> float:
-        return self.percent_of_reading * accuracy.PERCENT + self.ppm_of_reading * accuracy.PPM
-
-    @property
-    def of_range(self) -> float:
-        return self.percent_of_range * accuracy.PERCENT + self.ppm_of_range * accuracy.PPM
+    def specification(self, unit: str) -> Specification:
+        return Specification(
+            unit=unit,
+            accuracy_class=AccuracyClass.parse(self.class_) if self.class_ else None,
+            of_reading=self.percent_of_reading * PERCENT + self.ppm_of_reading * PPM,
+            of_range=self.percent_of_range * PERCENT + self.ppm_of_range * PPM,
+            counts=self.counts,
+            constant=self.constant,
+        )
 
     @pydantic.model_validator(mode="after")
     def _one_form(self) -> Self:
-        terms = self.of_reading or self.of_range or self.counts or self.constant
+        terms = replace(self.specification(""), accuracy_class=None)
         if sum(map(bool, (self.class_, terms, self.division))) != 1:
             raise InputError(
                 msg(
@@ -49,34 +52,21 @@ class StatedAccuracy(Section):
                     "terms such as percent_of_reading and percent_of_range."
                 )
             )
-        if self.class_:
-            accuracy.AccuracyClass.parse(self.class_)
         return self
 
     def component(
-        self, span: accuracy.Span | None, resolution: float | None, unit: str, instrument: str
+        self, span: Span | None, resolution: float | None, unit: str, instrument: str
     ) -> Component:
-        if self.class_:
-            return accuracy.accuracy_class(self.class_, span, unit, instrument=instrument)
         if self.division:
-            return accuracy.half_division(self.division, instrument=instrument)
-        fixed = self.counts * (resolution or 0) + self.constant
-        fixed += self.of_range * span.end if span else 0
+            return half_division(self.division, instrument=instrument)
+        found = self.specification(unit).component(span, resolution, instrument=instrument)
+        if self.class_:
+            return found
+        share, fixed = Quantity(found.relative / PERCENT, "%"), Quantity(found.constant, unit)
         name = msg(
-            "Stated accuracy, {percent} of reading + {constant}",
-            percent=Quantity(100 * self.of_reading, "%"),
-            constant=Quantity(fixed, unit),
+            "Stated accuracy, {percent} of reading + {constant}", percent=share, constant=fixed
         )
-        return accuracy.data_sheet(
-            name,
-            of_reading=self.of_reading,
-            of_range=self.of_range,
-            range_in_use=span.end if span else 0,
-            counts=self.counts,
-            resolution=resolution or 0,
-            constant=self.constant,
-            instrument=instrument,
-        )
+        return replace(found, name=name)
 
 
 class LimitSection(Section):
@@ -93,4 +83,4 @@ class LimitSection(Section):
 
     def component(self, number: int) -> Component:
         name = self.name or msg("Bound {number} of the plan", number=number)
-        return Component(name, self.limit, self.percent_of_reading * accuracy.PERCENT)
+        return Component(name, self.limit, self.percent_of_reading * PERCENT)

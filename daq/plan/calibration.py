@@ -1,7 +1,6 @@
 """The keys of [calibration]. docs/calibration.md explains each; none may be renamed."""
 
-from dataclasses import replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import pydantic
 from pydantic import Field
@@ -13,7 +12,7 @@ from processing.messages import msg
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.individual import Form
-from processing.thermometry.rules import PROCEDURES, Decision, Rules
+from processing.thermometry.rules import PROCEDURES, Decision, RuleChoice, Rules
 from processing.thermometry.thermometer import celsius
 
 Temperature = Annotated[Number, Field(gt=-KELVIN, le=3000)]
@@ -110,18 +109,17 @@ class CalibrationSection(Section):
     @property
     def rules(self) -> Rules:
         """The procedure's, with the plan's own settings in their place."""
-        own: dict[str, Any] = {
-            "decision": self.rule,
-            "max_uncertainty": self.max_uncertainty,
-            "max_spread": self.max_spread,
-            "max_offset": self.max_offset,
-            "min_points": self.min_points,
-            "min_readings": self.min_readings,
-            "required_ranges": self.required_ranges,
-            "stability_from_readings": self.stability_from_readings,
-        }
-        base = PROCEDURES[self.procedure] if self.procedure else Rules()
-        return replace(base, **{key: value for key, value in own.items() if value is not None})
+        chosen = RuleChoice(
+            decision=self.rule, procedure=self.procedure, max_uncertainty=self.max_uncertainty
+        )
+        return chosen.rules(
+            max_spread=self.max_spread,
+            max_offset=self.max_offset,
+            min_points=self.min_points,
+            min_readings=self.min_readings,
+            required_ranges=self.required_ranges,
+            stability_from_readings=self.stability_from_readings,
+        )
 
     @property
     def fit_choice(self) -> FitChoice | None:

@@ -233,7 +233,8 @@ def save_calibration(
             file.write(text)
     except FileExistsError as error:
         raise InputError(
-            msg("{path} already exists. Choose another name, or add --overwrite.", path=str(path))
+            msg("{path} already exists. Choose another name, or add {@overwrite}.", path=str(path)),
+            "exists",
         ) from error
     except OSError as error:
         raise InputError(

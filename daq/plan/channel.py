@@ -198,7 +198,7 @@ class Channel:
             self.setup, full_scale * scale, reading * scale, nulled=self.section.nulled
         )
         return tuple(
-            replace(part, constant=part.constant / scale, confirmed=part.confirmed or vouched)
+            replace(part.in_unit(self.reading_unit, reading), confirmed=part.confirmed or vouched)
             for part in found
         )
 

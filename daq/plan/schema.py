@@ -12,21 +12,15 @@ from daq.plan.accuracy import Label, LimitSection, StatedAccuracy
 from daq.plan.calibration import CalibrationSection, Limits, SimulatedBlock, SimulatedSensor
 from daq.plan.certificate_details import CertificateDetails
 from daq.plan.experiments import CombinedSection, FactorialSection, JointSection
-from drivers.documents import NonNegative, Number, Positive, Section, validate
+from daq.plan.processing import ProcessingSection, RunSettings
+from drivers.documents import NonNegative, Number, Positive, Section
 from drivers.interface import Connection, Function
-from processing import bounds
 from processing.accuracy import Span
 from processing.errors import InputError
 from processing.messages import msg
-from processing.models.arguments import IndirectOptions
 from processing.models.expression import Node
 from processing.models.formula import parse
 from processing.numerals import plain_numeral
-from processing.record import MAX_DIGITS, Rounding
-from processing.repeated.corrections import Correction
-from processing.repeated.criteria import Criterion
-from processing.repeated.direct import DirectOptions, Method
-from processing.repeated.normality import Test
 
 FORMAT = 1
 MOST_READINGS = 10**9
@@ -134,54 +128,6 @@ class AcquisitionSection(Section):
     recovery_time: NonNegative = 30
 
 
-class ProcessingSection(Section):
-    confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.95
-    significance: Annotated[Number, Field(ge=1e-12, lt=0.5)] | None = None
-    outliers: Criterion = "grubbs"
-    normality: Test = "auto"
-    method: Method = "gost-8.736"
-    remove_drift: bool = False
-    independent: bool = False
-    digits: Annotated[int, Field(ge=1, le=MAX_DIGITS)] | None = None
-    half_even: bool = False
-
-    def changed(self, changes: Mapping[str, object]) -> "ProcessingSection":
-        """With other values for some keys. None leaves a key as it is."""
-        given = {key: value for key, value in changes.items() if value is not None}
-        return validate(ProcessingSection, dict(self) | given, "processing") if given else self
-
-    def for_direct(self, correction: Correction) -> DirectOptions:
-        return DirectOptions(
-            confidence=self.confidence,
-            significance=self.significance,
-            outliers=self.outliers,
-            normality=(self.normality,),
-            method=self.method,
-            correction=correction,
-            remove_drift=self.remove_drift,
-            rounding=self.rounding,
-        )
-
-    def for_models(self) -> IndirectOptions:
-        return IndirectOptions(
-            confidence=self.confidence,
-            significance=self.significance,
-            outliers=self.outliers,
-            independent=self.independent,
-            method=self.composition,
-            rounding=self.rounding,
-        )
-
-    @property
-    def rounding(self) -> Rounding:
-        return Rounding(self.digits, self.half_even)
-
-    @property
-    def composition(self) -> bounds.Method:
-        """How errors are summed. The largest deviation has a meaning for direct results only."""
-        return "gost-8.736" if self.method == "max-deviation" else self.method
-
-
 class ConditionsSection(Section):
     temperature: Number | None = None
     humidity: Annotated[NonNegative, Field(le=100)] | None = None
@@ -251,8 +197,24 @@ class Plan(Section):
     ) -> JointSection | CombinedSection | FactorialSection | CalibrationSection | None:
         return self.joint or self.combined or self.factorial or self.calibration
 
+    @property
+    def choices(self) -> dict[str, object]:
+        """The keys of [processing] that are given."""
+        return {key: value for key, value in self.processing if value is not None}
+
+    def settings(self, choices: Mapping[str, object] | None = None) -> RunSettings:
+        """By the plan's own choices, unless others are given."""
+        settings = RunSettings.of(self.choices if choices is None else choices)
+        if settings.correction and (len(self.channels) > 1 or self.calibration):
+            problem = msg(
+                "This run has several channels. Give each its own correction in the plan."
+            )
+            raise InputError(problem, "conflict", "correction")
+        return settings
+
     @pydantic.model_validator(mode="after")
     def _one_experiment(self) -> Self:
+        self.settings()
         if sum(map(bool, (self.joint, self.combined, self.factorial, self.calibration))) > 1:
             raise InputError(msg("A plan holds one experiment. Give each its own plan."))
         rule, staged = self.acquisition, self.experiment and self.experiment.points(0)

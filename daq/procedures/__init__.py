@@ -1,1 +1,1 @@
-"""From a table and the user's choices to a result: what the command line and the window share."""
+"""From a table and the user's options to a result: what the command line and the window share."""

@@ -1,316 +1,135 @@
 """Calibrate sensors from a table of readings: the reference's column, and a column for each."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from daq.plan.calibration_file import resolve_sensor, save_calibration
-from daq.procedures.limits import Limit
-from daq.procedures.sensor import SensorChoice
-from daq.results.provenance import Processed
-from daq.tables import Column, DataTable
-from processing.charts import Floats
-from processing.errors import InputError
-from processing.messages import Message, msg, unit_text
-from processing.record import DEFAULT_ROUNDING, Rounding
-from processing.rescale import in_unit
+from daq.plan.certificate_details import read_details
+from daq.procedures.calibration_table import COLUMNS_AND_REFERENCE, PointsLayout, PointsReader
+from daq.procedures.procedure import Procedure
+from daq.procedures.sensor import SENSOR_TYPE, SensorChoice
+from daq.results.provenance import Processed, Provenance
+from daq.tables import DataTable, read_table
+from processing.errors import InputError, require_choice
+from processing.messages import msg
+from processing.option_types import SWITCH, TEXT, OptionType
+from processing.options import build, included, option, options_of
+from processing.record import RecordOptions
 from processing.series import Series
+from processing.thermometry import calibration
 from processing.thermometry.analysis import analyse
 from processing.thermometry.budget import Influences
-from processing.thermometry.calibration import MAX_POINTS, calibrate
 from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.points import Comparison, PointReadings
-from processing.thermometry.rules import Rules
+from processing.thermometry.points import Comparison
+from processing.thermometry.rules import RuleChoice
 from processing.thermometry.sensors import is_thermistor
-from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
-GROUP_WITHIN = 0.5
-# Headings, in lower case and without spaces, dots, dashes or underscores.
-_REFERENCE_NAMES = re.compile(r"[tт]|[tтer]?(ref(erence)?|эт(алон)?)|temp(erature)?|температура")
-_JUNCTION_NAMES = re.compile(r"[tт]?(cjc?|coldjunction|хс|холодныйспай|ск|свободныеконцы)")
-_SET_POINT_NAMES = re.compile(r"t?(set(point)?|уст(авка)?)")
-_TEMPERATURE_UNITS = (CELSIUS, "K", "°F")
+_FILE = OptionType(Path, "FILE")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CalibrateChoices:
-    """One of `limits` that names no column is for each sensor's signal.
+class Calibrate(Procedure):
+    title = msg("Calibration of a thermometer")
+    purpose = msg("Columns: the reference's temperature t, and the sensor's signal.")
 
-    With `reference`, a type or a calibration file, the reference's column holds its signal.
-    """
-
-    sensor: SensorChoice
-    name: str = ""
-    columns: tuple[str, ...] = ()
-    reference: str | None = None
-    reference_column: str | None = None
-    cold_junction: float | None = None
-    limits: tuple[Limit, ...] = ()
-    influences: Influences = field(default_factory=Influences)
-    rules: Rules = field(default_factory=Rules)
-    group_within: float = GROUP_WITHIN
-    fit: FitChoice | None = None
-    save: Path | None = None
-    overwrite: bool = False
-    confidence: float = 0.95
-    rounding: Rounding = DEFAULT_ROUNDING
-
-
-class _Layout(NamedTuple):
-    reference: Column
-    signals: tuple[Column, ...]
-    junction: Column | None
-    set_point: Column | None
-
-    @property
-    def used(self) -> tuple[Column, ...]:
-        extra = (column for column in (self.junction, self.set_point) if column)
-        return (self.reference, *self.signals, *extra)
-
-
-def process_calibrate(table: DataTable, choices: CalibrateChoices) -> Processed:
-    """The analysis is a CalibrationAnalysis. With `save`, the calibration file is written too."""
-    sensor = None if is_thermistor(choices.sensor.name) else resolve_sensor(choices.sensor.name)
-    if sensor is None and choices.sensor.tolerance_class is not None:
-        raise InputError(msg("{sensor} has no tolerance classes.", sensor=choices.sensor.name))
-    reference = None if choices.reference is None else resolve_sensor(choices.reference)
-    comparison = Comparison(
-        reference=reference,
-        tolerance=choices.sensor.tolerance(sensor) if sensor else None,
-        influences=choices.influences,
-        rules=choices.rules,
+    sensor: SensorChoice = included(SensorChoice)
+    layout: PointsLayout = included(PointsLayout)
+    name: str = option(
+        "",
+        TEXT,
+        msg("Sensor's name"),
+        msg("The sensor's name or serial number."),
+        group=COLUMNS_AND_REFERENCE,
     )
-    reader = _Reader(table, choices, sensor, reference)
-    several = len(reader.layout.signals) > 1
-    if several and (choices.save or choices.name):
-        raise InputError(msg("A name or a calibration file is for one sensor; give one --column."))
-    calibrations = [
-        calibrate(
-            sensor,
-            reader.points(column),
-            comparison,
-            name=column.name if several else choices.name or (choices.save or Path()).stem,
-            fit=choices.fit or (FitChoice() if choices.save else None),
-            confidence=choices.confidence,
-            rounding=choices.rounding,
-            simulated=table.provenance.simulated,
+    reference: str | None = option(
+        None,
+        SENSOR_TYPE,
+        msg("Reference's type or file, if it gives a signal"),
+        msg("The reference's calibration file or type, if its column is a signal and not °C."),
+        group=COLUMNS_AND_REFERENCE,
+        wide=True,
+    )
+    influences: Influences = included(Influences)
+    rule: RuleChoice = included(RuleChoice)
+    fit: FitChoice | None = included(FitChoice, optional=True)
+    save: Path | None = option(None, _FILE, None, msg("Save the fitted curve as a .toml file."))
+    overwrite: bool = option(False, SWITCH, None, msg("Replace that file if it exists."))
+    details: Path | None = option(
+        None,
+        _FILE,
+        None,
+        msg("A .toml file with the certificate's details: customer, serial number and others."),
+    )
+    record: RecordOptions = included(RecordOptions)
+
+    def run(self, table: DataTable) -> Processed:
+        """The analysis is a CalibrationAnalysis. With `save`, its file is written too."""
+        sensor = None if is_thermistor(self.sensor.name) else resolve_sensor(self.sensor.name)
+        if sensor is None and self.sensor.tolerance_class is not None:
+            raise InputError(msg("{sensor} has no tolerance classes.", sensor=self.sensor.name))
+        reference = None if self.reference is None else resolve_sensor(self.reference)
+        comparison = Comparison(
+            reference=reference,
+            tolerance=self.sensor.tolerance(sensor) if sensor else None,
+            influences=self.influences,
+            rules=self.rule.rules(),
         )
-        for column in reader.layout.signals
-    ]
-    if choices.save:
-        started = table.provenance.started
-        date = started.date() if started else None
-        save_calibration(calibrations[0], choices.save, date=date, overwrite=choices.overwrite)
-    analysis = analyse(calibrations).with_warnings(*dict.fromkeys(reader.warnings))
-    analysis = replace(analysis, notes=(*analysis.notes, *dict.fromkeys(reader.notes)))
-    provenance = replace(
-        table.provenance, series=tuple(reader.series.values()), simulated=calibrations[0].simulated
-    )
-    return Processed(analysis, provenance)
-
-
-class _Reader:
-    """Turns the table's rows into points, and keeps what must be said about that."""
-
-    def __init__(
-        self,
-        table: DataTable,
-        choices: CalibrateChoices,
-        sensor: Sensor | None,
-        reference: Sensor | None,
-    ) -> None:
-        self.table, self.choices, self.reference = table, choices, reference
-        self.unit = sensor.unit if sensor else "Ω"
-        self.layout = layout = _layout(table, choices)
-        self.series: dict[int, Series] = {}
-        self.notes = [
-            msg(
-                "The reference is in column “{reference}”; the sensor's signal is in: {signals}.",
-                reference=layout.reference.heading,
-                signals=[column.heading for column in layout.signals],
-            )
-        ]
-        self.warnings: list[Message] = []
-        if unused := [column.heading for column in table.data_columns if column not in layout.used]:
-            self.notes.append(msg("Columns not used: {names}.", names=unused))
         thermocouples = any(one and one.kind == "thermocouple" for one in (sensor, reference))
-        if choices.cold_junction and not thermocouples:
+        if self.layout.cold_junction and not thermocouples:
             raise InputError(
                 msg(
                     "{sensor} is not a thermocouple and has no cold junction.",
-                    sensor=choices.sensor.name,
+                    sensor=self.sensor.name,
                 )
             )
-
-    def _columns_of(self, limit: Limit) -> tuple[Column, ...]:
-        layout = self.layout
-        if limit.column is None:
-            return layout.signals
-        column = self.table.column(limit.column)
-        if column not in (layout.reference, layout.junction, *layout.signals):
-            raise InputError(msg("The column “{name}” takes no bound here.", name=limit.column))
-        return (column,)
-
-    def points(self, signal_column: Column) -> list[PointReadings]:
-        layout = self.layout
-        units = {
-            layout.reference: self.reference.unit if self.reference else CELSIUS,
-            signal_column: self.unit,
-            **{column: CELSIUS for column in (layout.junction, layout.set_point) if column},
-        }
-        selection = self.table.paired(units)
-        self.warnings += selection.warnings
-        series = {
-            column: self._prepared(column, one, units[column])
-            for column, one in zip(units, selection.series, strict=True)
-        }
-        reference, signal = series[layout.reference], series[signal_column]
-        references, signals = reference.values, signal.values
-        junctions = np.full(len(signal), self.choices.cold_junction or 0.0)
-        if layout.junction:
-            junctions = series[layout.junction].values
-        set_points = series[layout.set_point].values if layout.set_point else None
-        return [
-            PointReadings(
-                references[rows],
-                signals[rows],
-                reference_meter=reference.components,
-                meter=signal.components,
-                cold_junction=junctions[rows],
-                junction_meter=series[layout.junction].components if layout.junction else (),
-                set_point=None if set_points is None else float(set_points[rows[0]]),
-                paired=True,
-                label=self._label(signal, rows),
-            )
-            for rows in self._groups(references, junctions, set_points)
-        ]
-
-    def _label(self, signal: Series, rows: NDArray[np.intp]) -> Message:
-        source, row = self.table.name, signal.number(int(rows[0]))
-        if len(rows) == 1:
-            return msg("{source}, row {row}", source=source, row=row)
-        return msg("{source}, the point that starts at row {row}", source=source, row=row)
-
-    def _prepared(self, column: Column, series: Series, unit: str) -> Series:
-        """With the user's bounds, and in the unit that the calculation takes."""
-        # A heading in capitals: no thermocouple gives megavolts.
-        if unit and (not series.unit or (series.unit, unit) == ("MV", "mV")):
-            series = replace(series, unit=unit)
-            self.notes.append(
-                msg(
-                    "The column “{name}” is read in {unit}.", name=column.name, unit=unit_text(unit)
-                )
-            )
-        given = [
-            limit.component(series.unit)
-            for limit in self.choices.limits
-            if column in self._columns_of(limit)
-        ]
-        series = replace(series, components=(*series.components, *given))
-        self.series[column.position] = series
-        try:
-            return in_unit(series, unit)
-        except InputError as error:
+        certificate = read_details(self.details) if self.details else table.provenance.certificate
+        reader = PointsReader(table, self.layout, sensor, reference)
+        several = len(reader.layout.signals) > 1
+        if several and (self.save or self.name):
             raise InputError(
-                msg(
-                    "{source}: column “{name}”: {problem} Check the sensor's type and the columns.",
-                    source=self.table.name,
-                    name=column.heading,
-                    problem=error.message,
-                )
-            ) from error
-
-    def _groups(
-        self, references: Floats, junctions: Floats, set_points: Floats | None
-    ) -> list[NDArray[np.intp]]:
-        if set_points is not None:
-            groups = group_rows(set_points, 0.0)
-            how = msg("Rows with the same set point are repeated readings of one point.")
-        else:
-            t = references
-            if self.reference:
-                couple = self.reference.kind == "thermocouple"
-                t = self.reference.indicated(references, junctions if couple else 0.0)
-            groups = group_rows(t, self.choices.group_within)
-            how = msg(
-                "Rows whose reference temperatures lie within {width} are repeated readings of "
-                "one point.",
-                width=celsius(self.choices.group_within),
+                msg("A name or a calibration file is for one sensor; give one {@column}.")
             )
-        if len(groups) < len(references):
-            self.notes.append(how)
-        return groups
-
-
-def group_rows(t: Floats, within: float) -> list[NDArray[np.intp]]:
-    """From the lowest t upward, rows at most `within` apart; groups come in the file's order."""
-    if within < 0:
-        raise InputError(msg("The width of a group of rows cannot be negative."))
-    order = np.argsort(t, kind="stable")
-    rising = t[order]
-    groups: list[NDArray[np.intp]] = []
-    start = 0
-    while start < len(t) and len(groups) <= MAX_POINTS:
-        end = int(np.searchsorted(rising, rising[start] + within + 1e-9, side="right"))
-        groups.append(np.sort(order[start:end]))
-        start = end
-    return sorted(groups, key=lambda rows: int(rows[0]))
-
-
-def _named(columns: Sequence[Column], names: re.Pattern[str]) -> Iterator[Column]:
-    return (c for c in columns if names.fullmatch(re.sub(r"[\s._-]", "", c.name.lower())))
-
-
-def _layout(table: DataTable, choices: CalibrateChoices) -> _Layout:
-    junction = next(_named(table.columns, _JUNCTION_NAMES), None)
-    set_point = next(_named(table.columns, _SET_POINT_NAMES), None)
-    signals = tuple(dict.fromkeys(table.column(name) for name in choices.columns))
-    taken = (junction, set_point, *signals)
-    free = [column for column in table.columns if column not in taken]
-    if choices.reference_column is None:
-        reference = _reference_column(table, free)
-    else:
-        reference = table.column(choices.reference_column)
-    if not signals:
-        rest = [c for c in free if c in table.data_columns and c != reference]
-        signals = tuple([c for c in rest if c.unit not in _TEMPERATURE_UNITS] or rest)
-        if len(signals) != 1:
-            raise _unclear(table, msg("the sensor's signal"), "--column")
-    if reference in signals:
-        raise InputError(msg("The reference and the sensor need a column each."))
-    if choices.cold_junction is not None or junction in (reference, *signals):
-        junction = None
-    return _Layout(reference, signals, junction, None if set_point in signals else set_point)
-
-
-def _reference_column(table: DataTable, free: Sequence[Column]) -> Column:
-    """By its name, else by its unit, else the first of two."""
-    data = [column for column in free if column in table.data_columns]
-    named = list(_named(free, _REFERENCE_NAMES))
-    for candidates in (
-        [column for column in named if column in data],
-        [column for column in data if column.unit in _TEMPERATURE_UNITS],
-        named,
-        data[:1] if len(data) == 2 else [],
-    ):
-        if len(candidates) == 1:
-            return candidates[0]
-    raise _unclear(table, msg("the reference"), "--reference-column")
-
-
-def _unclear(table: DataTable, what: Message, option: str) -> InputError:
-    return InputError(
-        msg(
-            "{source}: which column holds {what}? Name it with {option}. The table needs t, the "
-            "reference in °C, and the signal; it has: {columns}.",
-            source=table.name,
-            what=what,
-            option=option,
-            columns=[column.heading for column in table.columns],
+        calibrations = [
+            calibration.calibrate(
+                sensor,
+                reader.points(column),
+                comparison,
+                name=column.name if several else self.name or (self.save or Path()).stem,
+                fit=self.fit or (FitChoice() if self.save else None),
+                confidence=self.record.confidence,
+                rounding=self.record.rounding,
+                simulated=table.provenance.simulated,
+            )
+            for column in reader.layout.signals
+        ]
+        if self.save:
+            started = table.provenance.started
+            date = started.date() if started else None
+            save_calibration(calibrations[0], self.save, date=date, overwrite=self.overwrite)
+        analysis = analyse(calibrations).with_warnings(*dict.fromkeys(reader.warnings))
+        analysis = replace(analysis, notes=(*analysis.notes, *dict.fromkeys(reader.notes)))
+        provenance = replace(
+            table.provenance,
+            series=tuple(reader.series.values()),
+            simulated=calibrations[0].simulated,
+            certificate=certificate,
         )
-    )
+        return Processed(analysis, provenance)
+
+
+def calibrate(
+    readings: str | Path | DataTable | Sequence[Series],
+    sensor: str,
+    tolerance_class: str | int | None = None,
+    **options: object,
+) -> Processed:
+    """As the command does it, from a file or its columns. The options are its flags."""
+    for key in options:
+        require_choice(key, options_of(Calibrate))
+    chosen = build(Calibrate, {"sensor": sensor, "class": tolerance_class, **options})
+    if isinstance(readings, str | Path):
+        return chosen.run(read_table(readings))
+    if not isinstance(readings, DataTable):
+        readings = DataTable.from_series(readings, Provenance())
+    return chosen.run(readings)

@@ -4,62 +4,80 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.procedures.limits import Limit, in_stated_unit, with_limits
+from daq.procedures.limits import LIMITS, Limit, in_stated_unit, with_limits
+from daq.procedures.procedure import ALL_IF_NONE, COLUMNS, UNIT, Procedure
 from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable, Selection
 from processing import units
 from processing.errors import InputError
-from processing.experiments.compare import DEFAULT_OPTIONS, CompareOptions, compare, compare_groups
+from processing.experiments.compare import CompareOptions, compare, compare_groups
 from processing.experiments.groups import Group
 from processing.messages import msg
+from processing.option_types import COLUMN, SWITCH
+from processing.options import ESSENTIAL, included, option
 from processing.repeated.sample import as_written
 from processing.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompareChoices:
-    """A series is a column; with `by`, the rows that share that column's label.
+class Compare(Procedure):
+    title = msg("Comparison of series")
+    purpose = msg("Series of one quantity, a column each. They are joined if they agree.")
 
-    With `summary` a series is a row, and the columns are its mean, S and n. A limit that names no
-    series belongs to one instrument that read them all.
-    """
+    columns: tuple[str, ...] = option(
+        (),
+        COLUMNS,
+        msg("Columns"),
+        msg("A column to use; by default all that hold numbers. May be repeated."),
+        key="column",
+        group=ESSENTIAL,
+        note=ALL_IF_NONE,
+    )
+    by: str | None = option(
+        None,
+        COLUMN,
+        msg("Column that names each row's series"),
+        msg("The column that says which series a row belongs to."),
+        wide=True,
+    )
+    summary: bool = option(
+        False,
+        SWITCH,
+        msg("Each row is a mean, S and n"),
+        msg("Each row is a series: its mean, S and n."),
+    )
+    limits: tuple[Limit, ...] = LIMITS.row(
+        (),
+        help=msg("A limit of error of one series, or of an instrument that read them all."),
+        example=msg("A=0.02; B=0.05"),
+    )
+    options: CompareOptions = included(CompareOptions)
+    unit: str | None = UNIT.row()
 
-    columns: tuple[str, ...] = ()
-    by: str | None = None
-    summary: bool = False
-    unit: str | None = None
-    limits: tuple[Limit, ...] = ()
-    options: CompareOptions = DEFAULT_OPTIONS
-
-
-def process_compare(table: DataTable, choices: CompareChoices) -> Processed:
-    if choices.summary:
-        return _from_summary(table, choices)
-    options = choices.options
-    if choices.by is None:
-        series, left_out = table.each(choices.columns or None)
-    else:
-        (readings,), left_out = _all_but_labels(table, choices, 1)
-        series, options = _split(table, readings, choices.by), replace(options, name=readings.name)
-    _require_distinct([one.name for one in series])
-    unit = _unit(choices, next((one.unit for one in series if one.unit), ""))
-    unnamed = [one.name for one in series if not one.unit and not choices.unit]
-    if unit and unnamed:
-        raise InputError(
-            msg(
-                "Some series have a unit and these do not: {names}. Add it to their headings, "
-                "give it with --unit, or choose the series with --column.",
-                names=unnamed,
+    def run(self, table: DataTable) -> Processed:
+        if self.summary:
+            return _from_summary(table, self)
+        options = self.options
+        if self.by is None:
+            series, left_out = table.each(self.columns or None)
+        else:
+            (readings,), left_out = _all_but_labels(table, self, 1)
+            series, options = _split(table, readings, self.by), replace(options, name=readings.name)
+        _require_distinct([one.name for one in series])
+        unit = self.unit or next((one.unit for one in series if one.unit), "")
+        unnamed = [one.name for one in series if not one.unit and not self.unit]
+        if unit and unnamed:
+            raise InputError(
+                msg(
+                    "Some series have a unit and these do not: {names}. Add it to their headings, "
+                    "give it with {@unit}, or choose the series with {@column}.",
+                    names=unnamed,
+                )
             )
-        )
-    series = with_limits(table, series, choices.limits, common=True)
-    series = tuple(in_stated_unit(one, unit) for one in series)
-    analysis = compare(series, options).with_warnings(*left_out)
-    return Processed(analysis, replace(table.provenance, series=series))
-
-
-def _unit(choices: CompareChoices, own: str) -> str:
-    return (units.canonical_unit(choices.unit) or choices.unit) if choices.unit else own
+        series = with_limits(table, series, self.limits, common=True)
+        series = tuple(in_stated_unit(one, unit) for one in series)
+        analysis = compare(series, options).with_warnings(*left_out)
+        return Processed(analysis, replace(table.provenance, series=series))
 
 
 def _require_distinct(names: list[str]) -> None:
@@ -67,16 +85,17 @@ def _require_distinct(names: list[str]) -> None:
         raise InputError(msg("Two series are called “{name}”. Rename one.", name=twice[0]))
 
 
-def _all_but_labels(table: DataTable, choices: CompareChoices, count: int) -> Selection:
+def _all_but_labels(table: DataTable, choices: Compare, count: int) -> Selection:
     labels = None if choices.by is None else table.column(choices.by)
     columns = choices.columns or [column for column in table.data_columns if column is not labels]
     if len(columns) == count:
         return table.paired(columns)
     if count == 1:
-        raise InputError(msg("Name the one column that holds the readings with --column."))
+        raise InputError(msg("Name the one column that holds the readings with {@column}."))
     raise InputError(
         msg(
-            "A summary has three columns: the mean, S and n. Name them in this order with --column."
+            "A summary has three columns: the mean, S and n. "
+            "Name them in this order with {@column}."
         )
     )
 
@@ -110,12 +129,12 @@ def _split(table: DataTable, readings: Series, by: str) -> tuple[Series, ...]:
     )
 
 
-def _from_summary(table: DataTable, choices: CompareChoices) -> Processed:
+def _from_summary(table: DataTable, choices: Compare) -> Processed:
     (means, stds, sizes), left_out = _all_but_labels(table, choices, 3)
     counts = np.rint(sizes.values)
     if np.abs(sizes.values - counts).max() > 1e-9 or counts.max() > 1e12:
         raise InputError(msg("“{name}” must hold the numbers of readings.", name=sizes.name))
-    unit = _unit(choices, means.unit)
+    unit = choices.unit or means.unit
     stds = replace(stds, unit=stds.unit or means.unit or unit)
     scale = units.convert(1.0, stds.unit, unit, difference=True)
     means = in_stated_unit(means, unit)

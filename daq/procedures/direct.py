@@ -1,72 +1,96 @@
 """A direct measurement from one column of a table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from daq.procedures.limits import Amount, Limit, in_stated_unit, with_limits
-from daq.procedures.stated_accuracy import Accuracy, apply_accuracy
+from daq.procedures.accuracy_options import Accuracy
+from daq.procedures.limits import LIMITS_OF_ONE, Limit, in_stated_unit, with_limits
+from daq.procedures.procedure import EXCLUDE, UNIT, Procedure
+from daq.procedures.stated_accuracy import apply_accuracy
 from daq.results.provenance import Processed
-from daq.tables import DataTable
+from daq.tables import DataTable, read_table
 from processing import units
+from processing.amounts import AMOUNT, Amount
 from processing.bounds import no_bound
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
+from processing.option_types import COLUMN, OptionType
+from processing.options import ADVANCED, AUTOMATIC, ESSENTIAL, included, option
 from processing.repeated.advice import advise
-from processing.repeated.direct import DEFAULT_OPTIONS, DirectOptions, direct
+from processing.repeated.direct import direct
+from processing.repeated.options import DirectOptions
 from processing.results import Result
-from processing.series import Series, typical
+from processing.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
-class DirectChoices:
-    """`unit` names the readings' unit, or converts them if the column has one of its own.
+class Direct(Procedure):
+    title = msg("Direct measurement")
+    purpose = msg("One column of repeated readings.")
 
-    `corrections` has two columns, a reading and its correction. `excluded` maps a row to the
-    reason for leaving it out. `target` is a bound to advise on.
-    """
-
-    column: str | None = None
-    unit: str | None = None
-    accuracy: Accuracy = field(default_factory=Accuracy)
-    limits: tuple[Limit, ...] = ()
-    corrections: DataTable | None = None
-    excluded: Mapping[int, str] = field(default_factory=dict)
-    target: Amount | None = None
-    options: DirectOptions = DEFAULT_OPTIONS
-
-
-def process_direct(table: DataTable, choices: DirectChoices) -> Processed:
-    """Raises InputError where neither scatter nor a limit gives the result a bound."""
-    read, left_out = table.series(choices.column)
-    unit = (units.canonical_unit(choices.unit) or choices.unit) if choices.unit else read.unit
-    series = replace(in_stated_unit(read, unit), excluded={**read.excluded, **choices.excluded})
-    applied = apply_accuracy(series, choices.accuracy, series.origin + typical(series.offsets))
-    (series,) = with_limits(table, [applied.series], choices.limits)
-    options = choices.options
-    if choices.corrections:
-        pairs = _correction_table(choices.corrections, series.unit)
-        options = replace(options, correction=replace(options.correction, table=pairs))
-    analysis = direct(
-        series, replace(options, fiducial_value=options.fiducial_value or applied.fiducial_value)
+    column: str | None = option(
+        None,
+        COLUMN,
+        msg("Column"),
+        msg("The column of readings, by name or position."),
+        group=ESSENTIAL,
+        unset=AUTOMATIC,
     )
-    (result,) = analysis.results
-    if result.bound is None:
-        hint = msg("Use --class with --range, --resolution, --division, --instrument or --bound.")
-        problem = no_bound(result.name)
-        if result.rejected:
-            left = series.listed(sorted(reading.number for reading in result.rejected))
-            problem = msg(
-                "Readings left out, by number: {rows}. {problem}", rows=left, problem=problem
+    unit: str | None = UNIT.row(group=ESSENTIAL)
+    accuracy: Accuracy = included(Accuracy)
+    limits: tuple[Limit, ...] = LIMITS_OF_ONE.row(())
+    correction_table: str | tuple[tuple[float, float], ...] = option(
+        (),
+        OptionType(str, "FILE", "pairs", dict(enumerate((msg("Reading"), msg("Correction"))))),
+        msg("Table of corrections"),
+        msg("A table of readings and the corrections to add to them."),
+        group=ADVANCED,
+    )
+    options: DirectOptions = included(DirectOptions)
+    target: Amount | None = option(
+        None, AMOUNT, msg("Target bound Δ"), msg("Say how many readings would reach this bound.")
+    )
+    excluded: Mapping[int, str] = EXCLUDE.row({})
+
+    def run(self, table: DataTable) -> Processed:
+        """Raises InputError where neither scatter nor a limit gives the result a bound."""
+        read, left_out = table.series(self.column)
+        unit = self.unit or read.unit
+        series = replace(in_stated_unit(read, unit), excluded={**read.excluded, **self.excluded})
+        applied = apply_accuracy(series, self.accuracy)
+        (series,) = with_limits(table, [applied.series], self.limits)
+        options = self.options
+        if given := self.correction_table:
+            pairs = (
+                _correction_table(read_table(given), series.unit)
+                if isinstance(given, str)
+                else given
             )
-        raise InputError(msg("{problem} {hint}", problem=problem, hint=hint))
-    notes = (*_unit_notes(read, series, choices), *analysis.notes, *_advice(result, choices))
-    provenance = replace(
-        table.provenance,
-        series=(series,),
-        instruments=(*table.provenance.instruments, *applied.instruments),
-    )
-    analysis = replace(analysis, notes=notes).with_warnings(*left_out, *applied.warnings)
-    return Processed(analysis, provenance)
+            options = replace(options, correction=replace(options.correction, table=pairs))
+        analysis = direct(
+            series,
+            replace(options, fiducial_value=options.fiducial_value or applied.fiducial_value),
+        )
+        (result,) = analysis.results
+        if result.bound is None:
+            hint = msg(
+                "Use {@class} with {@range}, {@resolution}, {@division}, {@instrument} or {@bound}."
+            )
+            problem = no_bound(result.name)
+            if result.rejected:
+                left = series.listed(sorted(reading.number for reading in result.rejected))
+                problem = msg(
+                    "Readings left out, by number: {rows}. {problem}", rows=left, problem=problem
+                )
+            raise InputError(msg("{problem} {hint}", problem=problem, hint=hint))
+        notes = (*_unit_notes(read, series, self), *analysis.notes, *_advice(result, self))
+        provenance = replace(
+            table.provenance,
+            series=(series,),
+            instruments=(*table.provenance.instruments, *applied.instruments),
+        )
+        analysis = replace(analysis, notes=notes).with_warnings(*left_out, *applied.warnings)
+        return Processed(analysis, provenance)
 
 
 def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float], ...]:
@@ -87,7 +111,7 @@ def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float],
     return tuple(pairs)
 
 
-def _unit_notes(read: Series, used: Series, choices: DirectChoices) -> list[Message]:
+def _unit_notes(read: Series, used: Series, choices: Direct) -> list[Message]:
     if read.unit == used.unit or (choices.unit and not read.unit):
         return []
     old, new = unit_text(read.unit), unit_text(used.unit)
@@ -96,7 +120,7 @@ def _unit_notes(read: Series, used: Series, choices: DirectChoices) -> list[Mess
     return [msg("The readings are taken to be in {unit}.", unit=new)]
 
 
-def _advice(result: Result, choices: DirectChoices) -> list[Message]:
+def _advice(result: Result, choices: Direct) -> list[Message]:
     options = choices.options
     target = choices.target.to(result.unit) if choices.target else None
     if target is not None and (target <= 0 or options.method == "max-deviation"):

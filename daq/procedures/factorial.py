@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.procedures.limits import Limit, with_limits
+from daq.procedures.limits import LIMITS_OF_ONE, Limit, with_limits
+from daq.procedures.procedure import ALL_IF_NONE, COLUMNS, Procedure
 from daq.results.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from daq.tables.headings import parse_heading
@@ -13,13 +14,12 @@ from daq.tables.table import ReadySeries
 from processing.accuracy import Span
 from processing.errors import InputError
 from processing.experiments.design import Factor
-from processing.experiments.factorial import DEFAULT_OPTIONS, FactorialOptions, factorial
+from processing.experiments.factorial import FactorialOptions, factorial
 from processing.messages import msg
-from processing.numerals import parse_number, plain_numeral
+from processing.numerals import plain_numeral
+from processing.option_types import COLUMN
+from processing.options import ESSENTIAL, included, option
 from processing.series import Series
-
-# A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
-_BETWEEN_SETTINGS = re.compile(r";|,(?!\d)(?=[^=,;]+=)|(?<=\d)\s+(?=[^\d\s=,;][^=,;]*=)")
 
 _COUNTER = re.compile(
     r"run|rep|replicate|repeat|order|опыт|повтор|повторность|порядок", re.IGNORECASE
@@ -29,33 +29,53 @@ _SIGNS = {"+": 1, "-": -1, "−": -1, "–": -1}
 
 
 @dataclass(frozen=True, kw_only=True)
-class FactorialChoices:
+class Factorial(Procedure):
     """By default each other column of numbers is a factor, unless it counts runs or replicates."""
 
-    response: str
-    factors: tuple[str, ...] = ()
-    limits: tuple[Limit, ...] = ()
-    options: FactorialOptions = DEFAULT_OPTIONS
+    title = msg("Factorial experiment")
+    purpose = msg("A row for each observation, with two levels of each factor.")
 
+    response: str = option(
+        "",
+        COLUMN,
+        msg("Response"),
+        msg("The column that was measured."),
+        group=ESSENTIAL,
+        wide=True,
+        request=msg("Choose the column that was measured."),
+    )
+    factors: tuple[str, ...] = option(
+        (),
+        COLUMNS,
+        msg("Factors"),
+        msg("A column that is a factor; by default all the others. May be repeated."),
+        key="factor",
+        group=ESSENTIAL,
+        note=ALL_IF_NONE,
+    )
+    limits: tuple[Limit, ...] = LIMITS_OF_ONE.row(())
+    options: FactorialOptions = included(FactorialOptions)
 
-def process_factorial(table: DataTable, choices: FactorialChoices) -> Processed:
-    table = replace(table, columns=tuple(map(_with_signs_read, table.columns)))
-    measured = table.column(choices.response)
-    others = [column for column in table.columns if column is not measured]
-    columns = [table.column(name) for name in choices.factors] or list(filter(_is_factor, others))
-    (response, *factors), left_out = table.paired([measured, *columns])
-    # A factor that is passed over would show up as scatter, and hide the effects of the others.
-    unused = [c.name for c in others if c not in columns and _has_two_levels(c) and not _counts(c)]
-    if unused:
-        doubt = msg(
-            "These columns have two values but were not taken as factors: {names}. "
-            "If one is a factor, write its levels as numbers and name it with --factor.",
-            names=unused,
-        )
-        left_out = (*left_out, doubt)
-    (response,) = with_limits(table, [response], choices.limits)
-    analysis = factorial(factors, response, choices.options).with_warnings(*left_out)
-    return Processed(analysis, replace(table.provenance, series=(*factors, response)))
+    def run(self, table: DataTable) -> Processed:
+        table = replace(table, columns=tuple(map(_with_signs_read, table.columns)))
+        measured = table.column(self.response)
+        others = [column for column in table.columns if column is not measured]
+        columns = [table.column(name) for name in self.factors] or list(filter(_is_factor, others))
+        (response, *factors), left_out = table.paired([measured, *columns])
+        # A factor that is passed over would show up as scatter, and hide the effects of the others.
+        unused = [
+            c.name for c in others if c not in columns and _has_two_levels(c) and not _counts(c)
+        ]
+        if unused:
+            doubt = msg(
+                "These columns have two values but were not taken as factors: {names}. "
+                "If one is a factor, write its levels as numbers and name it with {@factor}.",
+                names=unused,
+            )
+            left_out = (*left_out, doubt)
+        (response,) = with_limits(table, [response], self.limits)
+        analysis = factorial(factors, response, self.options).with_warnings(*left_out)
+        return Processed(analysis, replace(table.provenance, series=(*factors, response)))
 
 
 def _with_signs_read(column: Column) -> Column:
@@ -83,15 +103,6 @@ def _counts(column: Column) -> bool:
 def _has_two_levels(column: Column, numbers: bool = False) -> bool:
     levels = set(column.content.texts(_ENOUGH_ROWS).values()) - {""}
     return len(levels) == 2 and (not numbers or all(map(plain_numeral, levels)))
-
-
-def parse_point(text: str) -> dict[str, float]:
-    """`R1=10; R2=550`"""
-    parts = [part.partition("=") for part in _BETWEEN_SETTINGS.split(text) if part.strip()]
-    point = {name.strip(): value for name, equals, value in parts if equals}
-    if len(point) < len(parts):
-        raise InputError(msg("Give each factor once, like “R1=10; R2=550”."))
-    return {name: parse_number(value) for name, value in point.items()}
 
 
 def parse_factor(text: str) -> Factor:

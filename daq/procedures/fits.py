@@ -1,26 +1,42 @@
-"""The choices that combined and joint measurements share."""
+"""The options that combined and joint measurements share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from daq.procedures.limits import Limit, with_limits
+from daq.procedures.limits import LIMITS, Limit, with_limits
+from daq.procedures.procedure import EXCLUDE, Procedure
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.models.common import ModelOptions, with_exclusions
+from processing.models.common import with_exclusions
+from processing.models.inputs import split_name
+from processing.numerals import parse_number
+from processing.option_types import COLUMN, OptionType, once_each
+from processing.options import included, option
+from processing.repeated.options import ModelOptions
 from processing.series import Series, row_numbers
+
+
+def _start(text: str) -> tuple[str, float]:
+    name, rest = split_name(text, "a=1")
+    return name, parse_number(rest)
 
 
 @dataclass(frozen=True)
 class Weighting:
-    """A column of weights w, or one of standard deviations s, which give w = 1/s²."""
-
-    weights: str | None = None
-    deviations: str | None = None
+    weights: str | None = option(
+        None, COLUMN, msg("Column of weights"), msg("The column that holds each row's weight.")
+    )
+    deviations: str | None = option(
+        None,
+        COLUMN,
+        msg("Column of deviations s"),
+        msg("The column of each row's standard deviation s; its weight is then 1/s²."),
+    )
 
     def __post_init__(self) -> None:
         if self.weights and self.deviations:
-            raise InputError(msg("Give either --weights or --deviations, not both."))
+            raise InputError(msg("Give either {@weights} or {@deviations}, not both."), "conflict")
 
     @property
     def column(self) -> str | None:
@@ -44,14 +60,18 @@ class Weighting:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FitChoices:
-    """`excluded` maps a row to the reason for leaving it out."""
-
-    limits: tuple[Limit, ...] = ()
-    weighting: Weighting = field(default_factory=Weighting)
-    start: Mapping[str, float] = field(default_factory=dict)
-    excluded: Mapping[int, str] = field(default_factory=dict)
-    options: ModelOptions = field(default_factory=ModelOptions)
+class LeastSquares(Procedure):
+    limits: tuple[Limit, ...] = LIMITS.row(())
+    start: Mapping[str, float] = option(
+        {},
+        OptionType(_start, "NAME=X").repeated(once_each),
+        msg("Start values"),
+        msg("The start value of an unknown, in its own unit, for a model that is not linear."),
+        example="a=1; b=2",
+    )
+    weighting: Weighting = included(Weighting)
+    options: ModelOptions = included(ModelOptions)
+    excluded: Mapping[int, str] = EXCLUDE.row({})
 
     def applied(self, table: DataTable, series: Sequence[Series]) -> tuple[Series, ...]:
         """The series with their limits and exclusions."""

@@ -1,11 +1,12 @@
 """An indirect measurement from the columns of a table, from stated inputs, or from both."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.procedures.limits import Limit, with_limits
+from daq.procedures.limits import LIMITS, Limit, with_limits
+from daq.procedures.procedure import EXCLUDE, FORMULA, Procedure
 from daq.results.provenance import Processed, Provenance
 from daq.tables import DataTable
 from processing.errors import InputError
@@ -14,62 +15,91 @@ from processing.models.arguments import IndirectOptions
 from processing.models.common import with_exclusions
 from processing.models.definitions import formula_texts, quantities_named
 from processing.models.indirect import indirect
-from processing.models.inputs import Input
+from processing.models.inputs import Input, parse_input
+from processing.option_types import SWITCH, OptionType
+from processing.options import ESSENTIAL, included, option
 from processing.results import Result
 from processing.series import Series, row_numbers
 
 
 @dataclass(frozen=True, kw_only=True)
-class IndirectChoices:
-    """An input stands in for a column of the same name.
+class Indirect(Procedure):
+    """An input stands in for a column of the same name."""
 
-    Columns that end in different rows are separate series, unless `paired` says otherwise.
-    `excluded` maps a row to the reason for leaving it out.
-    """
+    title = msg("Indirect measurement")
+    purpose = msg("A formula of the table's columns, of results that you type, or of both.")
+    needs_table = False
 
-    formulas: tuple[str, ...]
-    inputs: tuple[Input, ...] = ()
-    limits: tuple[Limit, ...] = ()
-    paired: bool = False
-    excluded: Mapping[int, str] = field(default_factory=dict)
-    options: IndirectOptions = field(default_factory=IndirectOptions)
+    formulas: tuple[str, ...] = FORMULA.row(
+        (),
+        type=OptionType(str, control="whole").repeated(),
+        key="formula",
+        example="P = U*I; R = U/I",
+    )
+    inputs: tuple[Input, ...] = option(
+        (),
+        OptionType(parse_input, "NAME=X±D").repeated(),
+        msg("Typed inputs"),
+        msg(
+            "A finished result “E=100±2 V”; a standard uncertainty “E=100 u=0.5 dof=9”; a limit "
+            "“E=100±2 uniform” (or triangular, arcsine); an exact value “g=9.81 m/s²”."
+        ),
+        key="input",
+        aliases=("--const",),
+        group=ESSENTIAL,
+        example=msg("E=100±2 V; g=9.81"),
+        note=msg("You can type +- for ±."),
+    )
+    limits: tuple[Limit, ...] = LIMITS.row(())
+    paired: bool = option(
+        False,
+        SWITCH,
+        msg("Each row was read together"),
+        msg("Pair the rows even if the columns differ in length."),
+    )
+    options: IndirectOptions = included(IndirectOptions)
+    excluded: Mapping[int, str] = EXCLUDE.row({})
 
-
-def process_indirect(table: DataTable | None, choices: IndirectChoices) -> Processed:
-    """Raises InputError where nothing gives any of the results a bound."""
-    stated = [one.name for one in choices.inputs]
-    columns = [column.name for column in table.columns] if table else []
-    used = quantities_named(formula_texts(choices.formulas), [*stated, *columns]).values()
-    warnings = [
-        msg("The input {name} is not in the formula, and is not used.", name=name)
-        if name not in used
-        else msg("{name} is taken from its input, and not from the column.", name=name)
-        for name in stated
-        if name not in used or name in columns
-    ]
-    options = choices.options
-    if choices.paired and options.independent:
-        raise InputError(msg("The series cannot be both paired and independent."))
-    series: Sequence[Series] = ()
-    if table and (wanted := [name for name in used if name not in stated]):
-        series, left_out = table.each(wanted)
-        series = with_exclusions(with_limits(table, series, choices.limits), choices.excluded)
-        warnings += left_out
-        if not (choices.paired or options.independent) and _end_apart(table, series):
-            options = replace(options, independent=True)
-            warnings.append(_unequal_lengths(series))
-    elif choices.limits or choices.excluded:
-        raise InputError(
-            msg("--bound and --exclude are for the columns of a file. Write an input as E=100±2.")
-        )
-    elif table:
-        warnings.append(msg("The formula names no column of {source}.", source=table.name))
-    analysis = indirect(choices.formulas, [*series, *choices.inputs], options)
-    if not any(result.bound for result in analysis.results):
-        raise InputError(analysis.warnings[-1])
-    marked = tuple(_marked(one, analysis.results) for one in series)
-    provenance = replace(table.provenance if table else Provenance(), series=marked)
-    return Processed(analysis.with_warnings(*warnings), provenance)
+    def run(self, table: DataTable | None) -> Processed:
+        """Raises InputError where nothing gives any of the results a bound."""
+        stated = [one.name for one in self.inputs]
+        columns = [column.name for column in table.columns] if table else []
+        used = quantities_named(formula_texts(self.formulas), [*stated, *columns]).values()
+        warnings = [
+            msg("The input {name} is not in the formula, and is not used.", name=name)
+            if name not in used
+            else msg("{name} is taken from its input, and not from the column.", name=name)
+            for name in stated
+            if name not in used or name in columns
+        ]
+        options = self.options
+        if self.paired and options.independent:
+            raise InputError(
+                msg("The series cannot be both paired and independent."), "conflict", "paired"
+            )
+        series: Sequence[Series] = ()
+        if table and (wanted := [name for name in used if name not in stated]):
+            series, left_out = table.each(wanted)
+            series = with_exclusions(with_limits(table, series, self.limits), self.excluded)
+            warnings += left_out
+            if not (self.paired or options.independent) and _end_apart(table, series):
+                options = replace(options, independent=True)
+                warnings.append(_unequal_lengths(series))
+        elif self.limits or self.excluded:
+            raise InputError(
+                msg(
+                    "{@bound} and {@exclude} are for the columns of a file. "
+                    "Write an input as E=100±2."
+                )
+            )
+        elif table:
+            warnings.append(msg("The formula names no column of {source}.", source=table.name))
+        analysis = indirect(self.formulas, [*series, *self.inputs], options)
+        if not any(result.bound for result in analysis.results):
+            raise InputError(analysis.warnings[-1])
+        marked = tuple(_marked(one, analysis.results) for one in series)
+        provenance = replace(table.provenance if table else Provenance(), series=marked)
+        return Processed(analysis.with_warnings(*warnings), provenance)
 
 
 def _marked(series: Series, results: Sequence[Result]) -> Series:
@@ -95,6 +125,6 @@ def _end_apart(table: DataTable, series: Sequence[Series]) -> bool:
 def _unequal_lengths(series: Sequence[Series]) -> Message:
     return msg(
         "The columns {names} differ in length, so they are taken as separate series. "
-        "If each row was read together, add --paired.",
+        "If each row was read together, add {@paired}.",
         names=[one.name for one in series],
     )

@@ -1,44 +1,78 @@
 """A joint measurement from the columns of a table."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from daq.procedures.fits import FitChoices
+from daq.procedures.fits import LeastSquares
+from daq.procedures.procedure import FORMULA
 from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable
-from processing.messages import Quantity
+from processing.messages import Quantity, msg
 from processing.models.common import once
 from processing.models.curve import Given
+from processing.models.inputs import parse_quantity, split_name
 from processing.models.joint import columns_named, joint
+from processing.option_types import OptionType, once_each
+from processing.options import ESSENTIAL, option
+
+
+def _named_quantity(text: str) -> tuple[str, Quantity]:
+    name, rest = split_name(text, "R0=46")
+    return name, parse_quantity(rest)
+
+
+def _point(text: str) -> dict[str, Quantity]:
+    # A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
+    return once_each(map(_named_quantity, re.split(r";|,\s*(?=[^\W\d]\w*\s*=)", text)))
 
 
 @dataclass(frozen=True, kw_only=True)
-class JointChoices(FitChoices):
-    formula: str
-    constants: Mapping[str, Quantity] = field(default_factory=dict)
-    predict: tuple[Given, ...] = ()
+class Joint(LeastSquares):
+    title = msg("Joint measurement")
+    purpose = msg("Fits a relation between columns. The other names in it are the unknowns.")
 
-
-def process_joint(table: DataTable, choices: JointChoices) -> Processed:
-    """The analysis is a `JointAnalysis`, which holds the fitted curve."""
-    reserved = [*choices.constants, *choices.start]
-    # A column N of row numbers must not capture the unknown n of I = a*U^n.
-    offered = [column.name for column in table.columns]
-    exact_only = {
-        c.name for c in table.columns if c.kind in (ColumnKind.NUMBERING, ColumnKind.TEXT)
-    }
-    needed = columns_named(choices.formula, offered, reserved, exact_only)
-    series, left_out = table.each(needed.values() or None)
-    weights, weights_left_out = choices.weighting.read(table)
-    series = choices.applied(table, series)
-    analysis = joint(
-        choices.formula,
-        series,
-        choices.options,
-        constants=choices.constants,
-        start=choices.start,
-        weights=weights,
-        predict=choices.predict,
+    formula: str = FORMULA.row("", example="E = a*t + b*t^2")
+    constants: Mapping[str, Quantity] = option(
+        {},
+        OptionType(_named_quantity, "NAME=X").repeated(once_each),
+        msg("Constants"),
+        msg("An exact constant of the formula, like R0=46 or “R0=0.1 kΩ”."),
+        key="const",
+        group=ESSENTIAL,
+        example="R0=46",
+        wide=False,
     )
-    analysis = analysis.with_warnings(*once([*left_out, *weights_left_out]))
-    return Processed(analysis, replace(table.provenance, series=series))
+    predict: tuple[Given, ...] = option(
+        (),
+        OptionType(_point, "POINT").repeated(),
+        msg("Predict at"),
+        msg("Find the remaining quantity from the curve, with a bound: t=30, E=2.5, “x=1; y=2”."),
+        group=ESSENTIAL,
+        example="t=150",
+        wide=False,
+    )
+
+    def run(self, table: DataTable) -> Processed:
+        """The analysis is a `JointAnalysis`, which holds the fitted curve."""
+        reserved = [*self.constants, *self.start]
+        # A column N of row numbers must not capture the unknown n of I = a*U^n.
+        offered = [column.name for column in table.columns]
+        exact_only = {
+            c.name for c in table.columns if c.kind in (ColumnKind.NUMBERING, ColumnKind.TEXT)
+        }
+        needed = columns_named(self.formula, offered, reserved, exact_only)
+        series, left_out = table.each(needed.values() or None)
+        weights, weights_left_out = self.weighting.read(table)
+        series = self.applied(table, series)
+        analysis = joint(
+            self.formula,
+            series,
+            self.options,
+            constants=self.constants,
+            start=self.start,
+            weights=weights,
+            predict=self.predict,
+        )
+        analysis = analysis.with_warnings(*once([*left_out, *weights_left_out]))
+        return Processed(analysis, replace(table.provenance, series=series))

@@ -1,47 +1,18 @@
 """Limits of error that the user types beside a table: `--bound 0.2`, `--bound U=2 mV`."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 from daq.tables import DataTable
 from processing import rescale, units
-from processing.accuracy import PERCENT, PPM
+from processing.accuracy import SHARES, Specification
+from processing.amounts import Amount
 from processing.errors import InputError
-from processing.messages import Message, Quantity, msg, unit_text
-from processing.numerals import parse_number
+from processing.messages import Quantity, msg, unit_text
+from processing.option_types import OptionType
+from processing.options import ESSENTIAL, Option
 from processing.series import Component, Series
-
-SHARES = {"%": PERCENT, "ppm": PPM}
-_NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*((?![eеEЕ][-+−]?\d)[^\d\s.,].*)?", re.DOTALL)
-
-
-class Amount(NamedTuple):
-    """A number as typed, with its unit if it had one."""
-
-    value: float
-    unit: str = ""
-
-    @classmethod
-    def parse(cls, text: str) -> Self:
-        match = _NUMBER_AND_REST.fullmatch(text.strip())
-        unit = units.canonical_unit(match[2]) if match and match[2] else None
-        return cls(parse_number(match[1]), unit) if match and unit else cls(parse_number(text))
-
-    def to(self, unit: str) -> float:
-        """As a difference in `unit`. A bare number is in that unit already."""
-        if self.unit and not unit:
-            raise InputError(no_unit(Quantity(self.value, self.unit)))
-        return units.convert(self.value, self.unit or unit, unit, difference=True)
-
-
-def no_unit(amount: Quantity) -> Message:
-    return msg(
-        "The readings have no unit, so {amount} cannot be applied to them. "
-        "Name their unit, or give a bare number.",
-        amount=amount,
-    )
 
 
 @dataclass(frozen=True)
@@ -66,9 +37,26 @@ class Limit:
         value, given = self.amount
         if given in SHARES and given != unit:
             name = msg("Given limit, {share} of the reading", share=Quantity(value, given))
-            return Component(name, 0.0, value * SHARES[given], instrument)
-        name = msg("Given limit, {limit}", limit=Quantity(value, given or unit))
-        return Component(name, self.amount.to(unit), 0.0, instrument)
+            stated = Specification(of_reading=value * SHARES[given])
+        else:
+            name = msg("Given limit, {limit}", limit=Quantity(value, given or unit))
+            stated = Specification(constant=self.amount.to(unit))
+        return stated.component(name=name, instrument=instrument)
+
+
+LIMITS = Option(
+    OptionType(Limit.parse, "[COLUMN=]X").repeated(),
+    msg("Further limits of error"),
+    msg("A limit of a column's systematic error, like U=0.02, “U=2 mV” or U=0.1%."),
+    key="bound",
+    group=ESSENTIAL,
+    example=msg("U=0.02; I=0.5%"),
+)
+LIMITS_OF_ONE = replace(
+    LIMITS,
+    help=msg("A limit of systematic error, like 0.002, “2 mV” or 0.1%. May be repeated."),
+    example=msg("0.002; 5 mV; 0.1%"),
+)
 
 
 def with_limits(
@@ -83,7 +71,7 @@ def with_limits(
         named = _named(table, series, limit.column) if limit.column is not None else series
         if len(named) > 1 and not common:
             raise InputError(
-                msg("Say which column the bound is for: --bound {name}=…", name=series[0].name)
+                msg("Say which column the bound is for: {@bound} {name}=…", name=series[0].name)
             )
         for one in named:
             instrument = f"--bound {number}" if len(named) > 1 else ""

@@ -4,26 +4,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from daq.plan.schema import ProcessingSection
-from daq.procedures.compare import CompareChoices, process_compare
+from daq.plan.processing import RunSettings
+from daq.procedures.compare import Compare
 from daq.results.measurands import measurands
 from daq.results.process import provenance_of, run_warnings
 from daq.results.provenance import Processed, Provenance
 from daq.storage.recording import Recording, Snapshot
 from daq.tables import DataTable
-from processing.errors import InputError
+from processing.errors import InputError, OptionError
 from processing.experiments.compare import CompareOptions
 from processing.messages import msg
 from processing.models.common import about
 
 
-def compare_runs(paths: Sequence[Path], channel: str, settings: ProcessingSection) -> Processed:
+def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> Processed:
     """Each series keeps its run's corrections, exclusions and limits of error."""
-    moments = [_comparable(Recording.load(path).snapshot(), channel) for path in paths]
+    if settings.correction:
+        raise OptionError("correction", msg("Runs are compared with their own corrections only."))
+    snapshots = [_comparable(Recording.load(path).snapshot(), channel) for path in paths]
     stems = [path.stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
     series, warnings, sources = [], [], []
-    for name, snapshot in zip(names, moments, strict=True):
+    for name, snapshot in zip(names, snapshots, strict=True):
         found = measurands(snapshot)
         if (corrected := found[channel].corrected()) is None:
             raise InputError(about(name, found[channel].warnings[0]))
@@ -35,16 +37,9 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: ProcessingSectio
         instruments=tuple(dict.fromkeys(used for one in sources for used in one.instruments)),
         simulated=any(one.simulated for one in sources),
     )
-    options = CompareOptions(
-        name=channel,
-        confidence=settings.confidence,
-        significance=settings.significance or CompareOptions.significance,
-        outliers=settings.outliers,
-        method=settings.composition,
-        rounding=settings.rounding,
-    )
+    options = settings.carried_to(CompareOptions, name=channel)
     table = DataTable.from_series(series, provenance, warnings)
-    return process_compare(table, CompareChoices(options=options))
+    return Compare(options=options).run(table)
 
 
 def _comparable(snapshot: Snapshot, channel: str) -> Snapshot:

@@ -2,74 +2,27 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from daq.plan.range_advice import lower_range
-from daq.procedures.limits import SHARES, Amount, no_unit
+from daq.procedures.accuracy_options import Accuracy
 from daq.results.provenance import InstrumentUsed
-from drivers.interface import UNITS, ChannelSetup, Function
+from drivers.interface import UNITS, ChannelSetup
 from processing import accuracy, units
-from processing.accuracy import AccuracyClass, Span
+from processing.accuracy import Span, Specification
+from processing.amounts import Amount, no_unit
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg, unit_text
-from processing.numerals import parse_number
-from processing.series import Component, Series
+from processing.series import Component, Series, row_numbers, typical
 
 if TYPE_CHECKING:
     from drivers.profile import Profile
 
 _OVERRANGE = 1.2
 _RANGE_AND_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
-_PLUS = re.compile(r"(?<!\d[eE])\+")
-_TERM = re.compile(
-    r"(.*?)\s*(?:(?P<range>range|предела)|(?P<counts>counts?|емр)|(?P<x>[*·]?\s*x)|reading|)",
-    re.IGNORECASE,
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Accuracy:
-    """At most one of `instrument`, `accuracy_class`, `formula`, `division` and `vernier`.
-
-    With none of them, `resolution` gives one count. `range` is in the unit of the readings, or with
-    `instrument` in that of its function, unless it names its own.
-    """
-
-    instrument: str | None = None
-    function: Function | None = None
-    nulled: bool = False
-    accuracy_class: AccuracyClass | None = None
-    formula: str | None = None
-    division: Amount | None = None
-    vernier: Amount | None = None
-    resolution: Amount | None = None
-    range: str | None = None
-    fiducial_value: Amount | None = None
-    leads: Amount | None = None
-    loading: tuple[Amount, Amount] | None = None
-    """The resistances of the source and of the voltmeter."""
-    ambient: float | None = None
-    rated_band: Span | None = None
-    per_degree: str | None = None
-    """Written like `formula`: the error that each degree outside the rated band adds."""
-
-    def __post_init__(self) -> None:
-        ways = (self.instrument, self.accuracy_class, self.formula, self.division, self.vernier)
-        if sum(way is not None for way in ways) > 1:
-            raise InputError(
-                msg(
-                    "State the accuracy in one way: --instrument, --class, --accuracy, --division "
-                    "or --vernier. Add further errors with --bound."
-                )
-            )
-        if (self.function or self.nulled) and self.instrument is None:
-            raise InputError(msg("--function and --nulled go with --instrument."))
-        if len({part is None for part in (self.ambient, self.rated_band, self.per_degree)}) > 1:
-            raise InputError(msg("--ambient, --rated-band and --per-degree go together."))
-        sizes = (self.division, self.vernier, self.resolution, self.fiducial_value)
-        if any(size and size.value <= 0 for size in sizes):
-            raise InputError(msg("A division, a step or a fiducial value must be positive."))
 
 
 class Applied(NamedTuple):
@@ -79,15 +32,18 @@ class Applied(NamedTuple):
     warnings: tuple[Message, ...] = ()
 
 
-def apply_accuracy(series: Series, stated: Accuracy, level: float) -> Applied:
-    """The series with the instrument's components and step. `level` is a typical reading."""
+def apply_accuracy(series: Series, stated: Accuracy) -> Applied:
+    """The series with the instrument's components and step."""
+    level = series.origin + typical(series.offsets)
     if stated.instrument is None:
         applied = _as_typed(series, stated, level)
     else:
         applied = _from_profile(series, stated, stated.instrument, level)
     if series.components and applied.series.components != series.components:
         raise InputError(
-            msg("These readings already carry their instrument's accuracy. Add to it with --bound.")
+            msg(
+                "These readings already carry their instrument's accuracy. Add to it with {@bound}."
+            )
         )
     series, step = applied.series, stated.resolution or stated.vernier or stated.division
     components = (*series.components, *_additional(stated, series.unit))
@@ -98,8 +54,8 @@ def apply_accuracy(series: Series, stated: Accuracy, level: float) -> Applied:
 def _additional(stated: Accuracy, unit: str) -> Iterator[Component]:
     if stated.leads:
         yield accuracy.leads(stated.leads.to(unit))
-    if stated.loading:
-        yield accuracy.loading(*(resistance.to("Ω") for resistance in stated.loading))
+    if stated.loading and stated.meter_resistance:
+        yield accuracy.loading(stated.loading.to("Ω"), stated.meter_resistance.to("Ω"))
     if stated.ambient is not None and stated.rated_band and stated.per_degree is not None:
         own = UNITS[stated.function] if stated.function else unit
         end = Amount(_span(stated.range, own).end, own).to(unit) if stated.range else None
@@ -125,8 +81,9 @@ def _as_typed(series: Series, stated: Accuracy, level: float) -> Applied:
     named = stated.fiducial_value.to(unit) if stated.fiducial_value else None
     if stated.accuracy_class:
         if span is None and stated.accuracy_class.kind != "relative" and named is None:
-            raise InputError(msg("This accuracy class needs the instrument's range: add --range."))
-        basic = stated.accuracy_class.component(span, unit, fiducial_value=named)
+            raise InputError(msg("This accuracy class needs the instrument's range: add {@range}."))
+        limit = Specification(unit=unit, accuracy_class=stated.accuracy_class)
+        basic = limit.component(span, fiducial_value=named)
     elif stated.formula is not None:
         basic = _from_formula(stated.formula, unit, span, stated.resolution)
     elif stated.division:
@@ -141,7 +98,9 @@ def _as_typed(series: Series, stated: Accuracy, level: float) -> Applied:
     if span and not (span.low <= level <= span.high or (not span.low and abs(level) <= span.end)):
         warnings.append(_beyond_range(Quantity(level, unit), Quantity(span.end, unit)))
     if span and basic is None:
-        warnings.append(msg("A range alone gives no limit of error. Add --class or --instrument."))
+        warnings.append(
+            msg("A range alone gives no limit of error. Add {@class} or {@instrument}.")
+        )
     series = replace(series, components=(basic,)) if basic else series
     return Applied(
         series, named or (span.fiducial_value(unit) if span else None), (), tuple(warnings)
@@ -150,49 +109,18 @@ def _as_typed(series: Series, stated: Accuracy, level: float) -> Applied:
 
 def _beyond_range(level: Quantity, end: Quantity) -> Message:
     return msg(
-        "The readings, near {level}, do not fit the range of {end}. Check --range and the unit.",
+        "The readings, near {level}, do not fit the range of {end}. Check {@range} and the unit.",
         level=level,
         end=end,
     )
 
 
 def _from_formula(text: str, unit: str, span: Span | None, step: Amount | None) -> Component:
-    """`0.05% + 0.01% range + 2 counts + 5 µV`, or a passport's `0.002*x + 0.1`."""
-    of_reading = of_range = counts = constant = 0.0
-    for written in _PLUS.split(text.strip().removeprefix("±").removeprefix("+-").strip("()")):
-        term = _TERM.fullmatch(written.strip())
-        try:
-            amount = Amount.parse(term[1] if term else written)
-        except InputError:
-            amount = Amount(-1)
-        share = SHARES.get(amount.unit)
-        if not term or amount.value < 0 or (term["range"] and not share):
-            raise InputError(
-                msg(
-                    "“{text}” is not understood. Write the accuracy like "
-                    "“0.05% + 0.01% range + 2 counts + 5 µV” or “0.002*x + 0.1”.",
-                    text=written.strip(),
-                )
-            )
-        if term["counts"]:
-            counts += parse_number(term[1])
-        elif term["range"]:
-            of_range += amount.value * (share or 0)
-        elif share or term["x"]:
-            of_reading += amount.value * (share or 1)
-        else:
-            constant += amount.to(unit)
-    if (of_range and not span) or (counts and not step):
-        raise InputError(msg("A share of the range needs --range, and counts need --resolution."))
-    return accuracy.data_sheet(
-        msg("Stated accuracy, {formula}", formula=text),
-        of_reading=of_reading,
-        of_range=of_range,
-        range_in_use=span.end if span else 0,
-        counts=counts,
-        resolution=step.to(unit) if step else 0,
-        constant=constant,
-    )
+    stated = Specification.parse(text, unit)
+    if (stated.of_range and not span) or (stated.counts and not step):
+        raise InputError(msg("A share of the range needs {@range}, and counts need {@resolution}."))
+    name = msg("Stated accuracy, {formula}", formula=text)
+    return stated.component(span, step.to(unit) if step else None, name=name)
 
 
 def _from_profile(series: Series, stated: Accuracy, model: str, level: float) -> Applied:
@@ -216,11 +144,8 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
     found = profile.accuracy(setup, full_scale, reading, nulled=stated.nulled or bool(stated.leads))
     if not found:
         raise InputError(
-            msg("{model} has no accuracy figure for this. Use --accuracy.", model=profile.title)
+            msg("{model} has no accuracy figure for this. Use {@accuracy}.", model=profile.title)
         )
-    if units.convert(0.0, unit, own):
-        found = tuple(replace(c, constant=c.limit(reading), relative=0.0) for c in found)
-    components = tuple(replace(c, constant=c.constant * factor) for c in found)
     step = max(factor * (profile.resolution(setup, full_scale) or 0), series.resolution or 0)
     used = InstrumentUsed(
         series.name,
@@ -230,10 +155,10 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
         confirmed=all(component.confirmed for component in found),
     )
     return Applied(
-        replace(series, unit=unit, components=components, resolution=step or None),
+        replace(series, unit=unit, components=found, resolution=step or None),
         factor * full_scale or None,
         (used,),
-        tuple(_lower_range(profile, setup, reading)),
+        tuple(_lower_range(profile, setup, reading, units.convert(_peak(series), unit, own))),
     )
 
 
@@ -243,13 +168,13 @@ def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
     function = stated.function or (profile.functions[0] if len(profile.functions) == 1 else None)
     if function is None:
         raise InputError(
-            msg("Say what was measured with --function: {choices}.", choices=profile.functions)
+            msg("Say what was measured with {@function}: {choices}.", choices=profile.functions)
         )
     ranges, unit = profile.ranges(function), UNITS[function]
     if stated.range in (None, "auto") and len(ranges) > 1:
         choices = [Quantity(value, unit, digits=10) for value in ranges]
         raise InputError(
-            msg("Give the range that was in use with --range: {choices}.", choices=choices)
+            msg("Give the range that was in use with {@range}: {choices}.", choices=choices)
         )
     full_scale = _span(stated.range, unit).end if stated.range else None
     transducer = next(iter(profile.transducers(function)), None)
@@ -270,9 +195,17 @@ def _as_used(profile: "Profile", setup: ChannelSetup) -> Message:
     )
 
 
-def _lower_range(profile: "Profile", setup: ChannelSetup, reading: float) -> Iterator[Message]:
+def _peak(series: Series) -> float:
+    """The reading furthest from zero that the user has not left out."""
+    kept = series.values[~np.isin(row_numbers(series), list(series.excluded))]
+    return float(kept[np.abs(kept).argmax()]) if len(kept) else 0.0
+
+
+def _lower_range(
+    profile: "Profile", setup: ChannelSetup, reading: float, peak: float
+) -> Iterator[Message]:
     def limit(full_scale: float) -> float:
         return sum(c.limit(reading) for c in profile.accuracy(setup, full_scale, reading)[:1])
 
     ranges, unit = profile.ranges(setup.function), UNITS[setup.function]
-    return lower_range(limit, ranges, setup.range or 0.0, reading, unit)
+    return lower_range(limit, ranges, setup.range or 0.0, peak, unit)

@@ -26,9 +26,10 @@ def save_calibrations(processed: Processed, folder: Path, *, overwrite: bool = F
         if path.exists() and not overwrite:
             raise InputError(
                 msg(
-                    "{path} already exists. Choose another name, or add --overwrite.",
+                    "{path} already exists. Choose another name, or add {@overwrite}.",
                     path=str(path),
-                )
+                ),
+                "exists",
             )
     try:
         folder.mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from daq.plan.experiments import CombinedSection, FactorialSection, JointSection, Point
-from daq.plan.schema import ProcessingSection
+from daq.plan.processing import RunSettings
 from daq.results.measurands import Measurand, measurands
 from daq.results.quantities import nothing_yet, quantities
 from daq.storage.recording import Snapshot
@@ -17,6 +17,7 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.models.combined import combined
 from processing.models.common import about, once
 from processing.models.joint import joint
+from processing.repeated.options import ModelOptions
 from processing.results import Analysis, Result
 from processing.series import Component, Series
 from processing.steps import Step, Table
@@ -41,7 +42,7 @@ def experiment_result(
     section: JointSection | CombinedSection | FactorialSection,
     snapshot: Snapshot,
     whole: Mapping[str, Measurand],
-    settings: ProcessingSection,
+    settings: RunSettings,
 ) -> Analysis:
     """Until there are points enough, the result has only a warning that says so."""
     rows = [
@@ -63,9 +64,9 @@ def experiment_result(
     return analysis.with_warnings(*once(warnings))
 
 
-def _row(number: int, take: int, snapshot: Snapshot, settings: ProcessingSection) -> _PointMeans:
+def _row(number: int, take: int, snapshot: Snapshot, settings: RunSettings) -> _PointMeans:
     found = measurands(snapshot, take)
-    analysis = quantities(snapshot.setup.plan, found, settings)
+    analysis = quantities(snapshot.setup.plan, found, replace(settings, monte_carlo=None))
     point = msg("Point {number}", number=number)
     warnings = [
         msg(
@@ -98,9 +99,9 @@ def _solve(
     section: JointSection | CombinedSection | FactorialSection,
     rows: Sequence[_PointMeans],
     whole: Mapping[str, Measurand],
-    settings: ProcessingSection,
+    settings: RunSettings,
 ) -> Analysis:
-    options = settings.for_models()
+    options = settings.carried_to(ModelOptions)
     if isinstance(section, CombinedSection):
         [name] = whole
         connections = [row.point.connection for row in rows if name in row.means]
@@ -109,14 +110,7 @@ def _solve(
         rows = [row for row in rows if section.response in row.means]
         factors = [_settings(name, levels.unit, rows) for name, levels in section.factors.items()]
         return factorial(
-            factors,
-            _means(section.response, rows),
-            FactorialOptions(
-                confidence=settings.confidence,
-                significance=settings.significance or 0.05,
-                method=settings.composition,
-                rounding=settings.rounding,
-            ),
+            factors, _means(section.response, rows), settings.carried_to(FactorialOptions)
         )
     if section.vary:
         columns = [_means(name, rows) for name in whole]

@@ -11,7 +11,7 @@ from daq.storage.records import NO_REPLY
 from drivers.interface import Status
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.repeated.corrections import correct
+from processing.repeated.corrections import Correction, correct
 from processing.repeated.outliers import excluded_indices
 from processing.rescale import in_unit
 from processing.series import Series, typical
@@ -36,12 +36,13 @@ class Measurand(NamedTuple):
     series: Series | None
     warnings: tuple[Message, ...] = ()
     notes: tuple[Message, ...] = ()
+    correction: Correction = Correction()
 
     def corrected(self) -> Series | None:
         """For a formula or a fit, which unlike a direct measurement corrects nothing itself."""
-        if self.series is None or not self.channel.correction:
+        if self.series is None or not self.correction:
             return self.series
-        return correct(self.series, self.channel.correction, excluded_indices(self.series))
+        return correct(self.series, self.correction, excluded_indices(self.series))
 
 
 def level(readings: Readings) -> float:
@@ -74,7 +75,9 @@ def measurands(snapshot: Snapshot, take: int | None = None) -> dict[str, Measura
         readings = readings if take is None else readings.of_take(take)
         read = signal(channel, readings, snapshot.excluded[channel.name]) if len(readings) else None
         try:
-            found[channel.name] = _measurand(channel, readings, read, found)
+            correction = channel.correction.then(snapshot.settings.correction)
+            measurand = _measurand(channel, readings, read, found)
+            found[channel.name] = measurand._replace(correction=correction)
         except InputError as error:
             found[channel.name] = Measurand(channel, read, None, (error.message,))
     return {name: found[name] for name in channels}

@@ -70,8 +70,8 @@ def conclude(snapshot: Snapshot) -> Processed:
 
 def show_run(path: str | Path, **changes: object) -> Processed:
     """Process a stored run again, with other values for keys of [processing] if any are given."""
-    snapshot = Recording.load(Path(path)).snapshot()
-    return conclude(replace(snapshot, settings=snapshot.settings.changed(changes)))
+    recording = Recording.load(Path(path))
+    return conclude(recording.snapshot(recording.choices(changes)))
 
 
 def aimed_at(snapshot: Snapshot, results: tuple[Result, ...]) -> list[Result]:

@@ -50,3 +50,6 @@ class Processed(NamedTuple):
 
     analysis: Analysis
     provenance: Provenance
+
+    def __repr__(self) -> str:
+        return repr(self.analysis) + "\n  Simulated readings" * self.provenance.simulated

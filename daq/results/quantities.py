@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from daq.plan.checks import derived_formulas
-from daq.plan.schema import Plan, ProcessingSection
+from daq.plan.processing import RunSettings
+from daq.plan.schema import Plan
 from daq.results.measurands import Measurand
 from processing.charts import Chart
 from processing.errors import InputError
 from processing.messages import Message, msg
+from processing.models.arguments import IndirectOptions
 from processing.models.common import about, once, titled
 from processing.models.formula import parse_definition
 from processing.models.indirect import indirect
@@ -22,7 +24,7 @@ def nothing_yet(kind: str, title: Message, *warnings: Message) -> Analysis:
     return Analysis(kind=kind, title=title, results=(), warnings=warnings)
 
 
-def quantities(plan: Plan, found: Mapping[str, Measurand], settings: ProcessingSection) -> Analysis:
+def quantities(plan: Plan, found: Mapping[str, Measurand], settings: RunSettings) -> Analysis:
     """What cannot be worked out is a warning, and holds no other result up."""
     parts = [_direct(measurand, settings) for measurand in found.values()]
     if plan.derived:
@@ -30,13 +32,13 @@ def quantities(plan: Plan, found: Mapping[str, Measurand], settings: ProcessingS
     return parts[0] if len(parts) == 1 else _merged(parts, bool(plan.derived))
 
 
-def _direct(measurand: Measurand, settings: ProcessingSection) -> Analysis:
+def _direct(measurand: Measurand, settings: RunSettings) -> Analysis:
     title = msg("Direct measurement")
     series = measurand.series
     if series is None:
         return nothing_yet("direct", title, *measurand.warnings)
     try:
-        analysis = direct(series, settings.for_direct(measurand.channel.correction))
+        analysis = direct(series, replace(settings, correction=measurand.correction))
     except InputError as error:
         return nothing_yet("direct", title, *measurand.warnings, error.message)
 
@@ -51,20 +53,18 @@ def _direct(measurand: Measurand, settings: ProcessingSection) -> Analysis:
     )
 
 
-def _derived(plan: Plan, found: Mapping[str, Measurand], settings: ProcessingSection) -> Analysis:
+def _derived(plan: Plan, found: Mapping[str, Measurand], settings: RunSettings) -> Analysis:
     try:
         series = [one for measurand in found.values() if (one := measurand.corrected()) is not None]
         if len(series) < len(found):
             return _what_can_be_derived(plan, series, settings)
-        return indirect(derived_formulas(plan), series, settings.for_models())
+        return indirect(derived_formulas(plan), series, settings.carried_to(IndirectOptions))
     except InputError as error:
         problem = about(list(plan.derived), error.message)
         return nothing_yet("indirect", msg("Indirect measurement"), problem)
 
 
-def _what_can_be_derived(
-    plan: Plan, series: Sequence[Series], settings: ProcessingSection
-) -> Analysis:
+def _what_can_be_derived(plan: Plan, series: Sequence[Series], settings: RunSettings) -> Analysis:
     """With a dead channel, the formulas that do without it."""
     known, usable, lacking = {one.name for one in series}, [], []
     for formula in derived_formulas(plan):
@@ -75,11 +75,11 @@ def _what_can_be_derived(
         else:
             lacking.append(definition.name)
     if not lacking:
-        return indirect(usable, series, settings.for_models())
+        return indirect(usable, series, settings.carried_to(IndirectOptions))
     warning = msg("No result for {names}, for want of valid readings.", names=lacking)
     if not usable:
         return nothing_yet("indirect", msg("Indirect measurement"), warning)
-    return indirect(usable, series, settings.for_models()).with_warnings(warning)
+    return indirect(usable, series, settings.carried_to(IndirectOptions)).with_warnings(warning)
 
 
 def _merged(parts: Sequence[Analysis], derived: bool) -> Analysis:

@@ -62,7 +62,7 @@ def connection_of(setup: Setup, name: str, address: str | None) -> Connection:
     connection = setup.plan.instruments[name].connection(address)
     try:
         if not connection.address:
-            raise InputError(msg("Give the instrument's address, or run with --simulate."))
+            raise InputError(msg("Give the instrument's address, or run with {@simulate}."))
         parse_address(connection.address)
     except InputError as error:
         raise DocumentError(setup.name, {f"instruments.{name}.address": error.message}) from error

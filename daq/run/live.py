@@ -123,7 +123,9 @@ class LiveResult:
 
 def _summable(snapshot: Snapshot) -> list[str]:
     """The channels whose result is the plain mean of their readings."""
-    if snapshot.setup.plan.experiment or snapshot.settings.remove_drift:
+    settings = snapshot.settings
+    altered = settings.remove_drift or settings.correction or settings.normal_quantile
+    if snapshot.setup.plan.experiment or altered:
         return []
     return [
         name

@@ -85,6 +85,15 @@ class Run:
         run._thread.start()
         return run
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Stops the run if it is still going, and waits until its instruments are released."""
+        if not self.wait(0):
+            self.stop()
+        self.wait()
+
     @property
     def path(self) -> Path:
         return self.recording.path

@@ -161,7 +161,7 @@ class Session:
 
 def _changes(recording: Recording, options: RunOptions) -> dict[str, object]:
     plan = recording.setup.plan
-    plan.processing.changed(options.processing)
+    plan.settings(recording.choices(options.processing))
     for name in options.addresses:
         require_choice(name, plan.instruments)
     validate(AcquisitionSection, {"count": options.count}, "acquisition")

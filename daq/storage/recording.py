@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from daq.plan.experiments import Point
-from daq.plan.schema import ProcessingSection
+from daq.plan.processing import RunSettings
 from daq.plan.setup import Setup, stored_setup
 from daq.storage.reader import reading
 from daq.storage.readings import ChannelLog, Readings
@@ -35,7 +35,7 @@ class Snapshot:
     count: int | None
     last_reading_time: float
     points: Sequence[Point]
-    settings: ProcessingSection
+    settings: RunSettings
 
     @property
     def ending(self) -> Event | None:
@@ -140,8 +140,14 @@ class Recording:
                 self.excluded[channel][sweep] = reason
             self.revision += 1
 
-    def snapshot(self) -> Snapshot:
-        settings = {key: value for key, value in self.overrides.items() if key != "count"}
+    def choices(self, changes: Mapping[str, object] | None = None) -> dict[str, object]:
+        """The plan's [processing], the run's own options over it, and `changes` over those."""
+        laid = [*self.overrides.items(), *(changes or {}).items()]
+        given = {key: value for key, value in laid if key != "count" and value is not None}
+        return self.setup.plan.choices | given
+
+    def snapshot(self, choices: Mapping[str, object] | None = None) -> Snapshot:
+        settings = self.setup.plan.settings(self.choices() if choices is None else choices)
         with self._guard:
             return Snapshot(
                 self.path,
@@ -154,5 +160,5 @@ class Recording:
                 self.count,
                 self.last_reading_time,
                 self.points,
-                self.setup.plan.processing.changed(settings),
+                settings,
             )

@@ -67,7 +67,7 @@ def _weigh(
     ambiguous = InputError(
         msg(
             "Row {row}: “{text}” may be a decimal fraction or have its thousands set off. "
-            "Name the decimal mark: --decimal comma or --decimal point.",
+            "Name the decimal mark: {@decimal} comma or {@decimal} point.",
             row=row,
             text=example,
         )
@@ -86,7 +86,7 @@ def _weigh(
         return None
     return msg(
         "Numbers such as “{text}” were read as decimal fractions. "
-        "If the mark sets off thousands, add --decimal {name}.",
+        "If the mark sets off thousands, add {@decimal} {name}.",
         text=example,
         name="point" if mark == "," else "comma",
     )

@@ -40,7 +40,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         ) from error
     except ValueError as error:
         raise InputError(
-            msg("It is not text in {name}. Give its encoding with --encoding.", name=encoding)
+            msg("It is not text in {name}. Give its encoding with {@encoding}.", name=encoding)
         ) from error
     # DOS ends a file with Ctrl+Z, and a logger that loses power leaves zeros.
     text = text.rstrip("\x1a\x00")

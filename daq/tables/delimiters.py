@@ -183,7 +183,7 @@ def _ambiguous(line: str, separator: str) -> InputError:
     return InputError(
         msg(
             "“{line}” may be one number or several columns. "
-            "Add --delimiter none for one number, or --delimiter {name} for columns.",
+            "Add {@delimiter} none for one number, or {@delimiter} {name} for columns.",
             line=excerpt(line),
             name=_option_value(separator),
         )
@@ -193,7 +193,7 @@ def _ambiguous(line: str, separator: str) -> InputError:
 def _taken_as_one(line: str, separator: str) -> Message:
     return msg(
         "Lines such as “{line}” were read as one number. "
-        "If they are columns, add --delimiter {name}.",
+        "If they are columns, add {@delimiter} {name}.",
         line=excerpt(line),
         name=_option_value(separator),
     )

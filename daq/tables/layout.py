@@ -82,7 +82,7 @@ def _given_layout(head: Sequence[Row], shape: Shape, header_row: int) -> Layout:
         return Layout(shape, start.place)
     above = [row for row in head if row.number <= header_row]
     if not above or above[-1].number != header_row:
-        raise InputError(msg("Row {row} is empty. Check --header-row.", row=header_row))
+        raise InputError(msg("Row {row} is empty. Check {@header_row}.", row=header_row))
     names = above.pop()
     units = below.pop(0) if len(below) > 1 and _are_units(below[0], names) else None
     return Layout(shape, below[0].place, names, _headings(names, units, above))
@@ -118,7 +118,7 @@ def _usual_shape(rows: Sequence[Row]) -> Shape:
     raise InputError(
         msg(
             "No readings were found. Row {row} holds “{text}”. If there are numbers, "
-            "put each in a cell of its own, or say what separates them with --delimiter.",
+            "put each in a cell of its own, or say what separates them with {@delimiter}.",
             row=rows[-1].number,
             text=rows[-1].excerpt,
         )
@@ -278,7 +278,7 @@ def _doubts(above: Sequence[Row], header: Row, first: Row, shape: Shape) -> tupl
         doubts.append(
             msg(
                 "Rows with numbers above the header (row {row}) were not read: {rows}. "
-                "If the header is elsewhere, give it with --header-row.",
+                "If the header is elsewhere, give it with {@header_row}.",
                 row=header.number,
                 rows=listed(skipped),
             )

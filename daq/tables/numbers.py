@@ -144,9 +144,9 @@ def _not_a_number(name: str, cell: str, row: int, place: int, mark: str | None) 
     if cell.startswith("="):
         advice = msg("It is a formula with no value. Save the file from a spreadsheet.")
     elif mark and numeral(cell, OTHER_MARK[mark]):
-        advice = msg("Its decimal mark is not the column's. Correct it, or set --decimal.")
+        advice = msg("Its decimal mark is not the column's. Correct it, or set {@decimal}.")
     elif place < _NEAR_THE_TOP:
-        advice = msg("Correct it, or give the row of the header with --header-row.")
+        advice = msg("Correct it, or give the row of the header with {@header_row}.")
     return InputError(
         msg(
             "Row {row}, column “{name}”: “{text}” is not a number. {advice}",

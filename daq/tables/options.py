@@ -1,10 +1,11 @@
 """What the user can say about a file that does not speak for itself, and the reader's limits."""
 
-import re
 from dataclasses import dataclass
 
 from processing.errors import InputError, unknown_choice
-from processing.messages import msg
+from processing.messages import Text, msg
+from processing.option_types import SWITCH, TEXT, OptionType, whole_number
+from processing.options import AUTOMATIC, check, option
 
 MEGABYTE = 1 << 20
 MAX_FILE_BYTES = 500 * MEGABYTE
@@ -17,6 +18,19 @@ SURVEYED_ROWS = MAX_HEADER_ROW + 100
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|", "none": ""}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+_COMMA, _ONE = msg("Comma"), msg("One column")
+
+
+def _character(known: dict[str, str], labels: tuple[Text, ...]) -> OptionType:
+    """One that the user names, or types itself."""
+
+    def parse(name: str) -> str:
+        character = known.get(name.lower(), name.replace("\\t", "\t"))
+        if character not in known.values():
+            raise InputError(unknown_choice(character, known))
+        return character
+
+    return OptionType(parse, "NAME", "choice", dict(zip(known.values(), labels, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -29,22 +43,49 @@ class TableOptions:
     user has given for columns, so that the V of `I,V` is not suspected of being a unit.
     """
 
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    header_row: int | None = None
-    block: bool = False
+    encoding: str | None = option(
+        None,
+        OptionType(str, "NAME").suggesting(("utf-8", "cp1251", "cp1252", "cp866")),
+        msg("Encoding"),
+        msg("The file's encoding, such as utf-8 or cp1251."),
+        unset=AUTOMATIC,
+    )
+    delimiter: str | None = option(
+        None,
+        _character(DELIMITERS, (_COMMA, msg("Semicolon"), msg("Tab"), msg("Space"), "|", _ONE)),
+        msg("Between columns"),
+        msg("What separates the columns: comma, semicolon, tab, space, bar or none."),
+        unset=AUTOMATIC,
+        wide=False,
+    )
+    decimal: str | None = option(
+        None,
+        _character(DECIMAL_MARKS, (msg("Decimal point"), _COMMA)),
+        msg("Decimal mark"),
+        msg("The decimal mark: point or comma. The other one then separates thousands."),
+        unset=AUTOMATIC,
+        wide=False,
+    )
+    sheet: str | None = option(
+        None, TEXT, msg("Sheet"), msg("The sheet of a workbook, by name or position.")
+    )
+    header_row: int | None = option(
+        None,
+        whole_number(0, MAX_HEADER_ROW),
+        msg("Row of headings"),
+        msg("The row with the names of the columns; 0 if there is none."),
+        unset=AUTOMATIC,
+    )
+    block: bool = option(
+        False,
+        SWITCH,
+        msg("All the numbers are one series"),
+        msg("Read all the numbers as one series, row by row."),
+    )
     asked: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
-        for given, known in ((self.delimiter, DELIMITERS), (self.decimal, DECIMAL_MARKS)):
-            if given is not None:
-                _require(given, known)
-        if self.header_row is not None and not 0 <= self.header_row <= MAX_HEADER_ROW:
-            raise InputError(
-                msg("The header must be in the first {most} rows.", most=MAX_HEADER_ROW)
-            )
+        check(self)
 
 
 DEFAULT_OPTIONS = TableOptions()
@@ -65,19 +106,3 @@ def limit_cells(count: int) -> None:
                 most=MAX_CELLS,
             )
         )
-
-
-def character_named(name: str, known: dict[str, str]) -> str:
-    """The character that the user named, or typed itself."""
-    return _require(known.get(name.lower(), name.replace("\\t", "\t")), known)
-
-
-def _require(character: str, known: dict[str, str]) -> str:
-    if character not in known.values():
-        raise InputError(unknown_choice(character, known))
-    return character
-
-
-def names_in(text: str) -> frozenset[str]:
-    """For `TableOptions.asked`: the names in a formula, or that of a response."""
-    return frozenset(re.findall(r"\w+", text))

@@ -67,7 +67,7 @@ def parse_table(text: str, options: TableOptions = DEFAULT_OPTIONS, name: str = 
     with _reading(name):
         limit_bytes(len(text))
         if options.sheet is not None:
-            raise InputError(msg("It is text and has no sheets. Leave out --sheet."))
+            raise InputError(msg("It is text and has no sheets. Leave out {@sheet}."))
         return _table(text_grid(text, options), options, name)
 
 
@@ -106,7 +106,7 @@ def _table(grid: Grid, options: TableOptions, name: str) -> DataTable:
     if not options.block and grid.lengths.max(initial=0) > MAX_COLUMNS:
         raise InputError(
             msg(
-                "It has more than {most} columns. If they are all one series, add --block.",
+                "It has more than {most} columns. If they are all one series, add {@block}.",
                 most=MAX_COLUMNS,
             )
         )

@@ -33,7 +33,7 @@ def check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
                 msg(
                     "Row {row} (“{text}”) has more cells than the table has columns ({width}). "
                     "Look for a stray delimiter or a decimal comma, "
-                    "or set --delimiter, --header-row or --block.",
+                    "or set {@delimiter}, {@header_row} or {@block}.",
                     row=row.number,
                     text=row.excerpt,
                     width=width,

@@ -31,7 +31,7 @@ def refuse_split_numbers(body: Grid, layout: Layout) -> None:
         raise InputError(
             msg(
                 "Row {row}: “{text}” looks like one number, but commas separate the columns here. "
-                "Write it with a point. If these are two cells, add --decimal point.",
+                "Write it with a point. If these are two cells, add {@decimal} point.",
                 row=row,
                 text=number,
             )

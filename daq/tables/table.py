@@ -163,7 +163,7 @@ class DataTable:
             selectors = self.data_columns
             if not selectors:
                 raise self._error(
-                    msg("No column holds readings. Check it, or name one with --column.")
+                    msg("No column holds readings. Check it, or name one with {@column}.")
                 )
             warnings += [column.doubt for column in self.columns if column.doubt]
         selected = [self._readings(self.column(selector)) for selector in selectors]
@@ -216,12 +216,12 @@ class DataTable:
 
     def _several_columns(self) -> Message:
         choose = msg(
-            "Several columns hold numbers: {columns}. Choose one with --column.",
+            "Several columns hold numbers: {columns}. Choose one with {@column}.",
             columns=[column.heading for column in self.data_columns],
         )
         if self.headed:
             return choose
-        return msg("{choose} If they are all one series, add --block.", choose=choose)
+        return msg("{choose} If they are all one series, add {@block}.", choose=choose)
 
     def _error(self, problem: Message) -> InputError:
         return in_source(self.name, problem)

@@ -75,7 +75,7 @@ def _chosen_rows(workbook: _Workbook, wanted: str | None) -> Iterable[list[str]]
     if len(with_numbers) > 1 and not _continues([first, *others]):
         raise InputError(
             msg(
-                "Several sheets hold numbers: {sheets}. Choose one with --sheet.",
+                "Several sheets hold numbers: {sheets}. Choose one with {@sheet}.",
                 sheets=list(with_numbers),
             )
         )

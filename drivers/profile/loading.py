@@ -7,7 +7,6 @@ from pathlib import Path
 
 from configs import bundled
 from drivers import documents
-from drivers.profile.figures import basic_component
 from drivers.profile.model import Profile
 from drivers.profile.schema import FORMAT, ProfileFile
 from processing.errors import InputError, choices_hint
@@ -82,8 +81,7 @@ def _function_mistakes(profile: Profile) -> Mistakes:
             yield key, msg("This function has ranges: give the accuracy in each of them.")
         for figure in table.ranges or (table,):
             try:
-                full_scale = getattr(figure, "range", 0.0)
-                basic_component(figure, full_scale, profile.step(figure, full_scale), "")
+                profile.basic(figure, getattr(figure, "range", 0.0), "")
             except InputError as error:
                 yield key, error.message
         pattern = re.compile(profile.reading_pattern(function))

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from drivers.interface import UNITS, ChannelSetup, Function
-from drivers.profile.figures import basic_component, figure_text
 from drivers.profile.schema import Figure, FunctionTable, ProfileFile, Range, Transducers
-from processing.accuracy import leads
+from processing.accuracy import Span, leads
 from processing.messages import Message, msg
 from processing.series import Component
 
@@ -123,20 +122,25 @@ class Profile:
         """The one basic component, then any additional ones. Empty if there is no figure."""
         range_in_use = range_in_use or self.complete(setup).range or 0.0
         figure, table = self.figure(setup, range_in_use), self.table(setup.function)
-        text = self.accuracy_text(setup, range_in_use)
-        name = Message("{model}, {figure}", {"model": self.title, "figure": text})
-        basic = basic_component(figure, range_in_use, self.step(figure, range_in_use), name)
+        basic = self.basic(figure, range_in_use, UNITS[setup.function])
         if basic is None:
             return ()
         if (more := table.surcharge) and abs(reading) > more.above:
             extra = more.per_unit * (abs(reading) - more.above)
             basic = replace(basic, constant=basic.constant + extra)
         if table.leads and not nulled:
-            return basic, leads(table.leads)
+            return basic, replace(leads(table.leads), unit=basic.unit)
         return (basic,)
 
+    def basic(self, figure: Figure, full_scale: float, unit: str) -> Component | None:
+        if not (stated := figure.specification(unit)):
+            return None
+        name = Message("{model}, {figure}", {"model": self.title, "figure": stated.text})
+        span = Span(0, full_scale) if full_scale else None
+        return stated.component(span, self.step(figure, full_scale), name=name)
+
     def accuracy_text(self, setup: ChannelSetup, range_in_use: float) -> Message:
-        return figure_text(self.figure(setup, range_in_use), UNITS[setup.function])
+        return self.figure(setup, range_in_use).specification(UNITS[setup.function]).text
 
     def resolution(self, setup: ChannelSetup, range_in_use: float) -> float | None:
         """The value of the last digit, or of one division."""

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from drivers.documents import NonNegative, Number, Positive, Section
 from drivers.interface import Function
+from processing.accuracy import PERCENT, AccuracyClass, Specification
 from processing.errors import InputError, require_choice
 from processing.messages import msg
 
@@ -81,6 +82,19 @@ class Figure(Section):
     @property
     def has_terms(self) -> bool:
         return any((self.reading_percent, self.range_percent, self.counts, self.constant))
+
+    def specification(self, unit: str) -> Specification:
+        return Specification(
+            unit=unit,
+            accuracy_class=AccuracyClass.parse(self.accuracy_class)
+            if self.accuracy_class
+            else None,
+            of_reading=self.reading_percent * PERCENT,
+            of_range=self.range_percent * PERCENT,
+            counts=self.counts,
+            constant=self.constant,
+            confirmed=self.confirmed,
+        )
 
     @pydantic.model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -9,6 +9,7 @@ import numpy as np
 from processing import critical
 from processing.errors import InputError, require_choice
 from processing.messages import msg
+from processing.record import DEFAULT_CONFIDENCE
 from processing.results import Gum
 
 Method: TypeAlias = Literal["gost-8.736", "gost-8.207", "gost-8.207-table", "quadrature"]
@@ -45,7 +46,7 @@ class Bound(NamedTuple):
 
 
 def systematic_bound(
-    limits: Iterable[float], confidence: float = 0.95, method: Method = "gost-8.736"
+    limits: Iterable[float], confidence: float = DEFAULT_CONFIDENCE, method: Method = "gost-8.736"
 ) -> Systematic:
     """GOST R 8.736, section 8; GOST 8.207 takes the root of squares from two components on."""
     limits = [limit for limit in limits if limit > 0]
@@ -64,7 +65,7 @@ def total_bound(
     std_error: float | None,
     dof: float | None,
     limits: Iterable[float] = (),
-    confidence: float = 0.95,
+    confidence: float = DEFAULT_CONFIDENCE,
     method: Method = "gost-8.736",
     *,
     normal_quantile: bool = False,

@@ -16,7 +16,7 @@ from processing.bounds.composition import (
 from processing.bounds.working import working
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 from processing.results import Contribution, Result
 from processing.series import Component
 from processing.steps import Step
@@ -37,7 +37,7 @@ def state_result(
     std_error: float | None = None,
     dof: float | None = None,
     components: Iterable[Component] = (),
-    confidence: float = 0.95,
+    confidence: float = DEFAULT_CONFIDENCE,
     rounding: Rounding = DEFAULT_ROUNDING,
     method: Method = "gost-8.736",
     normal_quantile: bool = False,

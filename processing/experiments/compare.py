@@ -5,53 +5,68 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from processing.bounds import Method, Stated, state_result
+from processing.bounds import Stated, state_result
 from processing.charts import Band, Chart, Layer, Points, keep_extremes
 from processing.errors import InputError
 from processing.experiments import joining, means, scatter
 from processing.experiments.groups import Anova, Group
 from processing.messages import Message, Quantity, msg
 from processing.models.common import titled
-from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.option_types import SWITCH
+from processing.options import changed, option
 from processing.repeated.criteria import Criterion
-from processing.repeated.direct import require_significance
 from processing.repeated.histogram import histogram
 from processing.repeated.normality import Significances, normality, normality_warning
+from processing.repeated.options import OUTLIERS, SIGNIFICANCE_LEVEL, BoundOptions
 from processing.repeated.outliers import screen
 from processing.results import Analysis, Rejection, Result
-from processing.series import Component, Series
+from processing.series import Component, Series, as_series
 from processing.steps import Step, Table
 
 Outcome: TypeAlias = Literal["pooled", "weighted", "different"]
 MOST_SERIES = 1000
 
 
+class _UsualLevel(float):
+    """A significance that the user did not choose, so that outliers keep their stricter one."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class CompareOptions:
-    """With `ranks`, a rank test judges the means, as it does for a series that is not normal."""
+class CompareOptions(BoundOptions):
+    """A series that is not normal brings in the rank test unasked."""
 
     name: str = "x"
-    confidence: float = 0.95
-    significance: float = 0.05
-    outliers: Criterion = "none"
-    ranks: bool = False
-    method: Method = "gost-8.736"
-    rounding: Rounding = DEFAULT_ROUNDING
-
-    def __post_init__(self) -> None:
-        require_significance(self.significance)
+    significance: float = SIGNIFICANCE_LEVEL.row(_UsualLevel(0.05))
+    outliers: Criterion = OUTLIERS.row("none")
+    ranks: bool = option(
+        False,
+        SWITCH,
+        msg("Judge the means by ranks"),
+        msg("Judge the means by ranks, not assuming a normal law."),
+    )
 
 
 DEFAULT_OPTIONS = CompareOptions()
 
 
-def compare(series: Sequence[Series], options: CompareOptions = DEFAULT_OPTIONS) -> Analysis:
+def compare(
+    series: Sequence[Series | ArrayLike],
+    options: CompareOptions = DEFAULT_OPTIONS,
+    **changes: object,
+) -> Analysis:
     """Series in one unit. If their means agree, the result is one; else each has its own."""
+    named = [as_series(one, f"x{number}") for number, one in enumerate(series, 1)]
+    return _compare(named, changed(options, changes))
+
+
+def _compare(series: Sequence[Series], options: CompareOptions) -> Analysis:
     _require_several(len(series))
     if len({one.unit for one in series}) > 1:
         raise InputError(msg("The series must all be in the same unit."))
-    screenings = [screen(one, options.outliers) for one in series]
+    q = 0.01 if isinstance(options.significance, _UsualLevel) else options.significance
+    screenings = [screen(one, options.outliers, q) for one in series]
     groups = [Group.of(screening.sample) for screening in screenings]
     levels = Significances(options.significance)
     laws = [
@@ -76,7 +91,7 @@ def compare(series: Sequence[Series], options: CompareOptions = DEFAULT_OPTIONS)
         steps=(*tested, *analysis.steps),
     ).with_warnings(
         *(warning for screening in screenings for warning in screening.warnings),
-        *(_suspects(series) if options.outliers == "none" else ()),
+        *(_suspects(series, q) if options.outliers == "none" else ()),
         *map(normality_warning, failed),
     )
 
@@ -92,12 +107,12 @@ def _require_several(count: int) -> None:
         )
 
 
-def _suspects(series: Sequence[Series]) -> Iterator[Message]:
+def _suspects(series: Sequence[Series], q: float) -> Iterator[Message]:
     for one in series:
-        if outliers := screen(one).rejected[len(one.excluded) :]:
+        if outliers := screen(one, "grubbs", q).rejected[len(one.excluded) :]:
             yield msg(
                 "{name}: {reading} looks like an outlier, but was kept. "
-                "Choose Grubbs' criterion (--outliers grubbs) to leave such readings out.",
+                "Choose Grubbs' criterion ({@outliers} grubbs) to leave such readings out.",
                 name=one.name,
                 reading=Quantity(outliers[0].value, one.unit, digits=12),
             )
@@ -187,7 +202,7 @@ def _state(
         components=components,
         confidence=options.confidence,
         rounding=options.rounding,
-        method=options.method,
+        method=options.composition,
     )
 
 

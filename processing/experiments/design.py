@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,9 +14,13 @@ import numpy as np
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import msg
+from processing.numerals import parse_number
 
 MOST_FACTORS = 7
 MOST_REPLICATES = 1000
+# A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
+_BETWEEN_SETTINGS = re.compile(r";|,(?!\d)(?=[^=,;]+=)|(?<=\d)\s+(?=[^\d\s=,;][^=,;]*=)")
+
 Term: TypeAlias = tuple[int, ...]
 """The factors that a coefficient multiplies, counted from 0; none for b0."""
 
@@ -115,3 +120,12 @@ def natural_terms(factors: Sequence[Factor], coded: Mapping[Term, float]) -> dic
     if any(value and not 1e-300 < abs(value) < 1e300 for value in natural.values()):
         raise InputError(msg("The levels are too large or too small. Write them in another unit."))
     return {term: float(value) for term, value in natural.items() if value}
+
+
+def parse_point(text: str) -> dict[str, float]:
+    """`R1=10; R2=550`"""
+    parts = [part.partition("=") for part in _BETWEEN_SETTINGS.split(text) if part.strip()]
+    point = {name.strip(): value for name, equals, value in parts if equals}
+    if len(point) < len(parts):
+        raise InputError(msg("Give each factor once, like “R1=10; R2=550”."))
+    return {name: parse_number(value) for name, value in point.items()}

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from processing import critical
-from processing.bounds import Method, Stated, state_result
+from processing.bounds import Stated, state_result
 from processing.charts import Floats
 from processing.errors import InputError, choices_hint
 from processing.experiments import design, polynomial
@@ -16,25 +16,27 @@ from processing.experiments.design import Term
 from processing.experiments.observations import Observations, settings_text
 from processing.experiments.scatter import cochran, fisher_limit
 from processing.messages import Message, Quantity, msg
-from processing.record import DEFAULT_ROUNDING, Rounding
-from processing.repeated.direct import require_significance
+from processing.option_types import OptionType
+from processing.options import ESSENTIAL, changed, option
+from processing.repeated.options import SIGNIFICANCE_LEVEL, BoundOptions
 from processing.results import Analysis, Result
 from processing.series import Series
 from processing.steps import Check, Equation, Step
 
 
 @dataclass(frozen=True, kw_only=True)
-class FactorialOptions:
-    """`predict` holds the settings to predict the response at: each factor's value by its name."""
-
-    confidence: float = 0.95
-    significance: float = 0.05
-    predict: tuple[Mapping[str, float], ...] = ()
-    method: Method = "gost-8.736"
-    rounding: Rounding = DEFAULT_ROUNDING
-
-    def __post_init__(self) -> None:
-        require_significance(self.significance)
+class FactorialOptions(BoundOptions):
+    significance: float = SIGNIFICANCE_LEVEL.row(
+        0.05, help=msg("Significance q of the tests; 0.05 by default."), unset=None
+    )
+    predict: tuple[Mapping[str, float], ...] = option(
+        (),
+        OptionType(design.parse_point, "POINT", "whole").repeated(),
+        msg("Predict at"),
+        msg("Predict the response at a point, like “R1=10; R2=550”. May be repeated."),
+        group=ESSENTIAL,
+        example="R1=10; R2=550",
+    )
 
 
 DEFAULT_OPTIONS = FactorialOptions()
@@ -102,7 +104,7 @@ class _Regression:
             components=components,
             confidence=options.confidence,
             rounding=options.rounding,
-            method=options.method,
+            method=options.composition,
             scatter_symbol="S_{b}",
         )
         if components:
@@ -111,9 +113,13 @@ class _Regression:
 
 
 def factorial(
-    factors: Sequence[Series], response: Series, options: FactorialOptions = DEFAULT_OPTIONS
+    factors: Sequence[Series],
+    response: Series,
+    options: FactorialOptions = DEFAULT_OPTIONS,
+    **changes: object,
 ) -> Analysis:
     """`factors` hold the settings of each observation, row for row with `response`."""
+    options = changed(options, changes)
     model = _Regression(Observations.of(factors, response), options)
     data = model.data
     stated = [

@@ -81,7 +81,7 @@ def _factor(column: Series) -> Factor:
         raise InputError(
             msg(
                 "A factor takes exactly two levels, but “{name}” has: {levels}. Correct the "
-                "settings, or name the columns that are factors with --factor.",
+                "settings, or name the columns that are factors with {@factor}.",
                 name=column.name,
                 levels=[Quantity(level, digits=12) for level in levels[:5]]
                 + ["…"] * (len(levels) > 5),

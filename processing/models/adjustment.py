@@ -16,7 +16,6 @@ from processing.models import adjustment_steps
 from processing.models.common import (
     MOST_ROWS_SHOWN,
     LinearGroup,
-    ModelOptions,
     correlation_table,
     instruments_of,
     once,
@@ -24,6 +23,7 @@ from processing.models.common import (
 )
 from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
+from processing.repeated.options import ModelOptions
 from processing.results import Analysis
 from processing.series import Component
 from processing.steps import Check, Step
@@ -85,7 +85,7 @@ class Adjustment:
             components=self.components(gradient),
             confidence=self.options.confidence,
             rounding=self.options.rounding,
-            method=self.options.method,
+            method=self.options.composition,
             normal_quantile=self.options.normal_quantile,
             scatter_symbol="S",
         )

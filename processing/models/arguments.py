@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,18 +15,14 @@ from processing.bounds import no_bound
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
-from processing.models.common import (
-    ModelOptions,
-    about,
-    align,
-    instruments_of,
-    titled,
-    without_rows,
-)
+from processing.models.common import about, align, instruments_of, titled, without_rows
 from processing.models.inputs import Input
 from processing.montecarlo import LIMIT_OVER_U, Distribution
+from processing.option_types import SWITCH, OptionType
+from processing.options import Option, option
 from processing.repeated.criteria import Criterion
-from processing.repeated.direct import DirectOptions, direct
+from processing.repeated.direct import direct
+from processing.repeated.options import OUTLIERS, DirectOptions, ModelOptions
 from processing.repeated.sample import Sample, estimates_step
 from processing.results import Rejection
 from processing.series import Series, row_numbers
@@ -35,19 +32,39 @@ from processing.steps import Check, Equation, Step, symbol_for
 _STEPS_OF_THE_BOUND = ("random_bound", "systematic_bound", "total_bound", "gum")
 
 
+INDEPENDENT = Option(
+    SWITCH, msg("The series are independent"), msg("The columns are separate series, not paired.")
+)
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in re.split("[,;]", text))
+
+
 @dataclass(frozen=True, kw_only=True)
 class IndirectOptions(ModelOptions):
-    """Each of `groups` names inputs whose errors add linearly, as those of one instrument do.
-
-    `independent` unpairs the series. `reduction` works out the formula for each row, and treats
-    those values as a direct measurement. `second_order` adds u with the terms of JCGM 100, 5.1.2.
-    """
-
-    groups: tuple[tuple[str, ...], ...] = ()
-    outliers: Criterion = "grubbs"
-    independent: bool = False
-    reduction: bool = False
-    second_order: bool = False
+    groups: tuple[tuple[str, ...], ...] = option(
+        (),
+        OptionType(_names, "NAMES").repeated(),
+        msg("Read by one instrument"),
+        msg("Inputs, or columns read by one instrument, whose errors add linearly: E,R."),
+        key="group",
+        example="U1, U2",
+    )
+    outliers: Criterion = OUTLIERS.row(DirectOptions.outliers)
+    independent: bool = INDEPENDENT.row(False)
+    reduction: bool = option(
+        False,
+        SWITCH,
+        msg("Work out each row (reduction)"),
+        msg("Work out the formula for each row, and treat those values as repeated readings."),
+    )
+    second_order: bool = option(
+        False,
+        SWITCH,
+        msg("Second-order terms of u"),
+        msg("Also give u with its second-order terms."),
+    )
 
 
 @dataclass

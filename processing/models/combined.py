@@ -9,13 +9,15 @@ import numpy as np
 from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.models.adjustment import Adjustment
-from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align
+from processing.models.common import MOST_ROWS_SHOWN, align
 from processing.models.conditions import Condition, Conditions
 from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import Node, variable
 from processing.models.fitting import fit
 from processing.models.formula import MAX_NAMES, parse, spelling_key
 from processing.montecarlo import with_monte_carlo
+from processing.options import changed
+from processing.repeated.options import ModelOptions
 from processing.repeated.sample import as_written
 from processing.results import Analysis
 from processing.series import Series, row_numbers
@@ -31,9 +33,10 @@ def combined(
     *,
     weights: Series | None = None,
     start: Mapping[str, float] | None = None,
+    **changes: object,
 ) -> Analysis:
     """Reading i of `values` is a measurement of `equations[i]`, such as `R1 + R2`."""
-    options = options or ModelOptions()
+    options = changed(options or ModelOptions(), changes)
     if not equations or len(equations) != len(values):
         raise InputError(msg("Each row needs an equation, such as R1 + R2, and its value."))
     rows, left_out = align([values] if weights is None else [values, weights])

@@ -2,42 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.bounds import Method
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
-from processing.montecarlo import MonteCarlo
-from processing.record import DEFAULT_ROUNDING, Rounding
-from processing.repeated.direct import require_significance
 from processing.series import Component, Series, row_numbers
 from processing.steps import Step, Table
 
 MOST_ROWS_SHOWN = 50
-
-
-@dataclass(frozen=True, kw_only=True)
-class ModelOptions:
-    """`significance` is q of every test; by default 0.01 for outliers and 0.05 elsewhere."""
-
-    confidence: float = 0.95
-    rounding: Rounding = DEFAULT_ROUNDING
-    significance: float | None = None
-    method: Method = "gost-8.736"
-    normal_quantile: bool = False
-    monte_carlo: MonteCarlo | None = None
-
-    def __post_init__(self) -> None:
-        if self.significance is not None:
-            require_significance(self.significance)
-        if not 0 < self.confidence < 1:
-            raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
 
 
 class LinearGroup(NamedTuple):

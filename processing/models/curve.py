@@ -65,7 +65,7 @@ class FittedCurve:
                 adjustment.solution.dof,
                 (component.constant for component in adjustment.components(table[i, 1:])),
                 options.confidence,
-                options.method,
+                options.composition,
                 normal_quantile=options.normal_quantile,
             ).total
         return table[:, 0], bounds

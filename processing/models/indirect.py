@@ -29,9 +29,10 @@ from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
-from processing.models.inputs import Input
+from processing.models.inputs import Input, from_result
 from processing.models.propagation import PartialError, Propagation, simulate_all
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
+from processing.options import changed
 from processing.results import Analysis, Result
 from processing.series import Series, row_numbers
 from processing.steps import Step, Table
@@ -48,15 +49,20 @@ class _Propagated(NamedTuple):
 
 def indirect(
     formulas: str | Sequence[str],
-    quantities: Iterable[Series | Input],
+    quantities: Iterable[Series | Input | Result],
     options: IndirectOptions | None = None,
+    **changes: object,
 ) -> Analysis:
     """One result for each formula, such as `P = U*I` or `P [mW] = U*I`; `;` separates several.
 
     Series are paired by their `numbers`, or in order if they have none and are equally long.
     Quantities that no formula names are ignored.
     """
-    options, given = options or IndirectOptions(), _by_name(quantities)
+    options = changed(options or IndirectOptions(), changes)
+    given = _by_name(
+        from_result(one, options.confidence) if isinstance(one, Result) else one
+        for one in quantities
+    )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
     model = define(formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact)
     series = [one for name in model.units if isinstance(one := given[name], Series)]

@@ -10,6 +10,7 @@ from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.montecarlo import Distribution
 from processing.numerals import parse_number, plain_numeral
+from processing.results import Result
 from processing.units import canonical_unit, convert
 
 _LEADING_NUMBER = re.compile(r"\s*([-+−–]?[\d.,][\d.,\s]*(?:[eEеЕ][-+−]?\d+)?)(.*)", re.DOTALL)
@@ -59,6 +60,17 @@ class Input:
                     name=self.name,
                 )
             )
+
+
+def from_result(result: Result, confidence: float) -> Input:
+    """A finished result. Its Δ holds at its own P only; at another, its u takes over."""
+    if result.bound and result.confidence == confidence:
+        return Input(result.name, result.value, result.unit, bound=result.bound)
+    if result.gum and result.gum.u:
+        return Input(result.name, result.value, result.unit, u=result.gum.u, dof=result.gum.dof)
+    raise InputError(
+        msg("{name} has no bound. If it is exact, give it as an input.", name=result.name)
+    )
 
 
 def parse_quantity(text: str) -> Quantity:

@@ -12,7 +12,7 @@ from processing.charts import Band, Chart, Layer, Line, Points, keep_extremes
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.adjustment import Adjustment
-from processing.models.common import MOST_ROWS_SHOWN, ModelOptions, align, once
+from processing.models.common import MOST_ROWS_SHOWN, align, once
 from processing.models.conditions import Condition, Conditions
 from processing.models.curve import FittedCurve, Given
 from processing.models.dimensions import Reconciled, reconcile
@@ -21,6 +21,8 @@ from processing.models.fitting import fit, no_convergence
 from processing.models.formula import match_names, parse_equation, reading_notes
 from processing.models.latex import equality
 from processing.montecarlo import with_monte_carlo
+from processing.options import changed
+from processing.repeated.options import ModelOptions
 from processing.results import Analysis
 from processing.series import Series
 from processing.steps import Check, Step
@@ -28,7 +30,7 @@ from processing.steps import Check, Step
 _FEWEST_DOF_FOR_PATTERN = 8
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class JointAnalysis(Analysis):
     curve: FittedCurve = field(repr=False, compare=False)
 
@@ -49,13 +51,14 @@ def joint(
     start: Mapping[str, float] | None = None,
     weights: Series | None = None,
     predict: Iterable[Given] = (),
+    **changes: object,
 ) -> JointAnalysis:
     """Fits `formula`, such as `E = a*t + b*t^2`, by least squares.
 
     Its names that are neither series nor constants are the unknowns. `start` values matter only
-    where the model is not linear in them. Each of `predict` adds a result: see `Curve.predict`.
+    where the model is not linear in them. Each of `predict` adds a result from the curve.
     """
-    options, start = options or ModelOptions(), start or {}
+    options, start = changed(options or ModelOptions(), changes), start or {}
     given = {
         name: value if isinstance(value, Quantity) else Quantity(value)
         for name, value in (constants or {}).items()

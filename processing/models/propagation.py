@@ -227,7 +227,7 @@ class Propagation:
                 bounds.effective_dof(random),
                 limits,
                 options.confidence,
-                options.method,
+                options.composition,
                 normal_quantile=options.normal_quantile,
             ).total
         )

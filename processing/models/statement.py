@@ -36,7 +36,7 @@ def linear_statement(propagation: Propagation) -> Stated:
         ],
         confidence=options.confidence,
         rounding=options.rounding,
-        method=options.method,
+        method=options.composition,
         normal_quantile=options.normal_quantile,
         scatter_symbol="S",
     )
@@ -130,7 +130,7 @@ def _satterthwaite(symbol: str, total: str, parts: Sequence[Part], dof: float) -
 
 def _scatter_step(propagation: Propagation, result: Result) -> list[Step]:
     parts, unit = propagation.with_role("random"), result.unit
-    if not parts or (propagation.rows is not None and len(parts) == 1 and parts[0].source.batch):
+    if not parts:
         return []
     equations = []
     for place, part in enumerate(parts, 1):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from processing.bounds import Method, total_bound
 from processing.messages import Message, Quantity, msg
+from processing.record import DEFAULT_CONFIDENCE
 
 FEWEST_TO_STOP = 10
 _MOST_READINGS = 10**9
@@ -37,7 +38,7 @@ def advise(
     limits: Iterable[float] = (),
     *,
     target: float | None = None,
-    confidence: float = 0.95,
+    confidence: float = DEFAULT_CONFIDENCE,
     method: Method = "gost-8.736",
     unit: str = "",
 ) -> Advice:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from processing.errors import InputError
 from processing.messages import Quantity, msg
+from processing.option_types import NUMBER
+from processing.options import option
 from processing.series import Series
 from processing.steps import Equation, Step, Table
 
@@ -22,8 +24,16 @@ class Correction:
     `table` holds pairs of a reading and the correction to add to it, as a certificate gives them.
     """
 
-    constant: float = 0.0
-    factor: float = 1.0
+    constant: float = option(
+        0.0, NUMBER, msg("Add to each reading"), msg("Add this to every reading."), key="correction"
+    )
+    factor: float = option(
+        1.0,
+        NUMBER,
+        msg("Multiply each reading by"),
+        msg("Multiply every reading by this."),
+        key="correction_factor",
+    )
     table: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
@@ -35,6 +45,12 @@ class Correction:
 
     def __bool__(self) -> bool:
         return bool(self.constant or self.factor != 1 or self.table)
+
+    def then(self, other: "Correction") -> "Correction":
+        """This one, followed by the factor and the constant of another."""
+        table = tuple((reading, added * other.factor) for reading, added in self.table)
+        constant = self.constant * other.factor + other.constant
+        return Correction(constant, self.factor * other.factor, table)
 
 
 def correct(series: Series, correction: Correction, ignored: NDArray[np.intp]) -> Series:

@@ -1,89 +1,39 @@
 """Direct repeated measurements, from readings to the record: GOST R 8.736."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
 
 from processing import bounds
-from processing.errors import InputError, require_choice
 from processing.messages import Message, Quantity, msg
-from processing.montecarlo import MonteCarlo, with_monte_carlo
-from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.montecarlo import with_monte_carlo
+from processing.options import changed
 from processing.repeated import corrections, plots
-from processing.repeated.corrections import Correction
-from processing.repeated.criteria import CRITERIA, Criterion
+from processing.repeated.criteria import Criterion
 from processing.repeated.dependence import Dependence, dependence
 from processing.repeated.histogram import (
-    BIN_RULES,
-    MOST_BINS,
-    BinRule,
     Histogram,
     histogram,
     histogram_details,
     histogram_step,
 )
-from processing.repeated.normality import TESTS, Significances, Test, normality, normality_warning
+from processing.repeated.normality import Significances, normality, normality_warning
+from processing.repeated.options import DirectOptions
 from processing.repeated.outliers import Screening, excluded_indices, screen, without
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
 from processing.results import Analysis, Result
-from processing.series import Series
+from processing.series import Series, as_series
 from processing.steps import Equation, Step
-
-Method: TypeAlias = Literal[bounds.Method, "max-deviation"]
-METHODS: tuple[Method, ...] = (*bounds.METHODS, "max-deviation")
-
-
-@dataclass(frozen=True, kw_only=True)
-class DirectOptions:
-    """Every setting of a direct measurement.
-
-    `significance` is q for every test but the composite criterion, which has `q1` and `q2`; by
-    default it is 0.01 for outliers and drift, and 0.05 for normality. `fiducial_value` is XN.
-    """
-
-    confidence: float = 0.95
-    significance: float | None = None
-    outliers: Criterion = "grubbs"
-    normality: tuple[Test, ...] = ("auto",)
-    q1: float = 0.02
-    q2: float = 0.02
-    bins: BinRule | int = "odd"
-    method: Method = "gost-8.736"
-    normal_quantile: bool = False
-    correction: Correction = field(default_factory=Correction)
-    remove_drift: bool = False
-    fiducial_value: float | None = None
-    monte_carlo: MonteCarlo | None = None
-    rounding: Rounding = DEFAULT_ROUNDING
-
-    def __post_init__(self) -> None:
-        for q in (self.significance, self.q1, self.q2):
-            if q is not None:
-                require_significance(q)
-        require_choice(self.outliers, CRITERIA)
-        require_choice(self.method, METHODS)
-        for test in self.normality:
-            require_choice(test, TESTS)
-        if isinstance(self.bins, str):
-            require_choice(self.bins, BIN_RULES)
-        elif not 1 <= self.bins <= MOST_BINS:
-            raise InputError(msg("A histogram has 1 to {most} bins.", most=MOST_BINS))
-        if self.monte_carlo and self.method == "max-deviation":
-            raise InputError(msg("Monte Carlo needs a confidence level; max-deviation has none."))
-
-
-def require_significance(q: float) -> None:
-    if not 1e-12 <= q < 0.5:
-        raise InputError(
-            msg("A significance level is a small probability under 0.5, such as 0.01 or 0.05.")
-        )
-
 
 DEFAULT_OPTIONS = DirectOptions()
 
 
-def direct(series: Series, options: DirectOptions = DEFAULT_OPTIONS) -> Analysis:
+def direct(
+    series: Series | ArrayLike, options: DirectOptions = DEFAULT_OPTIONS, **changes: object
+) -> Analysis:
     """The whole procedure. With neither scatter nor a limit, the result has no bound."""
+    series, options = as_series(series), changed(options, changes)
     corrected, screening, preparation, notes = _prepare(series, options)
     sample = screening.sample
     order = dependence(sample, options.significance or 0.01)
@@ -194,7 +144,7 @@ def _state(sample: Sample, options: DirectOptions) -> bounds.Stated:
         components=series.components,
         confidence=options.confidence,
         rounding=options.rounding,
-        method="gost-8.736" if method == "max-deviation" else method,
+        method=options.composition,
         normal_quantile=options.normal_quantile,
         fiducial_value=options.fiducial_value,
     )

@@ -1,12 +1,15 @@
 """Critical values as a reader looks them up in a handbook, for any n and q."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from processing import critical
 from processing.errors import InputError, require_choice
-from processing.messages import Message, msg
-from processing.repeated.direct import require_significance
+from processing.messages import Message, msg, option_name
+from processing.option_types import require_significance, whole_number
+from processing.options import option
+from processing.repeated.options import SIGNIFICANCE_LEVEL
 from processing.results import Analysis, Result
 
 
@@ -105,6 +108,35 @@ LAWS = {
 }
 
 
+_COUNT = whole_number(0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LookupOptions:
+    n: int | None = option(
+        None, _COUNT, msg("Number of readings n"), msg("The number of readings."), aliases=("-n",)
+    )
+    dof: int | None = option(
+        None, _COUNT, msg("Degrees of freedom"), msg("Degrees of freedom; for F, the numerator's.")
+    )
+    dof2: int | None = option(
+        None,
+        _COUNT,
+        msg("Those of the denominator"),
+        msg("For F, the denominator's degrees of freedom."),
+    )
+    groups: int | None = option(
+        None,
+        _COUNT,
+        msg("Number of variances"),
+        msg("For Cochran's test, the number of variances."),
+    )
+    significance: float | None = SIGNIFICANCE_LEVEL.row(
+        help=msg("Significance q, or 1 − P; by default the one that the processing uses."),
+        aliases=("-q",),
+    )
+
+
 def look_up(
     law: str,
     significance: float | None = None,
@@ -143,7 +175,7 @@ def look_up(
 
 def _require_sizes(law: Law, sizes: dict[str, int]) -> None:
     if sizes.keys() != law.sizes.keys():
-        names = ["--significance", *(f"--{key}" for key in law.sizes)]
+        names = [option_name(key) for key in ("significance", *law.sizes)]
         raise InputError(msg("{title} is looked up by: {names}.", title=law.title, names=names))
     for key, least in law.sizes.items():
         if not least <= sizes[key] <= law.most:

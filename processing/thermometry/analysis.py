@@ -30,7 +30,7 @@ class Failure(NamedTuple):
     reason: Message
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class CalibrationAnalysis(Analysis):
     calibrations: tuple[Calibration, ...] = ()
     failures: tuple[Failure, ...] = ()

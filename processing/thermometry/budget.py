@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from processing.bounds import effective_dof
 from processing.errors import InputError
-from processing.messages import Text, msg
+from processing.messages import Message, Text, msg
+from processing.option_types import NUMBER
+from processing.options import option
 from processing.results import Contribution
 from processing.series import Component
 from processing.thermometry.thermometer import CELSIUS
@@ -47,22 +49,44 @@ SOURCES_IN_A_SENTENCE = {
 }
 
 
+def _limit(name: str, help: Message, unit: Text = "±°C", key: str = "") -> Any:
+    label = msg("{name}, {unit}", name=SOURCES[name], unit=unit)
+    return option(None, NUMBER, label, help, key=key, group=msg("Uncertainty budget"), wide=True)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Influences:
-    """Limits ± in °C, unless said otherwise. None is "not included"; 0 is "negligible"."""
+    """None is "not included"; 0 is "negligible"."""
 
-    reference_uncertainty: float | None = None
-    """U with k = 2; by default that of the reference's calibration file."""
-    reference_drift: float | None = None
-    stability: float | None = None
-    uniformity: float | None = None
-    cold_junction: float | None = None
-    leads: float | None = None
-    """In the sensor's unit, mV or Ω."""
-    inhomogeneity: float | None = None
-    self_heating: float | None = None
-    parasitic: float | None = None
-    """In mV, for the circuit of each thermocouple."""
+    reference_uncertainty: float | None = _limit(
+        "reference_uncertainty",
+        msg("U (k = 2) from the reference's certificate, °C."),
+        msg("U (k = 2), °C"),
+    )
+    reference_drift: float | None = _limit(
+        "reference_drift", msg("Limit of the reference's drift since then, °C.")
+    )
+    stability: float | None = _limit("stability", msg("Limit of the source's instability, °C."))
+    uniformity: float | None = _limit(
+        "uniformity", msg("Limit of the difference between the thermometers' places, °C.")
+    )
+    cold_junction: float | None = _limit(
+        "cold_junction",
+        msg("Limit of the error of the cold junction's temperature, °C."),
+        key="cold_junction_limit",
+    )
+    leads: float | None = _limit(
+        "leads", msg("Limit of the error from the leads, in mV or Ω."), msg("± mV or Ω")
+    )
+    inhomogeneity: float | None = _limit(
+        "inhomogeneity", msg("Limit of a thermocouple's inhomogeneity, °C.")
+    )
+    self_heating: float | None = _limit(
+        "self_heating", msg("Limit of a resistance thermometer's self-heating, °C.")
+    )
+    parasitic: float | None = _limit(
+        "parasitic", msg("Limit of the parasitic voltages, mV."), msg("± mV")
+    )
 
     def __post_init__(self) -> None:
         for field in fields(self):

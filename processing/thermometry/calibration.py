@@ -9,7 +9,7 @@ import numpy as np
 from processing import critical
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
-from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 from processing.thermometry.budget import SOURCES, SOURCES_IN_A_SENTENCE
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.fits import SensorFit, fit_curve, thermistor_through
@@ -215,7 +215,7 @@ def calibrate(
     *,
     name: str = "",
     fit: FitChoice | None = None,
-    confidence: float = 0.95,
+    confidence: float = DEFAULT_CONFIDENCE,
     rounding: Rounding = DEFAULT_ROUNDING,
     simulated: bool = False,
 ) -> Calibration:

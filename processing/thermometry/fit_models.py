@@ -1,34 +1,63 @@
 """The four calibration curves, each as conditional equations linear in its unknowns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from processing.charts import Floats
 from processing.errors import InputError, require_choice
-from processing.messages import SUPERSCRIPTS, Message, Quantity, msg
+from processing.messages import SUPERSCRIPTS, Message, Quantity, Text, msg
+from processing.option_types import NUMBER, one_of, whole_number
+from processing.options import AUTOMATIC, option
 from processing.thermometry.coefficients import RESISTANCE
 from processing.thermometry.curves import KELVIN
-from processing.thermometry.individual import FORMS, MAX_DEGREE, Form, check_form
+from processing.thermometry.individual import MAX_DEGREE, Form, check_form
+from processing.thermometry.rules import RULE_AND_FIT
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
-FIT_NAMES = ("auto", *FORMS)
+_CURVES: dict[Form | Literal["auto"], Text] = {
+    "auto": AUTOMATIC,
+    "deviation": msg("Polynomial of the deviation"),
+    "emf": "E = αt + βt²",
+    "resistance": "R(t)",
+    "steinhart-hart": msg("Steinhart–Hart"),
+}
 _USUAL_DEGREE = 2
 _C_TERM_SHOWS_BELOW = -40.0  # where the term of a platinum curve reaches 0.01 °C
 
 
 @dataclass(frozen=True)
 class FitChoice:
-    """`degree` is that of a deviation polynomial; `r0`, if given, is held and not fitted."""
-
-    form: Form | Literal["auto"] = "auto"
-    degree: int | None = None
-    r0: float | None = None
+    form: Form | Literal["auto"] = option(
+        "auto",
+        one_of(_CURVES),
+        msg("Fitted curve"),
+        msg("Fit a curve: auto, deviation, emf (αt + βt²), resistance or steinhart-hart."),
+        key="fit",
+        group=RULE_AND_FIT,
+        unset="—",
+    )
+    degree: int | None = option(
+        None,
+        whole_number(0, MAX_DEGREE),
+        msg("Degree"),
+        msg("The degree of the deviation polynomial; by default up to 2."),
+        group=RULE_AND_FIT,
+        unset=AUTOMATIC,
+    )
+    r0: float | None = option(
+        None,
+        NUMBER,
+        msg("Hold R0 at, Ω"),
+        msg("Hold R0 at this value, Ω, in the fit “resistance”."),
+        group=RULE_AND_FIT,
+    )
 
     def __post_init__(self) -> None:
-        require_choice(self.form, FIT_NAMES)
+        require_choice(self.form, _CURVES)
         if self.degree is not None and not (
             0 <= self.degree <= MAX_DEGREE and self.form in ("auto", "deviation")
         ):
@@ -106,14 +135,46 @@ def _per_degree_unit(unit: str, power: int) -> str:
     return f"{unit}/{CELSIUS}{exponent}" if power else unit
 
 
+# Named functions, not closures, so that a calibration can be pickled.
+def _powers(powers: Iterable[int], t: Floats, _signal: Floats) -> Floats:
+    return np.column_stack([t**power for power in powers])
+
+
+def _less(known: Callable[[Floats], Floats], t: Floats, signal: Floats) -> Floats:
+    return signal - known(t)
+
+
+def _cold_term(t: Floats) -> Floats:
+    return np.where(t < 0, (t - 100) * t**3, 0.0)
+
+
+def _at_zero(r0: float, held_c: float, t: Floats) -> Floats:
+    return r0 * (1 + held_c * _cold_term(t))
+
+
+def _platinum_design(
+    names: Iterable[str], r0: float, held_c: float, t: Floats, _signal: Floats
+) -> Floats:
+    columns = {"R0": _at_zero(1, held_c, t), "alpha": t, "beta": t**2, "C": _cold_term(t)}
+    return np.column_stack([r0 * columns[name] for name in names])
+
+
+def _logarithms(_t: Floats, signal: Floats) -> Floats:
+    return _powers((0, 1, 3), np.log(signal), signal)
+
+
+def _reciprocal(t: Floats, _signal: Floats) -> Floats:
+    return np.reciprocal(t + KELVIN)
+
+
 def _emf() -> Model:
     return Model(
         "emf",
         "E = α·t + β·t²",
         r"E = \alpha \cdot t + \beta \cdot t^{2}",
         {"alpha": _per_degree_unit("mV", 1), "beta": _per_degree_unit("mV", 2)},
-        lambda t, _signal: np.column_stack([t, t**2]),
-        lambda _t, signal: signal,
+        partial(_powers, (1, 2)),
+        partial(_less, np.zeros_like),
     )
 
 
@@ -126,8 +187,8 @@ def _deviation(sensor: Sensor, degree: int) -> Model:
         f"Δ{sensor.symbol} = " + " + ".join(plain[: degree + 1]),
         rf"\Delta {sensor.symbol} = " + " + ".join(latex[: degree + 1]),
         {f"d{power}": _per_degree_unit(sensor.unit, power) for power in powers},
-        lambda t, _signal: np.vander(t, degree + 1, increasing=True),
-        lambda t, signal: signal - sensor.curve.value(t),
+        partial(_powers, powers),
+        partial(_less, sensor.curve.value),
     )
 
 
@@ -150,10 +211,6 @@ def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) ->
                 )
             )
 
-    def columns(t: Floats) -> dict[str, Floats]:
-        cold = np.where(t < 0, (t - 100) * t**3, 0.0)
-        return {"R0": 1 + held.get("C", 0.0) * cold, "alpha": t, "beta": t**2, "C": cold}
-
     with_c = "C" in units or "C" in held
     if with_c:
         notes.append(msg("The term in C applies below 0 °C only."))
@@ -163,8 +220,8 @@ def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) ->
         r"R = R_{0} \cdot (1 + \alpha \cdot t + \beta \cdot t^{2}"
         + (r" + C \cdot (t - 100) \cdot t^{3})" if with_c else ")"),
         units,
-        lambda t, _signal: (r0 or 1.0) * np.column_stack([columns(t)[name] for name in units]),
-        lambda t, signal: signal - (r0 or 0.0) * columns(t)["R0"],
+        partial(_platinum_design, tuple(units), r0 or 1.0, held.get("C", 0.0)),
+        partial(_less, partial(_at_zero, r0 or 0.0, held.get("C", 0.0))),
         held,
         tuple(notes),
     )
@@ -175,6 +232,6 @@ STEINHART_HART = Model(
     "1/T = A + B·ln R + C·(ln R)³",
     r"\frac{1}{T} = A + B \cdot \ln R + C \cdot (\ln R)^{3}",
     dict.fromkeys("ABC", "1/K"),
-    lambda _t, signal: np.log(signal)[:, None] ** np.array([0, 1, 3]),
-    lambda t, _signal: 1 / (t + KELVIN),
+    _logarithms,
+    _reciprocal,
 )

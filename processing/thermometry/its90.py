@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -41,12 +41,16 @@ class ReferenceFunction(Curve):
 REFERENCE = ReferenceFunction()
 
 
+def _term(rise: int, logarithm: int, w: Floats) -> Floats:
+    return np.asarray((w - 1) ** rise * np.log(w) ** logarithm)
+
+
 def _power(n: int) -> _Term:
-    return lambda w: (w - 1) ** n
+    return partial(_term, n, 0)
 
 
 def _log(n: int) -> _Term:
-    return lambda w: np.log(w) ** n
+    return partial(_term, 0, n)
 
 
 @dataclass(frozen=True)
@@ -66,9 +70,7 @@ SUBRANGES = {
     "H2": Subrange(_T["H2"], _WATER, {**_AB, **{f"c{i}": _log(i + 2) for i in range(1, 6)}}),
     "Ne": Subrange(_T["Ne"], _WATER, {**_AB, **{f"c{i}": _log(i) for i in range(1, 4)}}),
     "O2": Subrange(_T["O2"], _WATER, {**_AB, "c1": _log(2)}),
-    "Ar": Subrange(
-        _T["Ar"], _WATER, {**_A, "b": lambda w: (w - 1) * np.log(w)}, Confirmation.CONFIRMED
-    ),
+    "Ar": Subrange(_T["Ar"], _WATER, {**_A, "b": partial(_term, 1, 1)}, Confirmation.CONFIRMED),
     "Hg-Ga": Subrange(_T["Hg"], _T["Ga"], _AB),
     "Ga": Subrange(0, _T["Ga"], _A),
     "In": Subrange(0, _T["In"], _A),

@@ -1,10 +1,12 @@
 """The decision rule and the demands of a verification procedure, all of them settings."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias, get_args
 
 from processing.errors import InputError, require_choice
 from processing.messages import Message, Text, msg
+from processing.option_types import NUMBER, one_of
+from processing.options import AUTOMATIC, option
 
 Decision: TypeAlias = Literal["simple", "guarded"]
 DECISIONS: tuple[Decision, ...] = get_args(Decision)
@@ -70,3 +72,41 @@ PROCEDURES = {
         max_offset=10, min_points=4, min_readings=4, modelled_on=msg("GOST 8.338-2002")
     ),
 }
+
+RULE_AND_FIT = msg("Decision rule and fit")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleChoice:
+    """A procedure's rules, and what the user sets in their place."""
+
+    decision: Decision | None = option(
+        None,
+        one_of({"simple": msg("Simple"), "guarded": msg("With a guard band U")}),
+        msg("Decision rule"),
+        msg("The decision rule: simple (the default), or guarded, which adds U to |Δt|."),
+        key="rule",
+        group=RULE_AND_FIT,
+        unset=AUTOMATIC,
+    )
+    procedure: str | None = option(
+        None,
+        one_of({key: rules.modelled_on for key, rules in PROCEDURES.items()}),
+        msg("Rules modelled on (unconfirmed)"),
+        msg("Unconfirmed rules modelled on gost-8.461 or gost-8.338."),
+        group=RULE_AND_FIT,
+    )
+    max_uncertainty: float | None = option(
+        None,
+        NUMBER,
+        msg("Largest U, as a part of the tolerance"),
+        msg("Warn when U is over this part of the tolerance; 0.5 by default."),
+        group=RULE_AND_FIT,
+        unset=Rules.max_uncertainty,
+        wide=True,
+    )
+
+    def rules(self, **demands: Any) -> Rules:
+        own = {"decision": self.decision, "max_uncertainty": self.max_uncertainty, **demands}
+        base = PROCEDURES[self.procedure] if self.procedure else Rules()
+        return replace(base, **{key: value for key, value in own.items() if value is not None})

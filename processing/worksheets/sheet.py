@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from processing.charts import Floats
 from processing.errors import InputError, require_choice
 from processing.messages import Message, Text, msg, msg_in
-from processing.record import DEFAULT_ROUNDING, Rounding
+from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 
 Rule: TypeAlias = Callable[["Values"], float]
 Slips: TypeAlias = Sequence[tuple[Message, Rule]]
@@ -111,7 +111,7 @@ class Outcome(NamedTuple):
 class Sheet:
     """`demands` name questions, each with what it needs of the readings to be fair by hand."""
 
-    confidence: float = 0.95
+    confidence: float = DEFAULT_CONFIDENCE
     significance: float | None = None
     rounding: Rounding = DEFAULT_ROUNDING
     questions: dict[str, Question] = field(default_factory=dict)

@@ -20,7 +20,7 @@ from tools.catalogue import ROOT, STORED, messages_in, stored_messages
 from ui.cli.main import _metrobench
 
 RELEASED = Path(__file__).with_name("released.txt")
-PACKAGES = ("processing", "drivers", "daq", "ui")
+PACKAGES = ("metrobench", "processing", "drivers", "daq", "ui")
 MADE_BY_THE_PROGRAM = ("Analysis", "Result", "Run", "Series")
 # The manual names these members of objects whose classes are not exported.
 MEMBERS = {

@@ -7,7 +7,8 @@ from hypothesis import given, strategies as st
 from daq.storage.records import decode_message, encode_message
 from daq.storage.trace import Trace
 from processing.messages import Quantity, msg, unit_text
-from processing.repeated.direct import DirectOptions, direct
+from processing.repeated.direct import direct
+from processing.repeated.options import DirectOptions
 from processing.repeated.running import RunningSums
 from processing.repeated.settling import settling_chart, topped_up
 from processing.series import Component, Series

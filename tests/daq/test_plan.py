@@ -42,7 +42,7 @@ def mistakes(text):
         ({"acquisition": {"count": 2.5}}, "acquisition.count", "whole number"),
         ({"acquisition": {"target_of": "I"}}, "acquisition.target_of", "U"),
         ({"acquisiton": {}}, "acquisiton", "Did you mean “acquisition”"),
-        ({"processing": {"confidence": 95}}, "processing.confidence", "below 1"),
+        ({"processing": {"confidence": 95}}, "processing.confidence", "between 0 and 1"),
         ({"processing": {"outliers": "grubs"}}, "processing.outliers", "Did you mean “grubbs”"),
         ({"processing": {"method": "gost"}}, "processing.method", "gost-8.736"),
         ({"derived": {"P": "U*J"}}, "derived.P", "J"),
@@ -67,7 +67,7 @@ def test_a_plan_saved_by_notepad_loads(tmp_path, encoding):
     text = voltmeter_plan(title="Нормальный элемент", processing={"confidence": "0,99"})
     (tmp_path / "план.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     plan = load_plan(tmp_path / "план.toml").plan
-    assert (plan.title, plan.processing.confidence) == ("Нормальный элемент", 0.99)
+    assert (plan.title, plan.settings().confidence) == ("Нормальный элемент", 0.99)
 
 
 @pytest.mark.parametrize(

@@ -43,18 +43,11 @@ def test_a_bad_range_is_refused(written):
 
 
 def test_a_data_sheet_is_one_component():
-    component = accuracy.data_sheet(
-        "meter",
-        of_reading=0.0035 * accuracy.PERCENT,
-        of_range=5 * accuracy.PPM,
-        range_in_use=10,
-        counts=2,
-        resolution=1e-5,
-        constant=1e-6,
-    )
+    stated = accuracy.Specification.parse("0.0035% + 5 ppm range + 2 counts + 1 µV", "V")
+    component = stated.component(accuracy.Span(0, 10), 1e-5)
     assert component.limit(-5) == pytest.approx(175e-6 + 50e-6 + 20e-6 + 1e-6)
     with pytest.raises(InputError, match="needs the range"):
-        accuracy.data_sheet("meter", of_range=1e-5)
+        stated.component()
 
 
 def test_the_other_ways():

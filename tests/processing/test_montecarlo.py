@@ -6,7 +6,8 @@ from scipy import stats
 
 from processing.errors import InputError
 from processing.montecarlo import MonteCarlo, SampledError, simulate
-from processing.repeated.direct import DirectOptions, direct
+from processing.repeated.direct import direct
+from processing.repeated.options import DirectOptions
 from processing.series import Component, Series
 
 QUICK = MonteCarlo(200_000)

@@ -10,6 +10,7 @@ import itertools
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -35,8 +36,8 @@ from processing import (
 from processing.messages import Quantity
 from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
-from processing.repeated.direct import METHODS
 from processing.repeated.normality import TESTS
+from processing.repeated.options import Method
 from processing.steps import Equation
 from processing.thermometry.analysis import analyse
 from processing.thermometry.budget import Influences
@@ -76,7 +77,7 @@ def direct_cases(random):
     given = {"x_{i}": x, r"x_{\max}": x.max(), r"x_{\min}": x.min(), "n": len(x)}
     given |= {r"\bar{x}": x.mean(), "S": x.std(ddof=1)}
     given |= {f"m_{{{k}}}": np.mean((x - x.mean()) ** k) for k in (2, 3, 4)}
-    for method, limits in itertools.product(METHODS, range(4)):
+    for method, limits in itertools.product(get_args(Method), range(4)):
         yield (
             run(x, limits, method=method, fiducial_value=10, outliers="none"),
             given
@@ -288,7 +289,6 @@ def test_every_line_comes_to_its_printed_value(audit):
     assert not audit.faults, "\n".join(audit.faults)
 
 
-@pytest.mark.xfail(strict=True, reason="S is printed for the rows, then stands for S of their mean")
 def test_the_working_of_a_reduction():
     audit, x = Audit(), np.random.default_rng(11).normal(5, 0.02, (2, 8))
     pair = [series(x[0], "V", 2), series(x[1], "I", 1)]

@@ -29,7 +29,7 @@ def test_no_translation_is_missing_or_stale(code, messages):
 @pytest.mark.parametrize("code", LANGUAGES)
 def test_a_translation_keeps_its_placeholders(code):
     def slots(text):
-        return set(re.findall(r"\{(\w+)\}", re.sub(r"\$[^$]*\$", "", text)))
+        return set(re.findall(r"\{(@?\w+)\}", re.sub(r"\$[^$]*\$", "", text)))
 
     catalogue = locales.load_language(code).catalogue
     assert [key for key, text in catalogue.items() if slots(text) != slots(key[1])] == []

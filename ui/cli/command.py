@@ -2,13 +2,15 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import click
 
-from processing.errors import InputError, choices_hint, unknown_choice
-from processing.messages import Message, msg
-from processing.numerals import parse_number, plain_numeral
+from processing.errors import InputError, choices_hint
+from processing.messages import Message, flag, msg
+from processing.option_types import OptionType
+from processing.options import Option
 from ui.locales import tr
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
@@ -21,7 +23,27 @@ class _Option(click.Option):
 
 
 def option(*names: str, help: Message, **settings: Any) -> Callable[[Callback], Callback]:
+    if isinstance(kind := settings.get("type"), OptionType):
+        settings["type"] = Parsed(kind.metavar, kind.parse)
     return click.option(*names, cls=_Option, explanation=help, **settings)
+
+
+def flag_of(row: Option) -> Callable[[Callback], Callback]:
+    """It hands the text on as typed: the table reads it, as it reads a form's or a plan's."""
+    assert row.help
+    filled = {"default": row.default, "choices": [*row.type.choices], **row.help.values}
+    settings: dict[str, Any] = {"is_flag": True}
+    if row.type.control != "switch":
+        count = 2 if row.followed_by else 1
+        settings = {
+            "metavar": " ".join([row.type.metavar] * count),
+            "nargs": count,
+            "multiple": row.type.gather is not None,
+            "required": row.request is not None,
+        }
+    return option(
+        flag(row.key), *row.aliases, row.key, help=replace(row.help, values=filled), **settings
+    )
 
 
 def with_options(options: Sequence[Callable[[Callback], Callback]], callback: Callback) -> Callback:
@@ -116,38 +138,6 @@ class Parsed(click.ParamType[Any, Any]):
             ) from error
 
 
-def whole_number(least: int, most: int = 10**15) -> Parsed:
-    def parse(text: str) -> int:
-        number = float(plain_numeral(text) or "nan")
-        if not number.is_integer() or not least <= number <= most:
-            raise InputError(
-                msg("A whole number from {least} to {most} is needed.", least=least, most=most)
-            )
-        return int(number)
-
-    return Parsed("n", parse)
-
-
-def one_of(*choices: str) -> Parsed:
-    def parse(text: str) -> str:
-        if text.lower() not in choices:
-            raise InputError(unknown_choice(text, choices))
-        return text.lower()
-
-    return Parsed("name", parse)
-
-
-def _probability(text: str) -> float:
-    number = parse_number(text)
-    if not 0 < number < 1:
-        raise InputError(msg("A probability lies between 0 and 1: write 0.95 for 95 %."))
-    return number
-
-
-NUMBER = Parsed("x", parse_number)
-PROBABILITY = Parsed("p", _probability)
-
-
 def explain_usage(error: click.UsageError) -> Message:
     problem: Message
     if isinstance(error, click.NoSuchOption):
@@ -155,7 +145,8 @@ def explain_usage(error: click.UsageError) -> Message:
         hint = choices_hint(error.option_name, (name for name in known if name.startswith("--")))
         problem = msg("There is no option {name}. {hint}", name=error.option_name, hint=hint)
     elif isinstance(error, click.MissingParameter) and error.param:
-        name = error.param.metavar or error.param.opts[0]
+        name = error.param.opts[0]
+        name = name if name[0] == "-" else error.param.metavar or name
         problem = msg("{name} is missing.", name=name if name[0] == "-" else name.upper())
     elif isinstance(error, click.BadOptionUsage):
         problem = msg("{name} lacks its value, or takes none.", name=error.option_name)

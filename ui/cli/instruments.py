@@ -15,8 +15,9 @@ from drivers.simulated.behaviour import Behaviour, Fault
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg, msg_in
 from processing.numerals import parse_number
+from processing.option_types import NUMBER, one_of, whole_number
 from processing.steps import Table
-from ui.cli.command import NUMBER, Parsed, command, one_of, option, whole_number
+from ui.cli.command import Parsed, command, option
 from ui.cli.output import say
 from ui.cli.terminal import printable, table_lines
 from ui.locales import current, tr
@@ -222,7 +223,7 @@ def _list_ports(as_json: bool) -> None:
 @option(
     "--fault",
     "kinds",
-    type=one_of(*Fault),
+    type=one_of(list(Fault)),
     multiple=True,
     help=msg("Only this kind of fault; can be repeated: {kinds}.", kinds=[*map(str, Fault)]),
 )

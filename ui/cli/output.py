@@ -2,19 +2,20 @@
 
 import functools
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
 from daq.results.provenance import Provenance
 from processing.errors import InputError
 from processing.messages import Text, msg
-from processing.record import MAX_DIGITS, Rounding
+from processing.option_types import SWITCH, OptionType
+from processing.options import build, option, options_of
 from processing.results import Analysis
-from ui.cli.command import PROBABILITY, Parsed, option, whole_number, with_options
+from ui.cli.command import flag_of, with_options
 from ui.cli.terminal import analysis_text
 from ui.json_view import analysis_json
 from ui.locales import current, tr
@@ -22,16 +23,30 @@ from ui.locales import current, tr
 REPORT_SUFFIXES = (".pdf", ".docx", ".html")
 
 
+Callback: TypeAlias = Callable[..., Any]
+Typed: TypeAlias = dict[str, object]
+
+
+def _report_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() not in REPORT_SUFFIXES:
+        raise InputError(msg("The name must end in one of: {endings}.", endings=REPORT_SUFFIXES))
+    if not path.parent.is_dir():
+        raise InputError(msg("There is no folder {path}. Create it first.", path=str(path.parent)))
+    return path
+
+
+REPORT_PATH = OptionType(_report_path, "FILE")
+
+
 @dataclass(frozen=True)
 class Output:
-    """`confidence` is None when the user gave none, so that a plan's own value can stand."""
-
-    confidence: float | None
-    rounding: Rounding
-    steps: bool
-    as_json: bool
-    report: Path | None
-    short: bool
+    steps: bool = option(False, SWITCH, None, msg("Show the worked solution."))
+    as_json: bool = option(False, SWITCH, None, msg("Print the result as JSON."), key="json")
+    report: Path | None = option(
+        None, REPORT_PATH, None, msg("Write a report: .pdf, .docx or .html.")
+    )
+    short: bool = option(False, SWITCH, None, msg("Write the report in its one-page form."))
 
     def deliver(self, analysis: Analysis, provenance: Provenance) -> None:
         """Print first: a report that cannot be written must not cost the user the result."""
@@ -54,49 +69,22 @@ def say(text: Text) -> None:
     click.echo(tr(text), err=True)
 
 
-def _report_path(text: str) -> Path:
-    path = Path(text)
-    if path.suffix.lower() not in REPORT_SUFFIXES:
-        raise InputError(msg("The name must end in one of: {endings}.", endings=REPORT_SUFFIXES))
-    if not path.parent.is_dir():
-        raise InputError(msg("There is no folder {path}. Create it first.", path=str(path.parent)))
-    return path
+def result_options(*tables: type, without: Collection[str] = ()) -> Callable[[Callback], Callback]:
+    """Adds the tables' flags and Output's. The command gets `output`, and `given`: text by key."""
+    rows = [row for table in (*tables, Output) for row in options_of(table).values()]
+    rows = [row for row in rows if row.help and row.key not in without]
 
+    def decorate(callback: Callback) -> Callback:
+        @functools.wraps(callback)
+        def collect(**arguments: Any) -> Any:
+            given: Typed = {}
+            for row in rows:
+                if (value := arguments.pop(row.key)) not in (None, False, ()):
+                    keys = (row.key, row.followed_by)
+                    given |= dict(zip(keys, value, strict=True)) if keys[1] else {row.key: value}
+            shown = {key: given.pop(key, None) for key in options_of(Output)}
+            return callback(given=given, output=build(Output, shown), **arguments)
 
-REPORT_PATH = Parsed("file", _report_path)
-_OPTIONS = (
-    option("--confidence", type=PROBABILITY, help=msg("Confidence level P; 0.95 by default.")),
-    option(
-        "--digits",
-        type=whole_number(1, MAX_DIGITS),
-        help=msg(
-            "Significant digits of the bound; by default two if it starts with 1–3, else one."
-        ),
-    ),
-    option("--half-even", is_flag=True, help=msg("Round a dropped 5 to the even digit, not up.")),
-    option("--steps", is_flag=True, help=msg("Show the worked solution.")),
-    option("--json", "as_json", is_flag=True, help=msg("Print the result as JSON.")),
-    option("--report", type=REPORT_PATH, help=msg("Write a report: .pdf, .docx or .html.")),
-    option("--short", is_flag=True, help=msg("Write the report in its one-page form.")),
-)
+        return with_options([*map(flag_of, rows)], collect)
 
-
-def result_options(callback: Callable[..., Any]) -> Callable[..., Any]:
-    """Adds the common options, and passes them to the command as one `output` argument."""
-
-    @functools.wraps(callback)
-    def collect(
-        *,
-        confidence: float | None,
-        digits: int | None,
-        half_even: bool,
-        steps: bool,
-        as_json: bool,
-        report: Path | None,
-        short: bool,
-        **others: Any,
-    ) -> Any:
-        output = Output(confidence, Rounding(digits, half_even), steps, as_json, report, short)
-        return callback(output=output, **others)
-
-    return with_options(_OPTIONS, collect)
+    return decorate

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from daq.plan.examples import bundled_plans, copy_example, example_text
+from daq.plan.processing import RunSettings
 from daq.plan.schema import MOST_READINGS
 from daq.plan.setup import load_plan
 from daq.results.calibration_files import save_calibrations
@@ -17,11 +18,10 @@ from daq.run.run import Run, RunOptions
 from daq.tables.runs import export_run, rows_to_export
 from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
-from processing.repeated.criteria import CRITERIA
-from processing.repeated.direct import METHODS
+from processing.option_types import whole_number
 from processing.steps import Table
-from ui.cli.command import PROBABILITY, Parsed, command, one_of, option, whole_number, with_options
-from ui.cli.output import Output, result_options, say
+from ui.cli.command import Parsed, command, option, with_options
+from ui.cli.output import Callback, Output, Typed, result_options, say
 from ui.cli.terminal import table_lines
 from ui.cli.watch import tell, watch
 from ui.locales import current
@@ -54,32 +54,27 @@ _RECORDING_OPTIONS = (
 )
 
 
-def _recording_options(callback: Callable[..., Any]) -> Callable[..., Any]:
+def _recording_options(*without: str) -> Callable[[Callback], Callback]:
     """Adds these and the result's options, and passes them on as `options` and `output`."""
 
-    @functools.wraps(callback)
-    def collect(
-        *,
-        count: int | None,
-        addresses: tuple[tuple[str, str], ...],
-        traffic: Path | None,
-        output: Output,
-        **others: Any,
-    ) -> Any:
-        options = RunOptions(
-            count=count, processing=_changes(output), addresses=dict(addresses), traffic=traffic
-        )
-        return callback(options=options, output=output, **others)
+    def decorate(callback: Callback) -> Callback:
+        @result_options(RunSettings, without=without)
+        @functools.wraps(callback)
+        def collect(
+            count: int | None,
+            addresses: tuple[tuple[str, str], ...],
+            traffic: Path | None,
+            given: Typed,
+            **others: Any,
+        ) -> Any:
+            options = RunOptions(
+                count=count, processing=given, addresses=dict(addresses), traffic=traffic
+            )
+            return callback(options=options, **others)
 
-    return with_options(_RECORDING_OPTIONS, result_options(collect))
+        return with_options(_RECORDING_OPTIONS, collect)
 
-
-def _changes(output: Output) -> dict[str, object]:
-    return {
-        "confidence": output.confidence,
-        "digits": output.rounding.digits,
-        "half_even": output.rounding.half_even or None,
-    }
+    return decorate
 
 
 def _see_through(started: Run, output: Output) -> None:
@@ -148,7 +143,7 @@ def _quoted(path: str) -> str:
     help=msg("Repeats a simulation, and the order of a factorial experiment."),
 )
 @option("--out", type=_PATH, help=msg("The run file; by default named after the plan and time."))
-@_recording_options
+@_recording_options("seed")
 def run(
     plan: str,
     simulate: bool,
@@ -162,7 +157,7 @@ def run(
 
 @command("resume", msg("Go on with a run that was stopped or killed."), "resume cell.run")
 @click.argument("path", metavar="RUN", type=_PATH)
-@_recording_options
+@_recording_options()
 def resume(path: Path, options: RunOptions, output: Output) -> None:
     _see_through(Run.resume(path, options), output)
 
@@ -172,30 +167,14 @@ def resume(path: Path, options: RunOptions, output: Output) -> None:
 )
 @click.argument("path", metavar="RUN", type=_PATH)
 @option(
-    "--outliers",
-    type=one_of(*CRITERIA),
-    help=msg("Outlier criterion: {choices}.", choices=CRITERIA),
-)
-@option("--method", type=one_of(*METHODS), help=msg("Method: {choices}.", choices=METHODS))
-@option("--significance", type=PROBABILITY, help=msg("Significance level q of the tests."))
-@option(
     "--save",
     type=Parsed("folder", Path),
     help=msg("Save each calibrated sensor's curve as a .toml file in this folder."),
 )
 @option("--overwrite", is_flag=True, help=msg("Replace those files if they exist."))
-@result_options
-def show(
-    path: Path,
-    outliers: str | None,
-    method: str | None,
-    significance: float | None,
-    save: Path | None,
-    overwrite: bool,
-    output: Output,
-) -> None:
-    changes = {"outliers": outliers, "method": method, "significance": significance}
-    processed = show_run(path, **_changes(output), **changes)
+@result_options(RunSettings)
+def show(path: Path, save: Path | None, overwrite: bool, given: Typed, output: Output) -> None:
+    processed = show_run(path, **given)
     output.deliver(*processed)
     for saved in save_calibrations(processed, save, overwrite=overwrite) if save else ():
         say(msg("Calibration saved as {path}", path=str(saved)))

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from processing.errors import InputError
 from processing.messages import ENGLISH
 from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
-from processing.repeated.direct import METHODS, DirectOptions, direct
+from processing.repeated.direct import direct
 from processing.repeated.histogram import BIN_RULES, bin_count
 from processing.repeated.normality import TESTS
+from processing.repeated.options import DirectOptions, Method
 from processing.repeated.outliers import screen
 from processing.series import Component, Series
 from ui.json_view import analysis_json
@@ -229,7 +231,7 @@ def test_steps_and_charts_stay_small_for_a_long_series():
         DirectOptions,
         outliers=st.sampled_from(CRITERIA),
         normality=st.just(TESTS[:1] + TESTS[2:]),
-        method=st.sampled_from(METHODS),
+        method=st.sampled_from(get_args(Method)),
         bins=st.sampled_from([*BIN_RULES, 1, 200]),
         remove_drift=st.booleans(),
     ),

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from daq.procedures.indirect import IndirectChoices, process_indirect
+from daq.procedures.indirect import Indirect
 from daq.tables import parse_table
 
 PAIRS = "U (V),I (mA)\n10.01,5.01\n10.03,5.03\n10.00,4.99\n10.02,5.02\n14,5\n10.01,5\n10.04,5.04\n"
@@ -51,7 +51,7 @@ def test_an_indirect_result_lists_its_arguments_rejected_readings(cli, file, mor
 
 
 def test_the_record_of_the_readings_marks_them_and_correlation_is_no_failure():
-    analysis, provenance = process_indirect(parse_table(PAIRS), IndirectChoices(formulas=("U/I",)))
+    analysis, provenance = Indirect(formulas=("U/I",)).run(parse_table(PAIRS))
     assert [list(series.excluded) for series in provenance.series] == [[6], []]
     (check,) = (check for check in analysis.checks if check.name == "correlation")
     assert (check.passed, check.failed) == (False, False)

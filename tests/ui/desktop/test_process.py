@@ -7,8 +7,6 @@ from PyQt5.QtWidgets import QApplication
 from scipy import stats
 
 from daq.plan.calibration_file import load_calibration
-from drivers.documents import DocumentError
-from ui.desktop.pages.process.procedure import Given
 
 LENGTHS = [55.2, 55.0, 55.5, 55.9, 55.7, 55.2]
 
@@ -199,10 +197,3 @@ def test_rows_left_out_of_one_sheet_are_not_left_out_of_another(user, tmp_path):
     assert user.result()["x"].value == 2
     user.fill(page.preview.form, {"sheet": "next"})
     assert user.result()["x"].value == 4
-
-
-@pytest.mark.parametrize("typed", ["2=slip, 5=draught", "2=slip,5=draught", "2=slip 5 = draught"])
-def test_a_second_row_to_leave_out_is_not_taken_for_a_reason(typed):
-    assert Given(None, {"exclude": ["2=R1=0", "5=slip"]}).excluded == {2: "R1=0", 5: "slip"}
-    with pytest.raises(DocumentError, match="semicolon"):
-        _ = Given(None, {"exclude": [typed]}).excluded

@@ -63,7 +63,7 @@ def test_a_mistake_is_shown_beside_its_field_and_stops_the_start(user):
     form = user.tab(page.tabs, "Stop rule and processing").form
     user.fill(form, {"acquisition.interval": "1,5 s", "processing.confidence": "95"})
     assert "not a number" in form.cells["acquisition.interval"].mistake.text()
-    assert "below 1" in form.cells["processing.confidence"].mistake.text()
+    assert "between 0 and 1" in form.cells["processing.confidence"].mistake.text()
     user.tab(page.tabs, "Description")
     user.click(page.start_button)
     user.settle()

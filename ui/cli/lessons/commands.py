@@ -6,8 +6,9 @@ import click
 
 from daq.lessons import MOST_VARIANTS, Work, bundled_lessons, load_lesson, variant
 from processing.messages import msg
+from processing.option_types import whole_number
 from processing.steps import Table
-from ui.cli.command import CommandGroup, Parsed, command, option, whole_number
+from ui.cli.command import CommandGroup, Parsed, command, option
 from ui.cli.lessons import dialogue
 from ui.cli.output import REPORT_PATH, say
 from ui.locales import current

@@ -1,33 +1,31 @@
 """The Runs page: reopen, reprocess, compare, export and report stored runs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAbstractItemView
 
-from daq.plan.schema import ProcessingSection
+from daq.plan.processing import RunSettings
 from daq.procedures.run_comparison import compare_runs
 from daq.results.process import conclude
 from daq.results.provenance import Processed
 from daq.storage.exclusions import store_exclusion
 from daq.storage.recording import Recording
 from daq.storage.run_list import RunSummary, list_runs, summarise
-from drivers.documents import DocumentError
 from processing.errors import InputError
 from processing.messages import msg
 from ui.desktop import dialogs
 from ui.desktop.pages.calibrate import certificates
 from ui.desktop.pages.measure.events import EventsView
-from ui.desktop.pages.vocabulary import PROCESSING
+from ui.desktop.pages.vocabulary import processing_groups
 from ui.desktop.shell import Page, Shell, explain
 from ui.desktop.tasks import Latest, with_charts
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Banner, Button, Label, ShortLabel
 from ui.desktop.widgets.editors import Choice
-from ui.desktop.widgets.form import FieldGroup, Form
+from ui.desktop.widgets.form import Form
 from ui.desktop.widgets.layout import card, column, row, scrolled, split
 from ui.desktop.widgets.readings import ReadingsView
 from ui.desktop.widgets.run_list import RunList
@@ -43,7 +41,7 @@ class RunsPage(Page):
         self._listing, self._processing = Latest(shell.tasks), Latest(shell.tasks)
         self.list, self.view, self.problem = RunList(), AnalysisView(), Banner()
         self.readings, self.events = ReadingsView(shell, self._exclude), EventsView()
-        self.settings, self.channel = Form([FieldGroup(None, PROCESSING)], columns=4), Choice({})
+        self.settings, self.channel = Form(processing_groups(None), columns=4), Choice({})
         self.title = ShortLabel(role="title")
         self.resume_button = Button(msg("Resume"), lambda: shell.resume_run(self.list.chosen[0]))
         self.export = Button(
@@ -165,7 +163,7 @@ class RunsPage(Page):
 
     def _show(self, outcome: tuple[Recording | None, Processed | Exception]) -> None:
         self._recording, result = outcome
-        mistakes = result.mistakes if isinstance(result, DocumentError) else {}
+        mistakes = result.mistakes if isinstance(result, InputError) else {}
         self.settings.show_mistakes(mistakes)
         if isinstance(result, Exception):
             self.view.clear(msg("No result"))
@@ -175,7 +173,7 @@ class RunsPage(Page):
             self.problem.say("info", _REPROCESSED if self._reprocessing else None)
             self.report.setEnabled(True)
         if self._recording and not self._reprocessing:
-            self.settings.fill(dict(self._recording.snapshot().settings))
+            self.settings.fill(self._recording.choices())
         self._offer_certificates()
         self._show_recording()
 
@@ -209,11 +207,8 @@ def _reprocess(
 ) -> tuple[Recording | None, Processed | Exception]:
     """A run with no result still has its readings and events to show."""
     recording = Recording.load(run) if isinstance(run, Path) else run
-    snapshot = recording.snapshot()
     try:
-        if settings is not None:
-            snapshot = replace(snapshot, settings=ProcessingSection().changed(settings))
-        return recording, with_charts(conclude(snapshot))
+        return recording, with_charts(conclude(recording.snapshot(settings)))
     except InputError as error:
         return recording, error
 
@@ -221,4 +216,4 @@ def _reprocess(
 def _compare(
     paths: Sequence[Path], channel: str, settings: Mapping[str, object]
 ) -> tuple[Recording | None, Processed | Exception]:
-    return None, with_charts(compare_runs(paths, channel, ProcessingSection().changed(settings)))
+    return None, with_charts(compare_runs(paths, channel, RunSettings.of(settings)))

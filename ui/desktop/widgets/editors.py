@@ -297,3 +297,8 @@ class Rows(Editor):
         del self.rows[strip]
         strip.hide()
         strip.deleteLater()
+
+
+def pairs(first: Text, second: Text) -> Rows:
+    columns = ((first, as_number, 1), (second, as_number, 1))
+    return Rows(columns, lambda rows: [["" if c is None else c for c in r] for r in rows], list)

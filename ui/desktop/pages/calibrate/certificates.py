@@ -7,13 +7,13 @@ from pathlib import Path
 from daq.plan.certificate_details import CertificateDetails
 from daq.results.calibration_files import save_calibrations
 from daq.results.provenance import Processed
+from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.analysis import CalibrationAnalysis
 from ui.desktop import dialogs
 from ui.desktop.pages.setup.calibration import CertificateTab
 from ui.desktop.pages.setup.draft import Draft
-from ui.desktop.pages.vocabulary import in_form_terms
-from ui.desktop.shell import Shell, explain
+from ui.desktop.shell import Shell
 
 CERTIFICATES = msg("Certificates…")
 CALIBRATION_FILES = msg("Calibration files…")
@@ -65,8 +65,7 @@ def save_calibration_files(shell: Shell, processed: Processed | None) -> None:
         shell.tasks.run(work, saved, partial(refused, folder), writes=True)
 
     def refused(folder: Path, error: Exception) -> None:
-        _, options = in_form_terms(explain(error), {"overwrite": None})
-        if options:
+        if isinstance(error, InputError) and error.kind == "exists":
             question = msg("{path} already has a file of one of these sensors.", path=str(folder))
             dialogs.confirm(shell.window, [question], msg("Replace"), partial(save, folder, True))
         else:

@@ -1,21 +1,23 @@
 """The handbook's tables for any n and q: a tab of a lesson, and a small window from the menu."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QDialog, QLineEdit, QWidget
 
-from drivers.documents import DocumentError
+from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
-from processing.repeated.lookup import LAWS, look_up
+from processing.option_types import NUMBER
+from processing.options import Option, build, options_of
+from processing.repeated.lookup import LAWS, LookupOptions, look_up
 from processing.worksheets.shape import phi
-from ui.desktop.pages.process.procedure import Given, Incomplete, whole_number
-from ui.desktop.pages.vocabulary import SIGNIFICANCE
 from ui.desktop.shell import Shell, explain
 from ui.desktop.tasks import Latest, Tasks
 from ui.desktop.widgets.basic import Label
-from ui.desktop.widgets.form import FieldGroup, Form, choice, number
+from ui.desktop.widgets.form import FieldGroup, Form, choice
 from ui.desktop.widgets.layout import STRETCH, column
+from ui.desktop.widgets.option_fields import fields_of
 from ui.locales import tr
 
 TITLE = msg("Critical values")
@@ -23,14 +25,10 @@ _PHI = "phi"
 _TABLES = {key: law.title for key, law in LAWS.items()} | {
     _PHI: msg("Normal distribution function Φ(z)")
 }
+_Z = Option(NUMBER, "z", None, key="z")
 _FIELDS = (
     choice("law", msg("Table of"), _TABLES, span=3),
-    number("n", msg("Number of readings n")),
-    number("dof", msg("Degrees of freedom")),
-    number("dof2", msg("Those of the denominator")),
-    number("groups", msg("Number of variances")),
-    number("z", "z"),
-    SIGNIFICANCE,
+    *fields_of([_Z, *options_of(LookupOptions).values()]),
 )
 _FILL_IN = msg("Fill in the fields above.")
 
@@ -70,7 +68,7 @@ class CriticalValues(QWidget):
         line.setPlaceholderText(tr(LAWS[law].significance if law in LAWS else None))
         self.value.clear()
         self.form.show_mistakes({})
-        work = partial(_find, law, Given(None, self.form.values()))
+        work = partial(_find, law, {key: self.form[key] for key in _asked(law)})
         self._looking.run(work, self._show, self._show_failure)
 
     def _show(self, found: tuple[str, Text]) -> None:
@@ -78,7 +76,7 @@ class CriticalValues(QWidget):
         self.remark.say(found[1])
 
     def _show_failure(self, error: Exception) -> None:
-        placed = isinstance(error, DocumentError) and self.form.show_mistakes(error.mistakes)
+        placed = isinstance(error, InputError) and self.form.show_mistakes(error.mistakes)
         self.remark.say(None if placed else explain(error))
 
 
@@ -88,16 +86,17 @@ def _asked(law: str) -> tuple[str, ...]:
     return (*(field.key for field in _FIELDS if field.key in LAWS[law].sizes), "significance")
 
 
-def _find(law: str, given: Given) -> tuple[str, Message | None]:
+def _find(law: str, given: Mapping[str, object]) -> tuple[str, Message | None]:
     """The values, and what they mean."""
     if law == _PHI:
-        if (z := given.number("z")) is None:
-            raise Incomplete(_FILL_IN)
-        return tr(msg("Φ = {value}", value=Quantity(round(phi(z), 4)))), None
-    sizes = {key: given.one(key, whole_number) for key in LAWS[law].sizes}
-    if None in sizes.values():
-        raise Incomplete(msg("{problem} {hint}", problem=_FILL_IN, hint=LAWS[law].meaning))
-    found = look_up(law, given.number("significance"), **sizes)
+        if given["z"] is None:
+            raise InputError(_FILL_IN, "missing")
+        return tr(msg("Φ = {value}", value=Quantity(round(phi(_Z.read(given["z"])), 4)))), None
+    asked = build(LookupOptions, given)
+    if any(given[key] is None for key in LAWS[law].sizes):
+        hint = LAWS[law].meaning
+        raise InputError(msg("{problem} {hint}", problem=_FILL_IN, hint=hint), "missing")
+    found = look_up(law, **vars(asked))
     values = (f"{one.name} = {tr(Quantity(one.value, digits=5))}" for one in found.results)
     return ";  ".join(values), msg("{title}. {meaning}", title=found.title, meaning=found.notes[0])
 

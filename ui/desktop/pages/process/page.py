@@ -1,6 +1,6 @@
 """The Process page: a table, a procedure and its choices. The result follows every change."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,34 +8,49 @@ from pathlib import Path
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
 
+from daq.plan.certificate_details import CertificateDetails
+from daq.procedures.calibrate import Calibrate
+from daq.procedures.combined import Combined
+from daq.procedures.compare import Compare
+from daq.procedures.direct import Direct
+from daq.procedures.factorial import Factorial
+from daq.procedures.indirect import Indirect
+from daq.procedures.joint import Joint
+from daq.procedures.procedure import Procedure, reading_options
+from daq.procedures.sensor import Conversion
 from daq.results.provenance import Processed
-from drivers.documents import DocumentError
+from daq.tables import DataTable
 from drivers.profile import Profile
-from processing.errors import MetrobenchError
-from processing.messages import Message, Text, msg
+from processing.errors import InputError, MetrobenchError
+from processing.messages import Text, msg
+from processing.options import build
 from ui.desktop import dialogs
-from ui.desktop.pages.process import models, series, source, thermometry
-from ui.desktop.pages.process.procedure import ColumnChoice, Given, Incomplete, Procedure
+from ui.desktop.pages.calibration_fields import DETAILS, OF_THE_JOB
+from ui.desktop.pages.process import source
 from ui.desktop.pages.vocabulary import in_form_terms, load_profiles
 from ui.desktop.shell import Page, Shell, explain
 from ui.desktop.tasks import Latest, with_charts
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Banner, Button, Label, ShortLabel
 from ui.desktop.widgets.editors import Choice, Picks
-from ui.desktop.widgets.form import Form
+from ui.desktop.widgets.form import FieldGroup, Form
 from ui.desktop.widgets.layout import STRETCH, card, column, row, scrolled, split
+from ui.desktop.widgets.option_fields import ColumnChoice, groups_of
 from ui.locales import tr
 
-PROCEDURES = {
-    "direct": series.DIRECT,
-    "indirect": models.INDIRECT,
-    "combined": models.COMBINED,
-    "joint": models.JOINT,
-    "compare": series.COMPARE,
-    "factorial": series.FACTORIAL,
-    "calibrate": thermometry.CALIBRATE,
-    "sensor": thermometry.SENSOR,
+PROCEDURES: dict[str, type[Procedure]] = {
+    "direct": Direct,
+    "indirect": Indirect,
+    "combined": Combined,
+    "joint": Joint,
+    "compare": Compare,
+    "factorial": Factorial,
+    "calibrate": Calibrate,
+    "sensor": Conversion,
 }
+_CERTIFICATE = FieldGroup(
+    msg("For the certificate"), [replace(field, span=2) for field in OF_THE_JOB], folded=True
+)
 _CALIBRATIONS = dialogs.FileKind(msg("Calibration files"), (".toml",))
 _PAUSE_IN_TYPING_MS = 350
 
@@ -138,16 +153,16 @@ class ProcessPage(Page):
     def _load(self) -> None:
         if self._source is not None:
             self._await_result()
-            self._loading, self._asked = True, self._given().column_names
-            reading = Given(None, self.preview.form.values())
-            work = partial(source.load, self._source, reading, self._asked)
+            self._loading, self._asked = True, self._names_given
+            given = self.form.values() | self.preview.form.values()
+            work = partial(source.load, self._source, given)
             self._work.run(work, self._show_table, self._show_table)
 
     @property
     def _may_read_otherwise(self) -> bool:
         """A formula that names V settles that `I,V` heads two columns, and not one in volts."""
         in_doubt = len(self.loaded.table.columns) <= 2 if self.loaded else bool(self._unreadable)
-        return in_doubt and self._asked != self._given().column_names
+        return in_doubt and self._asked != self._names_given
 
     def _show_table(self, outcome: source.Loaded | Exception) -> None:
         self._loading = False
@@ -173,7 +188,8 @@ class ProcessPage(Page):
     def _change_procedure(self) -> None:
         key = self.procedure.get()
         if key not in self.forms:
-            self.forms[key] = Form(PROCEDURES[key].groups)
+            further = [_CERTIFICATE] if key == "calibrate" else []
+            self.forms[key] = Form([*groups_of(PROCEDURES[key]), *further])
             self._offer_columns(self.form)
             self.form.edited.connect(self._follow_change)
             self._sheet.addWidget(self.form)
@@ -197,8 +213,13 @@ class ProcessPage(Page):
         self.report.setEnabled(False)
         self.keep.setEnabled(False)
 
-    def _given(self) -> Given:
-        return Given(self.loaded.table if self.loaded else None, self.form.values())
+    @property
+    def _names_given(self) -> frozenset[str]:
+        return reading_options(self.form.values()).asked
+
+    def _calculation(self) -> Callable[[], Processed]:
+        procedure, table = PROCEDURES[self.procedure.get()], self.loaded and self.loaded.table
+        return partial(_process, procedure, self.form.values(), table, self._labels())
 
     def _labels(self) -> dict[str, Text]:
         return {
@@ -216,8 +237,8 @@ class ProcessPage(Page):
         elif self._unreadable and key != "sensor":
             self._show_failure(self._unreadable, self.preview.form)
         else:
-            work = partial(_process, PROCEDURES[key], self._given(), self._labels())
-            self._work.run(work, self._show_result, partial(self._show_failure, form=self.form))
+            failed = partial(self._show_failure, form=self.form)
+            self._work.run(self._calculation(), self._show_result, failed)
 
     def _show_result(self, processed: Processed) -> None:
         self._clear_mistakes()
@@ -227,19 +248,14 @@ class ProcessPage(Page):
 
     def _show_failure(self, error: Exception, form: Form) -> None:
         self._clear_mistakes()
-        if isinstance(error, Incomplete):
-            self.view.clear(error.message)
+        text = in_form_terms(explain(error), self._labels())
+        if isinstance(error, InputError) and error.kind == "missing":
+            self.view.clear(text)
             return
         self.view.clear(msg("No result"))
-        if isinstance(error, DocumentError) and (keys := form.show_mistakes(error.mistakes)):
-            key = keys[0]
-            label = form.cells[key].field.label
-            self.problem.say(
-                "bad", msg("{source}: {problem}", source=label, problem=error.mistakes[key])
-            )
-            return
-        text, named = in_form_terms(explain(error), self._labels())
-        form.reveal(named[:1])
+        if isinstance(error, InputError):
+            form.show_mistakes(error.mistakes)
+            form.reveal([error.option or ""])
         self.problem.say("bad", text)
         if not isinstance(error, MetrobenchError):
             self.shell.failed.emit(error)
@@ -250,26 +266,29 @@ class ProcessPage(Page):
             form.show_mistakes({})
 
     def _save_calibration(self) -> None:
-        given = self._given()
+        given, table = self.form.values(), self.loaded and self.loaded.table
 
         def write(path: Path, _kind: object) -> list[Path]:
-            thermometry.CALIBRATE.run(given.with_value("save", path))
+            _process(Calibrate, given | {"save": path, "overwrite": True}, table, {})
             return [path]
 
         self.shell.save_file("calibration", [_CALIBRATIONS], write)
 
 
-def _process(procedure: Procedure, given: Given, labels: Mapping[str, Text]) -> Processed:
-    """Advice that names a command-line option names its field instead."""
-
-    def reworded(message: Message) -> Message:
-        text, keys = in_form_terms(message, labels)
-        return Message("{text}", {"text": text}) if keys else message
-
-    analysis, provenance = procedure.run(given)
+def _process(
+    procedure: type[Procedure],
+    given: Mapping[str, object],
+    table: DataTable | None,
+    labels: Mapping[str, Text],
+) -> Processed:
+    if table is None and procedure.needs_table:
+        raise InputError(msg("Open, drop or paste a table."), "missing")
+    analysis, provenance = build(procedure, given).run(table)
     analysis = replace(
         analysis,
-        warnings=tuple(map(reworded, analysis.warnings)),
-        notes=tuple(map(reworded, analysis.notes)),
+        warnings=tuple(in_form_terms(warning, labels) for warning in analysis.warnings),
+        notes=tuple(in_form_terms(note, labels) for note in analysis.notes),
     )
+    if details := {key: entry for key in DETAILS if (entry := given.get(f"certificate.{key}"))}:
+        provenance = replace(provenance, certificate=CertificateDetails.model_validate(details))
     return with_charts(Processed(analysis, provenance))

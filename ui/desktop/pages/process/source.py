@@ -1,6 +1,7 @@
 """The table being processed: its first rows as they were read, and how to read it otherwise."""
 
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,45 +9,21 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QTableWidget, QTableWidgetItem, QWidget
 
+from daq.procedures.procedure import reading_options
 from daq.tables import ColumnKind, DataTable, TableOptions, parse_table, read_table
 from processing.messages import msg
-from ui.desktop.pages.process.procedure import Given, whole_number
-from ui.desktop.pages.vocabulary import AUTOMATIC
+from processing.options import options_of
 from ui.desktop.theme import colours
 from ui.desktop.widgets.basic import Label
-from ui.desktop.widgets.form import FieldGroup, Form, choice, number, open_choice, text, tick
+from ui.desktop.widgets.form import FieldGroup, Form
 from ui.desktop.widgets.layout import column
+from ui.desktop.widgets.option_fields import fields_of
 from ui.desktop.widgets.readings import plain_table
 from ui.locales import tr
 
 _ROWS, _COLUMNS = 100, 60
-_COMMA = msg("Comma")
 _READING = FieldGroup(
-    msg("If the table is read wrongly"),
-    (
-        choice(
-            "delimiter",
-            msg("Between columns"),
-            {
-                None: AUTOMATIC,
-                ",": _COMMA,
-                ";": msg("Semicolon"),
-                "\t": msg("Tab"),
-                " ": msg("Space"),
-            }
-            | {"|": "|", "": msg("One column")},
-        ),
-        choice(
-            "decimal",
-            msg("Decimal mark"),
-            {None: AUTOMATIC, ".": msg("Decimal point"), ",": _COMMA},
-        ),
-        number("header_row", msg("Row of headings"), AUTOMATIC),
-        open_choice("encoding", msg("Encoding"), ("utf-8", "cp1251", "cp1252", "cp866"), AUTOMATIC),
-        text("sheet", msg("Sheet")),
-        tick("block", msg("All the numbers are one series"), 5),
-    ),
-    folded=True,
+    msg("If the table is read wrongly"), fields_of(options_of(TableOptions).values()), folded=True
 )
 
 
@@ -64,17 +41,9 @@ class Loaded(NamedTuple):
         return {c.heading if alike[c.heading] == 1 else str(c.position): c.heading for c in columns}
 
 
-def load(source: Path | str, reading: Given, asked: frozenset[str]) -> Loaded:
-    """From a file or from pasted text, for a task. `asked` are names given for its columns."""
-    options = TableOptions(
-        reading["encoding"],
-        reading["delimiter"],
-        reading["decimal"],
-        reading["sheet"],
-        reading.one("header_row", whole_number),
-        bool(reading["block"]),
-        asked,
-    )
+def load(source: Path | str, given: Mapping[str, object]) -> Loaded:
+    """From a file or from pasted text, for a task."""
+    options = reading_options(given)
     if isinstance(source, Path):
         table = read_table(source.absolute(), options)
     else:

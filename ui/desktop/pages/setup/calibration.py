@@ -1,23 +1,26 @@
 """The tabs of a calibration plan: its [calibration] and its [certificate]."""
 
-from dataclasses import replace
 from functools import partial
 
 from PyQt5.QtGui import QShowEvent
 
 from daq.plan.calibration import CalibrationSection, StabilitySection
 from processing.messages import Text, msg, msg_in
-from processing.thermometry.rules import Rules
+from processing.options import AUTOMATIC, options_of
+from processing.thermometry.budget import Influences
+from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.rules import RuleChoice
 from ui.desktop.pages import calibration_fields as shared
 from ui.desktop.pages.setup.draft import Draft
-from ui.desktop.pages.setup.fields import pairs
 from ui.desktop.pages.setup.sections import PlanForm, PlanTab
-from ui.desktop.pages.vocabulary import AUTOMATIC
 from ui.desktop.widgets.basic import Label
-from ui.desktop.widgets.editors import Picks
+from ui.desktop.widgets.editors import Picks, pairs
 from ui.desktop.widgets.form import Field, FieldGroup, Form, choice, like, number, numbers
 from ui.desktop.widgets.layout import column, scrolled
+from ui.desktop.widgets.option_fields import field_of
 
+_RULE, _FIT = options_of(RuleChoice), options_of(FitChoice)
+_CURVES = {key: label for key, label in _FIT["fit"].type.choices.items() if key != "auto"}
 _MISSING = msg("What is left empty is shown on the certificate as missing.")
 
 
@@ -55,11 +58,22 @@ _CALIBRATION = (
     ),
     FieldGroup(
         msg("Uncertainty budget"),
-        [replace(field, key=f"influences.{key}") for key, field in shared.INFLUENCES.items()],
+        [
+            field_of(option, key=f"influences.{name}", span=1)
+            for name, option in zip(
+                vars(Influences()), options_of(Influences).values(), strict=True
+            )
+        ],
     ),
     FieldGroup(
         msg("Decision rule and fit"),
-        shared.rule_and_fit({None: AUTOMATIC, "none": msg("No curve")}),
+        (
+            *(field_of(_RULE[key]) for key in ("rule", "procedure")),
+            choice(
+                "fit", _FIT["fit"].label, {None: AUTOMATIC, "none": msg("No curve"), **_CURVES}, 2
+            ),
+            *(field_of(_FIT[key]) for key in ("degree", "r0")),
+        ),
         folded=True,
     ),
     FieldGroup(
@@ -73,11 +87,7 @@ _CALIBRATION = (
                 msg("Stability from the reference's readings"),
                 {None: AUTOMATIC, True: msg("On"), False: msg("Off")},
             ),
-            number(
-                "max_uncertainty",
-                msg("Largest U, as a part of the tolerance"),
-                Rules.max_uncertainty,
-            ),
+            field_of(_RULE["max_uncertainty"], span=1),
             number("max_spread", msg("Largest spread, as a part of the tolerance")),
             Field(
                 "required_ranges",

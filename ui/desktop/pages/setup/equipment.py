@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from drivers.interface import UNITS
+from drivers.interface import FUNCTION_NAMES, UNITS
 from drivers.probe import Probed, SerialPortInfo, probe, serial_ports
 from drivers.profile import Profile
 from processing.messages import Message, Quantity, Text, msg
 from ui.desktop.pages.setup import fields
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.sections import ListTab
-from ui.desktop.pages.vocabulary import FUNCTIONS
 from ui.desktop.shell import Shell, explain
 from ui.desktop.widgets.basic import Banner, Button, Label
 
@@ -141,7 +140,7 @@ class ChannelsSection(ListTab):
         form.offer("cold_junction", {name: name for name in others})
         profile = _profile(self.draft, self._profiles, form["instrument"])
         functions = profile.functions if profile else tuple(UNITS)
-        form.offer("function", {key: FUNCTIONS[key] for key in (None, *functions)})
+        form.offer("function", {None: "—"} | {key: FUNCTION_NAMES[key] for key in functions})
         function = functions[0] if len(functions) == 1 else form["function"]
         ranges: dict[float, Text] = {}
         inputs, transducers = [], []

@@ -5,8 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from daq.procedures.direct import Direct
+from daq.procedures.sensor import Conversion
 from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
+from processing.options import AUTOMATIC, options_of
 from ui.desktop.pages import vocabulary as shared
 from ui.desktop.widgets.editors import Choice, LineEditor, Rows, as_date, as_number
 from ui.desktop.widgets.form import (
@@ -21,6 +24,7 @@ from ui.desktop.widgets.form import (
     texts,
     tick,
 )
+from ui.desktop.widgets.option_fields import field_of
 
 NAME = msg("Name")
 _VALUE = msg("Value")
@@ -76,23 +80,14 @@ def _factors() -> Rows:
     )
 
 
-def pairs(first: Text, second: Text) -> Rows:
-    columns = ((first, as_number, 1), (second, as_number, 1))
-    return Rows(columns, lambda rows: [["" if c is None else c for c in r] for r in rows], list)
-
-
 def _numeric_choice(
     key: str, label: Text, values: tuple[int, ...] = (), example: Text = None
 ) -> Field:
     return Field(key, label, partial(Choice, {v: v for v in values}, as_number, example))
 
 
-CORRECTIONS = Field(
-    "correction_table",
-    msg("Table of corrections"),
-    partial(pairs, msg("Reading"), msg("Correction")),
-    2,
-)
+_TYPED = options_of(Direct)
+_SENSOR = options_of(Conversion)
 
 INSTRUMENT = (
     FieldGroup(
@@ -130,7 +125,7 @@ INSTRUMENT = (
                 {None: _FROM_PROFILE, "none": msg_in("flow control", "None")}
                 | {key: key.upper() for key in ("xon-xoff", "rts-cts", "dtr-dsr")},
             ),
-            number("timeout", msg("Timeout, s"), shared.AUTOMATIC),
+            number("timeout", msg("Timeout, s"), AUTOMATIC),
             number("modbus_address", msg("Modbus address"), _FROM_PROFILE),
             number("update_period", msg("Update period, s"), _FROM_PROFILE),
         ),
@@ -162,8 +157,8 @@ CHANNEL = (
         (
             choice("instrument", msg("Instrument")),
             choice("function", msg("Function")),
-            _numeric_choice("range", shared.RANGE, example="auto"),
-            text("unit", msg("Unit of the result"), shared.AUTOMATIC),
+            _numeric_choice("range", _TYPED["range"].label, example="auto"),
+            text("unit", msg("Unit of the result"), AUTOMATIC),
             open_choice("input", msg_in("terminal", "Input")),
             open_choice("transducer", msg("Sensor set on the instrument")),
         ),
@@ -171,7 +166,7 @@ CHANNEL = (
     FieldGroup(
         msg("Accuracy: a class, a scale division or data-sheet terms"),
         (
-            text("accuracy.class", shared.ACCURACY_CLASS, like(msg("0.5, (0.5) or 0.05/0.02"))),
+            text("accuracy.class", _TYPED["class"].label, like(msg("0.5, (0.5) or 0.05/0.02"))),
             number("accuracy.division", msg("Scale division")),
             number("resolution", msg("Finest step read")),
             number("accuracy.counts", msg("Counts of the last digit")),
@@ -186,12 +181,12 @@ CHANNEL = (
     FieldGroup(
         msg("Temperature sensor"),
         (
-            replace(shared.SENSOR, note=msg("A type, or a calibration file")),
-            open_choice("tolerance_class", shared.TOLERANCE_CLASS, shared.TOLERANCE_CLASSES),
-            choice("tolerance_standard", shared.STANDARD, shared.STANDARDS),
-            shared.ELEMENT,
+            field_of(_SENSOR["sensor"], note=msg("A type, or a calibration file")),
+            field_of(_SENSOR["class"], key="tolerance_class"),
+            field_of(_SENSOR["standard"], key="tolerance_standard"),
+            field_of(_SENSOR["element"]),
             replace(
-                _numeric_choice("cold_junction", shared.COLD_JUNCTION, example=0),
+                _numeric_choice("cold_junction", _SENSOR["cold_junction"].label, example=0),
                 note=msg("A temperature, or a channel"),
             ),
             number("cold_junction_limit", msg("Its limit of error, °C")),
@@ -215,7 +210,7 @@ CHANNEL = (
         (
             number("correction.constant", msg("Add to each reading"), 0),
             number("correction.factor", msg("Multiply each reading by"), 1),
-            replace(CORRECTIONS, key="correction.table"),
+            field_of(_TYPED["correction_table"], key="correction.table"),
         ),
         folded=True,
     ),
@@ -301,10 +296,7 @@ RULES = (
             number("acquisition.recovery_time", msg("Wait for a lost link, s"), 30),
         ),
     ),
-    FieldGroup(
-        msg_in("settings", "Processing"),
-        [replace(field, key=f"processing.{field.key}") for field in shared.PROCESSING],
-    ),
+    *shared.processing_groups(msg_in("settings", "Processing"), "processing."),
 )
 
 DESCRIPTION = (

@@ -1,0 +1,272 @@
+"""A calibration's table: the reference's column and one for each sensor, read into points."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.procedures.limits import LIMITS_OF_ONE, Limit
+from daq.procedures.procedure import COLUMNS
+from daq.procedures.sensor import COLD_JUNCTION
+from daq.tables import Column, DataTable
+from processing.charts import Floats
+from processing.errors import InputError
+from processing.messages import Message, msg, option_name, unit_text
+from processing.option_types import COLUMN, NUMBER
+from processing.options import AUTOMATIC, option
+from processing.rescale import in_unit
+from processing.series import Series
+from processing.thermometry.calibration import MAX_POINTS
+from processing.thermometry.points import PointReadings
+from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
+
+COLUMNS_AND_REFERENCE = msg("Columns and reference")
+# Headings, in lower case and without spaces, dots, dashes or underscores.
+_REFERENCE_NAMES = re.compile(r"[tт]|[tтer]?(ref(erence)?|эт(алон)?)|temp(erature)?|температура")
+_JUNCTION_NAMES = re.compile(r"[tт]?(cjc?|coldjunction|хс|холодныйспай|ск|свободныеконцы)")
+_SET_POINT_NAMES = re.compile(r"t?(set(point)?|уст(авка)?)")
+_TEMPERATURE_UNITS = (CELSIUS, "K", "°F")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointsLayout:
+    """Which columns hold what, and which rows are one point."""
+
+    cold_junction: float | None = COLD_JUNCTION.row()
+    limits: tuple[Limit, ...] = LIMITS_OF_ONE.row(
+        (),
+        help=msg("A meter's limit of error, like 0.005, “5 µV” or 0.01%; by default the signal's."),
+    )
+    columns: tuple[str, ...] = option(
+        (),
+        COLUMNS,
+        msg("Signals of the sensors"),
+        msg("The column of the sensor's signal. Repeat it for several sensors."),
+        key="column",
+        group=COLUMNS_AND_REFERENCE,
+    )
+    reference_column: str | None = option(
+        None,
+        COLUMN,
+        msg("Reference's column"),
+        msg("The reference's column; by default t."),
+        group=COLUMNS_AND_REFERENCE,
+        unset=AUTOMATIC,
+        wide=True,
+    )
+    group_within: float = option(
+        0.5,
+        NUMBER,
+        msg("One point within, °C"),
+        msg("Rows this close in temperature, °C, are one point; {default} by default."),
+        group=COLUMNS_AND_REFERENCE,
+    )
+
+
+class _Columns(NamedTuple):
+    reference: Column
+    signals: tuple[Column, ...]
+    junction: Column | None
+    set_point: Column | None
+
+    @property
+    def used(self) -> tuple[Column, ...]:
+        extra = (column for column in (self.junction, self.set_point) if column)
+        return (self.reference, *self.signals, *extra)
+
+
+class PointsReader:
+    """Turns the table's rows into points, and keeps what must be said about that."""
+
+    def __init__(
+        self,
+        table: DataTable,
+        choices: PointsLayout,
+        sensor: Sensor | None,
+        reference: Sensor | None,
+    ) -> None:
+        self.table, self.choices, self.reference = table, choices, reference
+        self.unit = sensor.unit if sensor else "Ω"
+        self.layout = layout = _layout(table, choices)
+        self.series: dict[int, Series] = {}
+        self.notes = [
+            msg(
+                "The reference is in column “{reference}”; the sensor's signal is in: {signals}.",
+                reference=layout.reference.heading,
+                signals=[column.heading for column in layout.signals],
+            )
+        ]
+        self.warnings: list[Message] = []
+        if unused := [column.heading for column in table.data_columns if column not in layout.used]:
+            self.notes.append(msg("Columns not used: {names}.", names=unused))
+
+    def _columns_of(self, limit: Limit) -> tuple[Column, ...]:
+        layout = self.layout
+        if limit.column is None:
+            return layout.signals
+        column = self.table.column(limit.column)
+        if column not in (layout.reference, layout.junction, *layout.signals):
+            raise InputError(msg("The column “{name}” takes no bound here.", name=limit.column))
+        return (column,)
+
+    def points(self, signal_column: Column) -> list[PointReadings]:
+        layout = self.layout
+        units = {
+            layout.reference: self.reference.unit if self.reference else CELSIUS,
+            signal_column: self.unit,
+            **{column: CELSIUS for column in (layout.junction, layout.set_point) if column},
+        }
+        selection = self.table.paired(units)
+        self.warnings += selection.warnings
+        series = {
+            column: self._prepared(column, one, units[column])
+            for column, one in zip(units, selection.series, strict=True)
+        }
+        reference, signal = series[layout.reference], series[signal_column]
+        references, signals = reference.values, signal.values
+        junctions = np.full(len(signal), self.choices.cold_junction or 0.0)
+        if layout.junction:
+            junctions = series[layout.junction].values
+        set_points = series[layout.set_point].values if layout.set_point else None
+        return [
+            PointReadings(
+                references[rows],
+                signals[rows],
+                reference_meter=reference.components,
+                meter=signal.components,
+                cold_junction=junctions[rows],
+                junction_meter=series[layout.junction].components if layout.junction else (),
+                set_point=None if set_points is None else float(set_points[rows[0]]),
+                paired=True,
+                label=self._label(signal, rows),
+            )
+            for rows in self._groups(references, junctions, set_points)
+        ]
+
+    def _label(self, signal: Series, rows: NDArray[np.intp]) -> Message:
+        source, row = self.table.name, signal.number(int(rows[0]))
+        if len(rows) == 1:
+            return msg("{source}, row {row}", source=source, row=row)
+        return msg("{source}, the point that starts at row {row}", source=source, row=row)
+
+    def _prepared(self, column: Column, series: Series, unit: str) -> Series:
+        """With the user's bounds, and in the unit that the calculation takes."""
+        # A heading in capitals: no thermocouple gives megavolts.
+        if unit and (not series.unit or (series.unit, unit) == ("MV", "mV")):
+            series = replace(series, unit=unit)
+            self.notes.append(
+                msg(
+                    "The column “{name}” is read in {unit}.", name=column.name, unit=unit_text(unit)
+                )
+            )
+        given = [
+            limit.component(series.unit)
+            for limit in self.choices.limits
+            if column in self._columns_of(limit)
+        ]
+        series = replace(series, components=(*series.components, *given))
+        self.series[column.position] = series
+        try:
+            return in_unit(series, unit)
+        except InputError as error:
+            raise InputError(
+                msg(
+                    "{source}: column “{name}”: {problem} Check the sensor's type and the columns.",
+                    source=self.table.name,
+                    name=column.heading,
+                    problem=error.message,
+                )
+            ) from error
+
+    def _groups(
+        self, references: Floats, junctions: Floats, set_points: Floats | None
+    ) -> list[NDArray[np.intp]]:
+        if set_points is not None:
+            groups = group_rows(set_points, 0.0)
+            how = msg("Rows with the same set point are repeated readings of one point.")
+        else:
+            t = references
+            if self.reference:
+                couple = self.reference.kind == "thermocouple"
+                t = self.reference.indicated(references, junctions if couple else 0.0)
+            groups = group_rows(t, self.choices.group_within)
+            how = msg(
+                "Rows whose reference temperatures lie within {width} are repeated readings of "
+                "one point.",
+                width=celsius(self.choices.group_within),
+            )
+        if len(groups) < len(references):
+            self.notes.append(how)
+        return groups
+
+
+def group_rows(t: Floats, within: float) -> list[NDArray[np.intp]]:
+    """From the lowest t upward, rows at most `within` apart; groups come in the file's order."""
+    if within < 0:
+        raise InputError(msg("The width of a group of rows cannot be negative."))
+    order = np.argsort(t, kind="stable")
+    rising = t[order]
+    groups: list[NDArray[np.intp]] = []
+    start = 0
+    while start < len(t) and len(groups) <= MAX_POINTS:
+        end = int(np.searchsorted(rising, rising[start] + within + 1e-9, side="right"))
+        groups.append(np.sort(order[start:end]))
+        start = end
+    return sorted(groups, key=lambda rows: int(rows[0]))
+
+
+def _named(columns: Sequence[Column], names: re.Pattern[str]) -> Iterator[Column]:
+    return (c for c in columns if names.fullmatch(re.sub(r"[\s._-]", "", c.name.lower())))
+
+
+def _layout(table: DataTable, choices: PointsLayout) -> _Columns:
+    junction = next(_named(table.columns, _JUNCTION_NAMES), None)
+    set_point = next(_named(table.columns, _SET_POINT_NAMES), None)
+    signals = tuple(dict.fromkeys(table.column(name) for name in choices.columns))
+    taken = (junction, set_point, *signals)
+    free = [column for column in table.columns if column not in taken]
+    if choices.reference_column is None:
+        reference = _reference_column(table, free)
+    else:
+        reference = table.column(choices.reference_column)
+    if not signals:
+        rest = [c for c in free if c in table.data_columns and c != reference]
+        signals = tuple([c for c in rest if c.unit not in _TEMPERATURE_UNITS] or rest)
+        if len(signals) != 1:
+            raise _unclear(table, msg("the sensor's signal"), "column")
+    if reference in signals:
+        raise InputError(msg("The reference and the sensor need a column each."))
+    if choices.cold_junction is not None or junction in (reference, *signals):
+        junction = None
+    return _Columns(reference, signals, junction, None if set_point in signals else set_point)
+
+
+def _reference_column(table: DataTable, free: Sequence[Column]) -> Column:
+    """By its name, else by its unit, else the first of two."""
+    data = [column for column in free if column in table.data_columns]
+    named = list(_named(free, _REFERENCE_NAMES))
+    for candidates in (
+        [column for column in named if column in data],
+        [column for column in data if column.unit in _TEMPERATURE_UNITS],
+        named,
+        data[:1] if len(data) == 2 else [],
+    ):
+        if len(candidates) == 1:
+            return candidates[0]
+    raise _unclear(table, msg("the reference"), "reference_column")
+
+
+def _unclear(table: DataTable, what: Message, key: str) -> InputError:
+    return InputError(
+        msg(
+            "{source}: which column holds {what}? Name it with {option}. The table needs t, the "
+            "reference in °C, and the signal; it has: {columns}.",
+            source=table.name,
+            what=what,
+            option=option_name(key),
+            columns=[column.heading for column in table.columns],
+        )
+    )

@@ -1,0 +1,38 @@
+from daq import (
+    Provenance as Provenance,
+    Run as Run,
+    RunOptions as RunOptions,
+    calibrate as calibrate,
+    export_run as export_run,
+    load_calibration as load_calibration,
+    load_plan as load_plan,
+    read_table as read_table,
+    show_run as show_run,
+)
+from drivers import InstrumentError as InstrumentError
+from processing import (
+    Analysis as Analysis,
+    CompareOptions as CompareOptions,
+    Component as Component,
+    Correction as Correction,
+    DirectOptions as DirectOptions,
+    FactorialOptions as FactorialOptions,
+    IndirectOptions as IndirectOptions,
+    Input as Input,
+    InputError as InputError,
+    MetrobenchError as MetrobenchError,
+    ModelOptions as ModelOptions,
+    MonteCarlo as MonteCarlo,
+    Result as Result,
+    Rounding as Rounding,
+    Series as Series,
+    accuracy_class as accuracy_class,
+    combined as combined,
+    compare as compare,
+    direct as direct,
+    factorial as factorial,
+    indirect as indirect,
+    joint as joint,
+    sensor as sensor,
+)
+from ui import load_language as load_language, write_report as write_report

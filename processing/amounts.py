@@ -1,0 +1,42 @@
+"""A number as the user types it, with or without a unit."""
+
+import re
+from typing import NamedTuple, Self
+
+from processing import units
+from processing.errors import InputError
+from processing.messages import Message, Quantity, msg
+from processing.numerals import parse_number
+from processing.option_types import OptionType
+
+_NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*((?![eеEЕ][-+−]?\d)[^\d\s.,].*)?", re.DOTALL)
+
+
+class Amount(NamedTuple):
+    """A number as typed, with its unit if it had one."""
+
+    value: float
+    unit: str = ""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = _NUMBER_AND_REST.fullmatch(text.strip())
+        unit = units.canonical_unit(match[2]) if match and match[2] else None
+        return cls(parse_number(match[1]), unit) if match and unit else cls(parse_number(text))
+
+    def to(self, unit: str) -> float:
+        """As a difference in `unit`. A bare number is in that unit already."""
+        if self.unit and not unit:
+            raise InputError(no_unit(Quantity(self.value, self.unit)))
+        return units.convert(self.value, self.unit or unit, unit, difference=True)
+
+
+def no_unit(amount: Quantity) -> Message:
+    return msg(
+        "The readings have no unit, so {amount} cannot be applied to them. "
+        "Name their unit, or give a bare number.",
+        amount=amount,
+    )
+
+
+AMOUNT = OptionType(Amount.parse, "X")
