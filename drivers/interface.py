@@ -83,6 +83,8 @@ class ChannelSetup:
     autozero: bool | None = None
     transducer: str | None = None
     """For `temperature` on a readout that converts by itself: `K`, `Pt100`."""
+    frequency: float | None = None
+    """Of an AC signal, in Hz. It picks the accuracy figure."""
 
 
 class Instrument(Protocol):

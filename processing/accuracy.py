@@ -104,6 +104,7 @@ class Specification:
     """A limit of error in `unit`, as a flag, a plan or a profile states it.
 
     It is a class, or else a data sheet's terms, whose parts are fractions: `0.0035 * PERCENT`.
+    With `at_least`, the limit is the greater of that and the terms.
     """
 
     unit: str = ""
@@ -112,10 +113,11 @@ class Specification:
     of_range: float = 0.0
     counts: float = 0.0
     constant: float = 0.0
+    at_least: float = 0.0
     confirmed: bool = True
 
     def __bool__(self) -> bool:
-        terms = (self.of_reading, self.of_range, self.counts, self.constant)
+        terms = (self.of_reading, self.of_range, self.counts, self.constant, self.at_least)
         return bool(self.accuracy_class) or any(terms)
 
     @classmethod
@@ -157,8 +159,9 @@ class Specification:
         name: Text = None,
         fiducial_value: float | None = None,
         instrument: str = "",
+        reading: float = 0.0,
     ) -> Component:
-        """The limit on this range. `fiducial_value` is XN where the instrument names one."""
+        """The limit on this range, near `reading`. `fiducial_value` is XN where one is named."""
         if self.accuracy_class:
             terms, scale, own_name = self._of_class(self.accuracy_class, span, fiducial_value)
         else:
@@ -170,6 +173,8 @@ class Specification:
             )
         fixed = terms.of_range * scale + terms.counts * (resolution or 0) + terms.constant
         confirmed, part = self.confirmed and terms.confirmed, (terms.of_range, scale)
+        if fixed + terms.of_reading * abs(reading) < self.at_least:
+            return Component(name, self.at_least, 0.0, instrument, confirmed, unit=self.unit)
         return Component(name, fixed, terms.of_reading, instrument, confirmed, part, self.unit)
 
     def _of_class(
@@ -207,9 +212,12 @@ class Specification:
             (self.constant, Message("{value}", {"value": Quantity(self.constant, self.unit)})),
         ]
         given = [text for size, text in terms if size]
+        least = Quantity(self.at_least, self.unit)
         if not given:
-            return msg("no accuracy figure")
+            return Message("±{value}", {"value": least}) if self else msg("no accuracy figure")
         total = reduce(lambda a, b: Message("{a} + {b}", {"a": a, "b": b}), given)
+        if self.at_least:
+            return msg("±({terms}), at least ±{least}", terms=total, least=least)
         return Message("±({terms})", {"terms": total})
 
 

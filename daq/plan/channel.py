@@ -91,6 +91,7 @@ class Channel:
             section.nplc,
             section.autozero,
             section.transducer,
+            section.frequency,
         )
 
     @cached_property
@@ -145,7 +146,9 @@ class Channel:
             basic = self.basic(full_scale, reading)
             figure = basic.name if basic else msg("no accuracy figure")
             if self.setup and not self.section.accuracy and self._from_profile(full_scale, reading):
-                figure = self.profile.accuracy_text(self.setup, full_scale * self._scale)
+                figure = self.profile.accuracy_text(
+                    self.setup, full_scale * self._scale, reading * self._scale
+                )
             if full_scale:
                 shown = Quantity(full_scale, self.reading_unit, digits=10)
                 yield msg(

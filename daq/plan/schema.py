@@ -88,6 +88,7 @@ class ChannelSection(Section):
     nplc: Positive | None = None
     autozero: bool | None = None
     transducer: str | None = None
+    frequency: Positive | None = None
     nulled: bool = False
     unit: str = ""
     resolution: Positive | None = None

@@ -52,6 +52,20 @@ class Accuracy:
         msg("What the instrument measured: {choices}."),
         group=_OTHER_WAYS,
     )
+    transducer: str | None = option(
+        None,
+        OptionType(str, "NAME"),
+        msg("Transducer"),
+        msg("The sensor that the instrument converted to °C, such as K or Pt100."),
+        group=_OTHER_WAYS,
+    )
+    frequency: float | None = option(
+        None,
+        NUMBER,
+        msg("Frequency, Hz"),
+        msg("The frequency of an AC signal, in Hz, on which the instrument's accuracy depends."),
+        group=_OTHER_WAYS,
+    )
     nulled: bool = option(
         False,
         SWITCH,
@@ -136,6 +150,8 @@ class Accuracy:
             raise InputError(problem, "missing", "loading")
         if (self.function or self.nulled) and self.instrument is None:
             raise InputError(msg("{@function} and {@nulled} go with {@instrument}."))
+        if (self.transducer or self.frequency) and self.instrument is None:
+            raise InputError(msg("{@transducer} and {@frequency} go with {@instrument}."))
         if len({part is None for part in (self.ambient, self.rated_band, self.per_degree)}) > 1:
             raise InputError(msg("{@ambient}, {@rated_band} and {@per_degree} go together."))
         sizes = (self.division, self.vernier, self.resolution, self.fiducial_value)

@@ -150,7 +150,7 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
     used = InstrumentUsed(
         series.name,
         profile.title,
-        accuracy=(_as_used(profile, setup),),
+        accuracy=(_as_used(profile, setup, reading),),
         source=profile.source,
         confirmed=all(component.confirmed for component in found),
     )
@@ -163,7 +163,7 @@ def _from_profile(series: Series, stated: Accuracy, model: str, level: float) ->
 
 
 def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
-    from drivers.profile.checks import check_setup
+    from drivers.profile.checks import SetupError, check_setup
 
     function = stated.function or (profile.functions[0] if len(profile.functions) == 1 else None)
     if function is None:
@@ -177,14 +177,24 @@ def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
             msg("Give the range that was in use with {@range}: {choices}.", choices=choices)
         )
     full_scale = _span(stated.range, unit).end if stated.range else None
-    transducer = next(iter(profile.transducers(function)), None)
-    setup = ChannelSetup(function, full_scale, transducer=transducer)
-    check_setup(profile, setup)
+    transducer = stated.transducer or profile.table(function).default_transducer
+    if not transducer and any(figure.transducers for figure in profile.figures(function)):
+        names = profile.transducer_names(function)
+        raise InputError(msg("Name the sensor with {@transducer}: {choices}.", choices=names))
+    transducer = transducer or next(iter(profile.transducers(function)), None)
+    setup = ChannelSetup(function, full_scale, transducer=transducer, frequency=stated.frequency)
+    try:
+        check_setup(profile, setup)
+    except SetupError as error:
+        if error.key != "frequency":
+            raise
+        hint = msg("Use {@frequency}.")
+        raise InputError(msg("{problem} {hint}", problem=error.message, hint=hint)) from error
     return profile.complete(setup)
 
 
-def _as_used(profile: "Profile", setup: ChannelSetup) -> Message:
-    figure = profile.accuracy_text(setup, setup.range or 0)
+def _as_used(profile: "Profile", setup: ChannelSetup, reading: float) -> Message:
+    figure = profile.accuracy_text(setup, setup.range or 0, reading)
     if not setup.range:
         return msg("{function}: {figure}", function=setup.function, figure=figure)
     return msg(

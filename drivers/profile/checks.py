@@ -24,9 +24,10 @@ def check_setup(profile: Profile, setup: ChannelSetup) -> None:
     _check_choice(profile, "function", setup.function, profile.functions)
     if setup.input is not None:
         _check_choice(profile, "input", setup.input, profile.inputs_of(setup.function))
-    transducers = tuple(profile.transducers(setup.function))
-    if transducers or setup.transducer:
+    if profile.transducers(setup.function) or setup.transducer:
+        transducers = profile.transducer_names(setup.function)
         _check_choice(profile, "transducer", setup.transducer, transducers)
+    _check_frequency(profile, setup)
     _check_range(profile, setup)
     if setup.nplc is not None:
         _check_nplc(profile, setup.nplc)
@@ -68,6 +69,19 @@ def _check_choice(profile: Profile, key: str, given: str | None, choices: Sequen
             hint=hint,
         )
     raise SetupError(key, problem)
+
+
+def _check_frequency(profile: Profile, setup: ChannelSetup) -> None:
+    bands = [figure.frequency for figure in profile.figures(setup.function) if figure.frequency]
+    if bands and not any(low <= (setup.frequency or -1) <= high for low, high in bands):
+        problem = msg(
+            "The accuracy of {model} depends on the signal's frequency. "
+            "Give it, from {low} to {high}.",
+            model=profile.title,
+            low=Quantity(min(bands)[0], "Hz", digits=10),
+            high=Quantity(max(high for _, high in bands), "Hz", digits=10),
+        )
+        raise SetupError("frequency", problem)
 
 
 def _check_range(profile: Profile, setup: ChannelSetup) -> None:

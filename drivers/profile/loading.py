@@ -1,14 +1,18 @@
 """Finding a profile, and checking that its keys make sense together."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import tomli_w
+
 from configs import bundled
 from drivers import documents
+from drivers.profile.extending import overlaid, remove
 from drivers.profile.model import Profile
-from drivers.profile.schema import FORMAT, ProfileFile
+from drivers.profile.schema import FORMAT, Extension, ProfileFile
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg
 
@@ -17,12 +21,19 @@ Mistakes = Iterator[tuple[str, Message]]
 
 def load_profile(model: str, folder: Path | None = None) -> Profile:
     """A bundled profile by name, or a profile file by its path from `folder`."""
+    path, source = _find(model, folder or Path())
+    if source in bundled("instruments") and path.suffix == ".toml":
+        return _bundled_profile(path)
+    return parse_profile(_whole_text(path, source), source)
+
+
+def _find(model: str, folder: Path) -> tuple[Path, str]:
+    """The file, and what messages call it."""
     known = bundled("instruments")
     if model.lower() in known:
-        return _bundled_profile(known[model.lower()])
+        return known[model.lower()], model.lower()
     if model.lower().endswith(".toml") or re.search(r"[/\\]", model):
-        path = (folder or Path()) / model
-        return parse_profile(documents.read_text(path), str(path))
+        return folder / model, str(folder / model)
     containing = [name for name in known if model and model.lower() in name]
     hint = choices_hint(containing[0] if len(containing) == 1 else model, known)
     raise InputError(msg("There is no instrument model “{model}”. {hint}", model=model, hint=hint))
@@ -30,7 +41,30 @@ def load_profile(model: str, folder: Path | None = None) -> Profile:
 
 @functools.cache
 def _bundled_profile(path: Path) -> Profile:
-    return parse_profile(documents.read_text(path), path.stem)
+    return parse_profile(_whole_text(path, path.stem), path.stem)
+
+
+def _whole_text(path: Path, source: str, heirs: tuple[Path, ...] = ()) -> str:
+    """With all that it takes from other profiles written in, so that it depends on none."""
+    text = documents.read_text(path)
+    own = documents.parse_toml(text, source)
+    documents.check_format(own, FORMAT, source)
+    if "extends" not in own:
+        return text
+    keys = {key: own.pop(key) for key in Extension.model_fields if key in own}
+    extension, heirs = documents.validate(Extension, keys, source), (*heirs, path.resolve())
+    key = "extends"
+    try:
+        base_path, base_source = _find(extension.extends, path.parent)
+        if base_path.resolve() in heirs:
+            raise InputError(msg("These profiles extend each other in a circle."))
+        base = documents.parse_toml(_whole_text(base_path, base_source, heirs), base_source)
+        key = "without"
+        for unwanted in extension.without:
+            remove(base, unwanted)
+    except InputError as error:
+        raise documents.DocumentError(source, {key: error.message}) from error
+    return tomli_w.dumps(overlaid(base, own))
 
 
 def parse_profile(text: str, source: str) -> Profile:
@@ -66,9 +100,6 @@ def _missing_keys(file: ProfileFile) -> Mistakes:
     for key, value in needed.items():
         if not value:
             yield key, msg("This key is missing; add it.")
-    for key, pair in (("limits", file.limits), ("rated_temperature", file.rated_temperature)):
-        if pair and pair[0] >= pair[1]:
-            yield key, msg("Write the lower limit first.")
 
 
 def _function_mistakes(profile: Profile) -> Mistakes:
@@ -79,9 +110,9 @@ def _function_mistakes(profile: Profile) -> Mistakes:
             continue
         if table.ranges and (table.has_terms or table.accuracy_class):
             yield key, msg("This function has ranges: give the accuracy in each of them.")
-        for figure in table.ranges or (table,):
+        for row, case in itertools.product(table.ranges or (table,), (None, *table.figures)):
             try:
-                profile.basic(figure, getattr(figure, "range", 0.0), "")
+                profile.basic(case or row, row, getattr(row, "range", 0.0), "")
             except InputError as error:
                 yield key, error.message
         pattern = re.compile(profile.reading_pattern(function))

@@ -5,8 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from drivers.interface import UNITS, ChannelSetup, Function
-from drivers.profile.schema import Figure, FunctionTable, ProfileFile, Range, Transducers
+from drivers.profile.schema import (
+    ConditionalFigure,
+    Figure,
+    FunctionTable,
+    ProfileFile,
+    Range,
+    Transducers,
+)
 from processing.accuracy import Span, leads
 from processing.messages import Message, msg
 from processing.series import Component
@@ -61,7 +70,8 @@ class Profile:
     @property
     def coverage(self) -> Literal["confirmed", "partly-confirmed", "unconfirmed", "none"]:
         """How far the accuracy figures that it has can be trusted."""
-        figures = (f for table in self.file.functions.values() for f in table.ranges or (table,))
+        tables = self.file.functions.values()
+        figures = (f for table in tables for f in (table, *table.ranges, *table.figures))
         marks = {f.confirmed for f in figures if f.accuracy_class or f.has_terms}
         if len(marks) == 1:
             return "confirmed" if True in marks else "unconfirmed"
@@ -99,6 +109,11 @@ class Profile:
     def transducers(self, function: Function) -> dict[str, Transducers]:
         return {name: group for group in self.table(function).transducers for name in group.codes}
 
+    def transducer_names(self, function: Function) -> tuple[str, ...]:
+        """Those that it can be set to, or else those that only pick an accuracy figure."""
+        in_figures = (name for figure in self.figures(function) for name in figure.transducers)
+        return tuple(self.transducers(function) or dict.fromkeys(in_figures))
+
     def reading_pattern(self, function: Function) -> str:
         return self.table(function).reply or self.file.replies.reading
 
@@ -121,8 +136,9 @@ class Profile:
     ) -> tuple[Component, ...]:
         """The one basic component, then any additional ones. Empty if there is no figure."""
         range_in_use = range_in_use or self.complete(setup).range or 0.0
-        figure, table = self.figure(setup, range_in_use), self.table(setup.function)
-        basic = self.basic(figure, range_in_use, UNITS[setup.function])
+        figure, table = self.figure(setup, range_in_use, reading), self.table(setup.function)
+        row = self.row(setup, range_in_use)
+        basic = self.basic(figure, row, range_in_use, UNITS[setup.function], reading)
         if basic is None:
             return ()
         if (more := table.surcharge) and abs(reading) > more.above:
@@ -132,19 +148,38 @@ class Profile:
             return basic, replace(leads(table.leads), unit=basic.unit)
         return (basic,)
 
-    def basic(self, figure: Figure, full_scale: float, unit: str) -> Component | None:
+    def basic(
+        self, figure: Figure, row: Figure, full_scale: float, unit: str, reading: float = 0.0
+    ) -> Component | None:
+        """`row` is the range, or the function, that gives the figure its resolution."""
         if not (stated := figure.specification(unit)):
             return None
         name = Message("{model}, {figure}", {"model": self.title, "figure": stated.text})
         span = Span(0, full_scale) if full_scale else None
-        return stated.component(span, self.step(figure, full_scale), name=name)
+        if not span and isinstance(figure, ConditionalFigure) and figure.between:
+            span = Span(*figure.between)
+        step = figure.resolution or self.step(row, full_scale)
+        return stated.component(span, step, name=name, reading=reading)
 
-    def accuracy_text(self, setup: ChannelSetup, range_in_use: float) -> Message:
-        return self.figure(setup, range_in_use).specification(UNITS[setup.function]).text
+    def accuracy_text(
+        self, setup: ChannelSetup, range_in_use: float, reading: float = 0.0
+    ) -> Message:
+        return self.figure(setup, range_in_use, reading).specification(UNITS[setup.function]).text
+
+    def field_limits(self, temperature: float) -> dict[str, float]:
+        """A heat source's `stability` and `uniformity` there, in °C, as far as they are known."""
+
+        def at(points: Sequence[tuple[float, float]]) -> float:
+            return float(np.interp(temperature, *np.array(sorted(points)).T)) if points else 0.0
+
+        stated = self.file.field
+        uniformity = math.hypot(at(stated.uniformity), at(stated.radial_uniformity))
+        found = {"stability": at(stated.stability), "uniformity": uniformity}
+        return {name: limit for name, limit in found.items() if limit}
 
     def resolution(self, setup: ChannelSetup, range_in_use: float) -> float | None:
         """The value of the last digit, or of one division."""
-        step = self.step(self.figure(setup, range_in_use), range_in_use)
+        step = self.step(self.row(setup, range_in_use), range_in_use)
         return step or self.table(setup.function).resolution
 
     def caveats(self, setup: ChannelSetup) -> tuple[Message, ...]:
@@ -171,7 +206,21 @@ class Profile:
             )
         return tuple(found)
 
-    def figure(self, setup: ChannelSetup, range_in_use: float) -> Figure:
+    def figures(self, function: Function) -> tuple[ConditionalFigure, ...]:
+        table = self.table(function)
+        return table.figures or self.table(table.ranges_of or function).figures
+
+    def figure(self, setup: ChannelSetup, range_in_use: float, reading: float = 0.0) -> Figure:
+        if figures := self.figures(setup.function):
+            usual = self.table(setup.function).default_transducer
+            whole = replace(self.complete(setup), transducer=setup.transducer or usual)
+            for figure in figures:
+                if figure.holds(whole, range_in_use or whole.range or 0.0, reading):
+                    return figure
+        return self.row(setup, range_in_use)
+
+    def row(self, setup: ChannelSetup, range_in_use: float) -> Figure:
+        """The range in use, or the function if it has none."""
         rows = self.rows(setup.function, setup.input)
         if not rows:
             return self.table(setup.function)

@@ -1,5 +1,6 @@
 """The keys of a profile file. Commands default to plain SCPI, so a profile lists what differs."""
 
+import math
 import re
 from typing import Annotated, Literal, Self
 
@@ -7,7 +8,7 @@ import pydantic
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from drivers.documents import NonNegative, Number, Positive, Section
-from drivers.interface import Function
+from drivers.interface import ChannelSetup, Function
 from processing.accuracy import PERCENT, AccuracyClass, Specification
 from processing.errors import InputError, require_choice
 from processing.messages import msg
@@ -62,6 +63,19 @@ def _expand_inputs(spans: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] >= pair[1]:
+        raise InputError(msg("Write the lower limit first."))
+    return pair
+
+
+def _as_points(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [(0, value)]
+
+
+Interval = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+ByTemperature = Annotated[tuple[tuple[Number, NonNegative], ...], BeforeValidator(_as_points)]
 Command = Annotated[str, AfterValidator(_command)]
 CommandList = Annotated[tuple[Command, ...], BeforeValidator(_listed)]
 Pattern = Annotated[str, AfterValidator(_pattern)]
@@ -76,12 +90,15 @@ class Figure(Section):
     range_percent: NonNegative = 0.0
     counts: NonNegative = 0.0
     constant: NonNegative = 0.0
+    at_least: NonNegative = 0.0
+    """For “the greater of”: the limit is this where the terms give less."""
     confirmed: bool = True
     resolution: Positive | None = None
 
     @property
     def has_terms(self) -> bool:
-        return any((self.reading_percent, self.range_percent, self.counts, self.constant))
+        terms = (self.reading_percent, self.range_percent, self.counts, self.constant)
+        return any((*terms, self.at_least))
 
     def specification(self, unit: str) -> Specification:
         return Specification(
@@ -93,6 +110,7 @@ class Figure(Section):
             of_range=self.range_percent * PERCENT,
             counts=self.counts,
             constant=self.constant,
+            at_least=self.at_least,
             confirmed=self.confirmed,
         )
 
@@ -108,6 +126,30 @@ class Range(Figure):
     code: Command | None = None
     """What the instrument calls this range, where that is not its value."""
     inputs: Inputs = ()
+
+
+class ConditionalFigure(Figure):
+    """A figure that holds only where all of its conditions do."""
+
+    transducers: Names = ()
+    inputs: Inputs = ()
+    ranges: tuple[Positive, ...] = ()
+    between: Interval | None = None
+    """Of the reading. A class is a percentage of this span."""
+    frequency: Interval | None = None
+
+    def holds(self, setup: ChannelSetup, full_scale: float, reading: float) -> bool:
+        return (
+            (not self.transducers or setup.transducer in self.transducers)
+            and (not self.inputs or setup.input in self.inputs)
+            and (not self.ranges or any(math.isclose(full_scale, size) for size in self.ranges))
+            and _within(reading, self.between)
+            and _within(setup.frequency or math.nan, self.frequency)
+        )
+
+
+def _within(value: float, interval: tuple[float, float] | None) -> bool:
+    return interval is None or interval[0] <= value <= interval[1]
 
 
 class Surcharge(Section):
@@ -130,6 +172,10 @@ class FunctionTable(Figure):
     code: Command = ""
     ranges: tuple[Range, ...] = ()
     ranges_of: Function | None = None
+    figures: tuple[ConditionalFigure, ...] = ()
+    """The first that holds comes before the figure of the range, or of the function."""
+    default_transducer: str | None = None
+    """The one whose figures apply where a channel names none."""
     inputs: Inputs = ()
     autozero: bool = True
     """False where this function has no autozero command."""
@@ -223,20 +269,38 @@ class Replies(Section):
     open_sensor_bits: int = 0
 
 
+class FieldTable(Section):
+    """A heat source's limits in °C: one number, or [temperature, limit] pairs to interpolate."""
+
+    stability: ByTemperature = ()
+    uniformity: ByTemperature = ()
+    """Of a bath; along the well of a dry block."""
+    radial_uniformity: ByTemperature = ()
+    confirmed: bool = True
+
+
+class Extension(Section):
+    """The keys by which a file builds on another. The text that a run keeps has neither."""
+
+    extends: str
+    without: Names = ()
+
+
 class ProfileFile(Section):
     format: Literal[1] = 1
     title: str
     protocol: Literal[
         "scpi", "scpi-scanner", "readout", "lines", "owen-mv110", "heat-source", "manual"
     ] = "scpi"
-    identity: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    identity: Names = ()
     """The reply to `identify` contains one of these, in either case."""
     source: str = ""
     note: str = ""
     unconfirmed_commands: tuple[str, ...] = ()
     simulator: str | None = None
-    rated_temperature: tuple[Number, Number] | None = None
-    limits: tuple[Number, Number] | None = None
+    rated_temperature: Interval | None = None
+    limits: Interval | None = None
+    field: FieldTable = Field(default_factory=FieldTable)
     inputs: Inputs = ()
     counts_per_range: Positive | None = None
     link: LinkTable = Field(default_factory=LinkTable)

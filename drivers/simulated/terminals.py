@@ -4,7 +4,7 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from drivers.clock import Clock
@@ -50,6 +50,7 @@ class Terminals:
         self._wire = functools.lru_cache(1024)(self._find_wire)
         self._sensing = functools.cache(self._new_sensing)
         self._ranges = functools.cache(profile.ranges)
+        self._limit = functools.lru_cache(1024)(self._find_limit)
         self._quality = functools.lru_cache(1024)(self._find_quality)
 
     def convert(self, setup: ChannelSetup) -> Reading:
@@ -65,13 +66,14 @@ class Terminals:
             return Reading(math.nan, full_scale, Status.OPEN_SENSOR)
         if not abs(true) <= (_OVERRANGE * full_scale or 1e30):
             return Reading(math.copysign(math.nan, true), full_scale, Status.OVERLOAD)
-        limit, resolution, noise = self._quality(setup, full_scale)
+        resolution, noise = self._quality(setup, full_scale)
         sensing = self._sensing(setup.function, setup.input)
-        return Reading(sensing.read(true, wire.limit or limit, resolution, noise), full_scale)
+        limit = wire.limit or self._limit(setup, full_scale, float(f"{true:.3g}"))
+        return Reading(sensing.read(true, limit, resolution, noise), full_scale)
 
     def hidden_error(self, channel: int, true: float) -> float:
         wire = self.wires[channel]
-        limit, *_ = self._quality(wire.setup, self._range_for(wire.setup, true))
+        limit = self._limit(wire.setup, self._range_for(wire.setup, true), float(f"{true:.3g}"))
         sensing = self._sensing(wire.setup.function, wire.setup.input)
         return sensing.hidden_error(true, wire.limit or limit)
 
@@ -94,15 +96,19 @@ class Terminals:
         (seed, session), name = self.seeds, f"{self.profile.name}/{function}/{input}"
         return Sensing(name, seed=seed, session=session, clock=self.clock, behaviour=self.behaviour)
 
-    def _find_quality(
-        self, setup: ChannelSetup, full_scale: float
-    ) -> tuple[Component | None, float, float]:
-        """The limit of error, the resolution, and noise that falls as √(integration time)."""
-        limit = next(iter(self.profile.accuracy(setup, full_scale, 0.0)), None)
+    def _find_limit(self, setup: ChannelSetup, full_scale: float, near: float) -> Component | None:
+        """At the wire's frequency and transducer, which the instrument need not be told."""
+        wired = self._wire(setup).setup
+        transducer = setup.transducer or wired.transducer
+        setup = replace(setup, frequency=wired.frequency, transducer=transducer)
+        return next(iter(self.profile.accuracy(setup, full_scale, near, nulled=True)), None)
+
+    def _find_quality(self, setup: ChannelSetup, full_scale: float) -> tuple[float, float]:
+        """The resolution, and noise that falls as √(integration time)."""
         resolution = self.profile.resolution(setup, full_scale) or _FINEST_STEP
         slow = self.profile.file.timing.default_nplc or 1.0
         noise = NOISE_IN_COUNTS * resolution * math.sqrt(slow / (setup.nplc or slow))
-        return limit, resolution, noise
+        return resolution, noise
 
 
 class HeldValue:

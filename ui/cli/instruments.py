@@ -10,6 +10,8 @@ import click
 from configs import bundled
 from drivers.interface import UNITS, ChannelSetup
 from drivers.profile import Profile, load_profile
+from drivers.profile.model import spans
+from drivers.profile.schema import ConditionalFigure, Figure
 from drivers.protocols.unconfirmed import not_confirmed
 from drivers.simulated.behaviour import Behaviour, Fault
 from processing.errors import InputError
@@ -95,14 +97,29 @@ def _describe(profile: Profile) -> None:
 
 def _accuracy_rows(profile: Profile) -> Iterator[tuple[Text, ...]]:
     for function in profile.functions:
-        setup = ChannelSetup(function)
+        unit, figures = UNITS[function], profile.figures(function)
+        rows: list[tuple[Text, Figure]] = [(_conditions(f, unit), f) for f in figures]
         for size in profile.ranges(function) or (0.0,):
-            yield (
-                function,
-                Quantity(size, UNITS[function], digits=10) if size else "",
-                profile.accuracy_text(setup, size),
-                "" if profile.figure(setup, size).confirmed else _COVERAGE["unconfirmed"],
-            )
+            figure = profile.row(ChannelSetup(function), size)
+            if figure.specification(unit) or not figures:
+                rows.append((Quantity(size, unit, digits=10) if size else "", figure))
+        for where, figure in rows:
+            mark = "" if figure.confirmed else _COVERAGE["unconfirmed"]
+            yield function, where, figure.specification(unit).text, mark
+
+
+def _conditions(figure: ConditionalFigure, unit: str) -> Text:
+    parts: list[Text] = [
+        *figure.transducers,
+        *(Quantity(r, unit, digits=10) for r in figure.ranges),
+    ]
+    if figure.inputs:
+        parts.append(msg("input {inputs}", inputs=spans(figure.inputs)))
+    for ends, of in ((figure.between, unit), (figure.frequency, "Hz")):
+        if ends:
+            low, high = (Quantity(end, of, digits=10) for end in ends)
+            parts.append(Message("{least}…{most}", {"least": low, "most": high}))
+    return parts
 
 
 def _remarks(profile: Profile) -> Iterator[Message]:
@@ -112,9 +129,17 @@ def _remarks(profile: Profile) -> Iterator[Message]:
     if profile.limits:
         low, high = (Quantity(limit, "°C") for limit in profile.limits)
         yield msg("Set points: from {low} to {high}.", low=low, high=high)
+    for end in profile.limits or (0.0,):
+        if found := profile.field_limits(end):
+            yield msg(
+                "At {t}: stability ±{stability}, uniformity ±{uniformity}.",
+                t=Quantity(end, "°C"),
+                stability=Quantity(found.get("stability", 0), "°C", digits=2),
+                uniformity=Quantity(found.get("uniformity", 0), "°C", digits=2),
+            )
     if profile.inputs:
         yield msg("Inputs: {inputs}.", inputs=profile.input_spans)
-    if transducers := list(profile.transducers("temperature")):
+    if transducers := profile.transducer_names("temperature"):
         yield msg("Transducers: {names}.", names=transducers)
     if file.timing.default_nplc:
         choices: Text = file.timing.nplc
