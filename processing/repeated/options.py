@@ -79,6 +79,12 @@ class BoundOptions(RecordOptions):
 
     method: Method = _METHOD.row("gost-8.736")
     significance: float | None = SIGNIFICANCE_LEVEL.row()
+    handbook: bool = option(
+        False,
+        SWITCH,
+        msg("The handbook's formulas as printed"),
+        msg("State what the handbook's formulas give, whatever the checks find."),
+    )
 
     @property
     def composition(self) -> bounds.Method:
