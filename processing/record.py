@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
 
 from processing.messages import ENGLISH, Language, Quantity, msg, power_of_ten
 from processing.option_types import PROBABILITY, SWITCH, whole_number
@@ -29,6 +29,18 @@ class Rounding:
         SWITCH,
         msg("Round a dropped 5 to even"),
         msg("Round a dropped 5 to the even digit, not up."),
+    )
+    round_up: bool = option(
+        False,
+        SWITCH,
+        msg("Round the bound up"),
+        msg("Round the bound up, never down; the value is rounded as usual."),
+    )
+    gum: bool = option(
+        False,
+        SWITCH,
+        msg("Record as y ± U with k (GUM)"),
+        msg("Write the record as the GUM does: y ± U with its coverage factor k, U to two digits."),
     )
 
     def __post_init__(self) -> None:
@@ -70,10 +82,11 @@ def round_result(
     """The value and its positive bound, each rounded once, to the same decimal place."""
     context = Context(prec=700, rounding=ROUND_HALF_EVEN if rounding.half_even else ROUND_HALF_UP)
     exact = _decimal(bound, bound)
-    digits = rounding.digits or (2 if exact.as_tuple().digits[0] <= 3 else 1)
-    place = exact.adjusted() - digits + 1
-    rounded = context.quantize(exact, Decimal(1).scaleb(place))
-    if rounding.digits and rounded.adjusted() > exact.adjusted():
+    fixed = rounding.digits or (2 if rounding.gum else None)
+    place = exact.adjusted() - (fixed or (2 if exact.as_tuple().digits[0] <= 3 else 1)) + 1
+    direction = ROUND_CEILING if rounding.round_up else None
+    rounded = exact.quantize(Decimal(1).scaleb(place), direction, context)
+    if fixed and rounded.adjusted() > exact.adjusted():
         rounded = context.quantize(rounded, Decimal(1).scaleb(place + 1))
     centre = context.quantize(_decimal(value, bound), rounded)
     return (centre if centre else centre.copy_abs()), rounded
@@ -86,6 +99,7 @@ def record(
     confidence: float | None = None,
     rounding: Rounding = DEFAULT_ROUNDING,
     language: Language = ENGLISH,
+    k: float | None = None,
 ) -> str:
     """The record of a result. With no bound it is the bare value: `± 0` is never written."""
     if not bound or not math.isfinite(bound) or not math.isfinite(value):
@@ -97,6 +111,8 @@ def record(
         for number in (centre, half_width)
     )
     text = f"({x} ± {delta}){power_of_ten(exponent)} {language.unit(unit)}".rstrip()
+    if k:
+        text += f", k = {language.text(Quantity(k, digits=3))}"
     return text if confidence is None else f"{text}, P = {language.text(confidence)}"
 
 

@@ -43,6 +43,8 @@ class Gum:
     dof: float
     k: float
     expanded: float
+    confidence: float | None = None
+    """The P that k was found for; None where k is a convention."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,6 +73,10 @@ class Result:
 
     def record(self, language: Language = ENGLISH) -> str:
         """`(x ± Δ) unit, P = …`; with an uncertainty but no bound, x to the second digit of u."""
+        if self.rounding.gum and (gum := self.gum) and gum.expanded:
+            return record(
+                self.value, gum.expanded, self.unit, gum.confidence, self.rounding, language, gum.k
+            )
         if self.bound is None and self.gum and self.gum.u:
             return language.text(Quantity(self.value, self.unit, 1, 10 * self.gum.u))
         return record(self.value, self.bound, self.unit, self.confidence, self.rounding, language)

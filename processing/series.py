@@ -23,7 +23,7 @@ _MOST_LISTED = 10
 
 @dataclass(frozen=True)
 class Component:
-    """One non-excluded systematic error (NSP): the limit `constant + relative·|x|` at reading x.
+    """One non-excluded systematic error (NSP): the limit `constant + relative·|x − zero|` at x.
 
     Every way of stating accuracy reduces to this form. Components of different series that name
     the same `instrument` are one group, and add linearly in an indirect measurement.
@@ -38,26 +38,47 @@ class Component:
     """Where the constant is a part of a range: that part and the range, for the working."""
     unit: str = ""
     """That of the constant and of x. A series converts it to its own, and needs it no more."""
+    zero: float = 0.0
+    """Where a correction or a change of scale has put the instrument's own zero."""
+    curve: tuple[tuple[float, float], ...] = ()
+    """After a conversion that is not linear: pairs of x and what stands for |x − zero| there."""
 
     def __post_init__(self) -> None:
         if not (0 <= self.constant < math.inf and math.isfinite(self.relative)):
             raise InputError(msg("{name}: a limit of error cannot be negative.", name=self.name))
 
     def limit(self, x: float) -> float:
-        return self.constant + self.relative * abs(x)
+        return self.constant + self.relative * float(self.size(x))
 
-    def in_unit(self, unit: str, reading: float) -> "Component":
-        """For readings in `unit`, near `reading`. Two units of the user's own are just labels."""
-        own = self.unit or unit
+    def size(self, x: float | Floats) -> Floats:
+        """What `relative` is a share of."""
+        if self.curve:
+            values, sizes = np.array(self.curve).T
+            return np.asarray(np.interp(x, values, sizes))
+        return np.asarray(abs(x - self.zero))
+
+    def scaled(self, factor: float, shift: float) -> "Component":
+        """The same error, once every reading x has become `factor·x + shift`."""
+        part, full_scale = self.of_full_scale
+        return replace(
+            self,
+            constant=self.constant * factor,
+            of_full_scale=(part, full_scale * factor),
+            zero=self.zero * factor + shift if self.relative else 0.0,
+            curve=tuple((x * factor + shift, size * factor) for x, size in self.curve),
+        )
+
+    def along(self, limits: Iterable[tuple[float, float]]) -> "Component":
+        """With these limits at these values, and interpolated between them."""
+        curve = tuple(sorted(limits, key=lambda pair: pair[0]))
+        return replace(self, constant=0.0, relative=1.0, of_full_scale=(0, 0), curve=curve)
+
+    def in_unit(self, unit: str) -> "Component":
+        """For readings in `unit`. Two units of the user's own are just labels."""
+        own, bare = self.unit or unit, replace(self, unit="")
         if own == unit or not (canonical_unit(own) or canonical_unit(unit)):
-            return replace(self, unit="")
-        factor, (part, full_scale) = convert(1.0, own, unit, difference=True), self.of_full_scale
-        if convert(0.0, own, unit) and self.relative:
-            # A share of the reading means something else once the scale's zero moves.
-            limit = self.limit(convert(reading, unit, own)) * factor
-            return replace(self, constant=limit, relative=0.0, of_full_scale=(0, 0), unit="")
-        scaled = (part, full_scale * factor)
-        return replace(self, constant=self.constant * factor, of_full_scale=scaled, unit="")
+            return bare
+        return bare.scaled(convert(1.0, own, unit, difference=True), convert(0.0, own, unit))
 
 
 def listed(rows: Sequence[int] | NDArray[np.integer]) -> Text:
@@ -90,8 +111,7 @@ class Series:
 
     def __post_init__(self) -> None:
         if self.unit and any(component.unit for component in self.components):
-            level = self.origin + typical(self.offsets)
-            converted = tuple(component.in_unit(self.unit, level) for component in self.components)
+            converted = tuple(component.in_unit(self.unit) for component in self.components)
             object.__setattr__(self, "components", converted)
 
     def __repr__(self) -> str:

@@ -201,7 +201,7 @@ class Channel:
             self.setup, full_scale * scale, reading * scale, nulled=self.section.nulled
         )
         return tuple(
-            replace(part.in_unit(self.reading_unit, reading), confirmed=part.confirmed or vouched)
+            replace(part.in_unit(self.reading_unit), confirmed=part.confirmed or vouched)
             for part in found
         )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from daq.procedures.accuracy_options import Accuracy
 from daq.procedures.limits import LIMITS_OF_ONE, Limit, in_stated_unit, with_limits
 from daq.procedures.procedure import EXCLUDE, UNIT, Procedure
-from daq.procedures.stated_accuracy import apply_accuracy
+from daq.procedures.stated_accuracy import Applied, apply_accuracy
 from daq.results.provenance import Processed
 from daq.tables import DataTable, read_table
 from processing import units
@@ -56,9 +56,8 @@ class Direct(Procedure):
         """Raises InputError where neither scatter nor a limit gives the result a bound."""
         read, left_out = table.series(self.column)
         unit = self.unit or read.unit
-        series = replace(in_stated_unit(read, unit), excluded={**read.excluded, **self.excluded})
-        applied = apply_accuracy(series, self.accuracy)
-        (series,) = with_limits(table, [applied.series], self.limits)
+        series = replace(read, excluded={**read.excluded, **self.excluded})
+        series, applied = self._with_limits(table, series, unit)
         options = self.options
         if given := self.correction_table:
             pairs = (
@@ -91,6 +90,16 @@ class Direct(Procedure):
         )
         analysis = replace(analysis, notes=notes).with_warnings(*left_out, *applied.warnings)
         return Processed(analysis, provenance)
+
+    def _with_limits(self, table: DataTable, read: Series, unit: str) -> tuple[Series, Applied]:
+        """In `unit`. A per cent or a range of °C is not one of kelvins: those go by the reading."""
+        series = in_stated_unit(read, unit)
+        zero = units.convert(0.0, read.unit, unit) if units.canonical_unit(read.unit) else 0.0
+        applied = apply_accuracy(read if zero else series, self.accuracy)
+        if zero:
+            size = applied.fiducial_value and Amount(applied.fiducial_value, read.unit).to(unit)
+            applied = Applied(in_stated_unit(applied.series, unit), size, *applied[2:])
+        return with_limits(table, [applied.series], self.limits, zero=zero)[0], applied
 
 
 def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float], ...]:

@@ -55,16 +55,23 @@ LIMITS = Option(
 LIMITS_OF_ONE = replace(
     LIMITS,
     help=msg("A limit of systematic error, like 0.002, “2 mV” or 0.1%. May be repeated."),
+    note=msg("Of the readings before any correction."),
     example=msg("0.002; 5 mV; 0.1%"),
 )
 
 
 def with_limits(
-    table: DataTable, series: Sequence[Series], limits: Iterable[Limit], *, common: bool = False
+    table: DataTable,
+    series: Sequence[Series],
+    limits: Iterable[Limit],
+    *,
+    common: bool = False,
+    zero: float = 0.0,
 ) -> tuple[Series, ...]:
     """The series, each with the limits that name its column added to its components.
 
     A limit with no column fits a lone series; with `common`, one instrument that read them all.
+    `zero` is the instrument's own, where the series are already on another scale.
     """
     added: dict[str, list[Component]] = {one.name: [] for one in series}
     for number, limit in enumerate(limits, 1):
@@ -75,7 +82,7 @@ def with_limits(
             )
         for one in named:
             instrument = f"--bound {number}" if len(named) > 1 else ""
-            added[one.name].append(limit.component(one.unit, instrument))
+            added[one.name].append(limit.component(one.unit, instrument).scaled(1.0, zero))
     return tuple(replace(one, components=(*one.components, *added[one.name])) for one in series)
 
 

@@ -151,7 +151,7 @@ def _means(name: str, rows: Sequence[_PointMeans]) -> Series:
 
 
 def _components(name: str, row: _PointMeans) -> tuple[Component, ...]:
-    if name in row.found and (series := row.found[name].series) is not None:
+    if name in row.found and (series := row.found[name].corrected()) is not None:
         return series.components
     lines = row.means[name].budget
     return tuple(Component(x.name, x.limit, confirmed=x.confirmed) for x in lines if x.limit)

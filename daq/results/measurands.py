@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from daq.plan.channel import Channel
@@ -15,7 +16,7 @@ from processing.repeated.corrections import Correction, correct
 from processing.repeated.outliers import excluded_indices
 from processing.rescale import in_unit
 from processing.series import Series, typical
-from processing.thermometry.channel import FixedJunction, in_celsius, sensor_errors
+from processing.thermometry.channel import FixedJunction, in_celsius, over_range, sensor_errors
 
 _WHY_INVALID = {
     Status.OVERLOAD: msg("overload"),
@@ -108,9 +109,8 @@ def _measurand(
         warnings += doubts
     else:
         if channel.transducer:
-            errors = list(
-                sensor_errors(channel.name, channel.transducer, channel.tolerance, level(readings))
-            )
+            errors_at = partial(sensor_errors, channel.name, channel.transducer, channel.tolerance)
+            errors = over_range(errors_at, readings.values, level(readings))
             warnings += [error for error in errors if isinstance(error, Message)]
             limits = (error for error in errors if not isinstance(error, Message))
             series = replace(series, components=(*series.components, *limits))

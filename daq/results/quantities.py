@@ -43,7 +43,8 @@ def _direct(measurand: Measurand, settings: RunSettings) -> Analysis:
         return nothing_yet("direct", title, *measurand.warnings, error.message)
 
     def draw() -> tuple[Chart, ...]:
-        history = settling_chart(series, analysis.results[0], settings.composition)
+        corrected = measurand.corrected() or series
+        history = settling_chart(corrected, analysis.results[0], settings.composition)
         return (*analysis.charts, *([history] if history and not settings.remove_drift else []))
 
     return replace(

@@ -115,7 +115,7 @@ def expand(u: float, dof: float, confidence: float) -> Gum:
     """JCGM 100, G.4.1: U = t(P, ⌊dof⌋)·u."""
     whole = max(1, math.floor(dof * (1 + 1e-12))) if dof < 1e15 else math.inf
     k = critical.student(confidence, whole)
-    return Gum(u, dof, k, k * u)
+    return Gum(u, dof, k, k * u, confidence)
 
 
 def relative_bounds(bound: float, value: float, fiducial_value: float | None) -> dict[str, float]:

@@ -71,9 +71,10 @@ def _limit_equations(components: Sequence[Component], result: Result) -> Iterato
     for number, component in enumerate(components, 1):
         part, full_scale = component.of_full_scale
         terms: list[tuple[str, str, tuple[float, ...]]] = []
-        if component.relative:
-            numbers = (100 * component.relative, abs(result.value))
-            terms.append((r"\frac{a}{100} \cdot |x|", _PER_CENT_OF, numbers))
+        if component.relative and not component.curve:
+            numbers = (100 * component.relative, abs(result.value - component.zero))
+            size = "|x - x_{0}|" if component.zero else "|x|"
+            terms.append((rf"\frac{{a}}{{100}} \cdot {size}", _PER_CENT_OF, numbers))
         if part and math.isclose(part * full_scale, component.constant):
             terms.append((r"\frac{b}{100} \cdot X_{N}", _PER_CENT_OF, (100 * part, full_scale)))
         elif terms and component.constant:
@@ -187,6 +188,13 @@ def total_step(result: Result, equations: Sequence[Equation], fiducial_value: fl
         "For the record, the bound and the value are both rounded to {place}.",
         place=Quantity(10.0**place, result.unit),
     )
+    if result.rounding.gum:
+        rounded = msg("The record gives the expanded uncertainty U in place of this bound.")
+    elif result.rounding.round_up:
+        rounded = msg(
+            "For the record, the bound is rounded up to {place}, and the value to the same place.",
+            place=rounded.values["place"],
+        )
     return Step(
         "total_bound", msg("Bound of the total error"), tuple(equations), remarks=(rounded,)
     )

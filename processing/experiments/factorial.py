@@ -89,9 +89,8 @@ class _Regression:
     def state(self, name: str, value: float, weights: Floats) -> Stated:
         """A weighted sum of the runs' means. NSP does not average out: Θ = Σ|wⱼ|·Θ(ȳⱼ)."""
         response, options = self.data.response, self.options
-        total, scaled = float(np.abs(weights).sum()), float(np.abs(weights * self.means).sum())
         components = [
-            replace(c, constant=c.constant * total + c.relative * scaled, relative=0.0)
+            replace(c, constant=float(np.abs(weights) @ list(map(c.limit, self.means))), relative=0)
             for c in response.components
         ]
         std_error = math.sqrt(self.variance / self.data.replicates * float(weights @ weights))

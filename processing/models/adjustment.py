@@ -62,7 +62,7 @@ class Adjustment:
                     ),
                 )
             )
-        size = np.abs(self.conditions.readings[column])
+        size = component.size(self.conditions.readings[column])
         return np.abs(slope) * (component.constant + component.relative * size)
 
     def components(self, gradient: Floats) -> list[Component]:

@@ -11,10 +11,11 @@ from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.option_types import NUMBER
 from processing.options import option
-from processing.series import Series
+from processing.series import Component, Series
 from processing.steps import Equation, Step, Table
 
 _MOST_ROWS = 30
+_SLACK = 1e-12
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,17 @@ class Correction:
 
 
 def correct(series: Series, correction: Correction, ignored: NDArray[np.intp]) -> Series:
-    """The corrected readings. The table is interpolated, and must cover all but the `ignored`."""
+    """The corrected readings, with their limits of error, which go through the same change.
+
+    The table is interpolated, and must cover all but the `ignored`.
+    """
     factor = correction.factor
+    components = tuple(
+        _through_table(part, correction, series)
+        if correction.table
+        else part.scaled(factor, correction.constant)
+        for part in series.components
+    )
     offsets = series.offsets if factor == 1 else series.offsets * factor
     if correction.table:
         readings, added = np.array(sorted(correction.table)).T
@@ -68,11 +78,28 @@ def correct(series: Series, correction: Correction, ignored: NDArray[np.intp]) -
         origin=series.origin * correction.factor + correction.constant,
         offsets=offsets,
         resolution=series.resolution and series.resolution * factor,
+        components=components,
     )
 
 
+def _through_table(part: Component, correction: Correction, series: Series) -> Component:
+    """On each stretch of the table, the limit at the reading times that stretch's slope."""
+    if not len(series):
+        return part
+    least, most = series.origin + series.offsets.min(), series.origin + series.offsets.max()
+    corners, limits = [part.zero, *(x for x, _ in part.curve)], []
+    for (low, first), (high, last) in itertools.pairwise(sorted(correction.table)):
+        if low > most + _SLACK * abs(low) or high < least - _SLACK * abs(high):
+            continue
+        slope = correction.factor + (last - first) / (high - low)
+        start = correction.factor * low + correction.constant + first
+        for x in (low, *(corner for corner in corners if low < corner < high), high):
+            limits.append((start + slope * (x - low), abs(slope) * part.limit(x)))
+    return part.along(limits) if limits else part
+
+
 def _require_inside(series: Series, low: float, high: float, ignored: NDArray[np.intp]) -> None:
-    slack = 1e-12 * max(abs(low), abs(high))
+    slack = _SLACK * max(abs(low), abs(high))
     outside = series.offsets < low - series.origin - slack
     outside |= series.offsets > high - series.origin + slack
     outside[ignored] = False
@@ -108,7 +135,12 @@ def correction_step(correction: Correction, unit: str) -> Step:
             Table(title, ("x", "c(x)"), rows[:_MOST_ROWS] + (("…",),) * (len(rows) > _MOST_ROWS))
         )
     formula = Equation("x_{i}", " + ".join(terms))
-    return Step("corrections", msg("Corrections"), (formula, *equations), tuple(tables))
+    remark = msg(
+        "Every limit of error is taken at the reading before its correction, and is multiplied "
+        "by the correction's slope."
+    )
+    title = msg("Corrections")
+    return Step("corrections", title, (formula, *equations), tuple(tables), remarks=(remark,))
 
 
 class Detrended(NamedTuple):

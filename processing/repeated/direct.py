@@ -34,6 +34,10 @@ def direct(
 ) -> Analysis:
     """The whole procedure. With neither scatter nor a limit, the result has no bound."""
     series, options = as_series(series), changed(options, changes)
+    if options.fiducial_value:
+        options = replace(
+            options, fiducial_value=options.fiducial_value * options.correction.factor
+        )
     corrected, screening, preparation, notes = _prepare(series, options)
     sample = screening.sample
     order = dependence(sample, options.significance or 0.01)
@@ -99,6 +103,15 @@ def _prepare(
         series = corrections.correct(raw, options.correction, excluded_indices(raw))
         steps.append(corrections.correction_step(options.correction, raw.unit))
         notes.append(msg("{name}: the readings were corrected as asked.", name=raw.name))
+        if raw.components and options.correction.factor != 1:
+            notes.append(
+                msg(
+                    "{name}: the limits of error are those of the readings before the correction, "
+                    "so they too are multiplied by {factor}.",
+                    name=raw.name,
+                    factor=Quantity(options.correction.factor, digits=12),
+                )
+            )
     if options.remove_drift:
         (series, slope, centre), screening = _screen_about_line(series, options.outliers, q)
         steps.append(corrections.drift_step(slope, centre, raw.unit))

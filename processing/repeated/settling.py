@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from processing.bounds import Method, total_bound
+from processing.bounds import Method, effective_dof, expand, total_bound
 from processing.charts import Chart, Line
 from processing.messages import msg
 from processing.repeated.running import RunningSums
@@ -28,8 +28,11 @@ def topped_up(result: Result, later: RunningSums, method: Method) -> Result:
     squares = (result.n - 1) * (result.std or 0) ** 2 + (later.count - 1) * later.std**2
     std = math.sqrt((squares + shift**2 * result.n * later.count / n) / (n - 1))
     bound = total_bound(std / math.sqrt(n), n - 1, limits_of(result), result.confidence, method)
+    parts = [(std / math.sqrt(n), n - 1.0), *((x.u, x.dof) for x in result.budget if x.limit)]
+    u = math.hypot(*(u for u, _ in parts))
     return replace(
         result,
+        gum=expand(u, effective_dof(parts), result.confidence),
         value=result.value + shift * later.count / n,
         bound=bound.total,
         n=n,

@@ -1,6 +1,6 @@
 """A channel that names a sensor: its readings in °C, with every error that the bound needs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,11 +11,15 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.rescale import in_unit
-from processing.series import Component, Series, row_numbers
+from processing.series import Component, Series, row_numbers, typical
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.places import labelled
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.thermometry.tolerances import ToleranceClass
+
+# Over less than this many degrees, no limit changes enough to matter.
+_STEADY = 0.1
+_KNOTS = 17
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ def in_celsius(
     cold_junction: FixedJunction | Series | None = None,
     tolerance: ToleranceClass | None = None,
 ) -> Converted:
-    """The limits are those at the mean temperature. A calibration's U takes the place of a class.
+    """Each limit follows the sensor's slope. A calibration's U takes the place of a class.
 
     A measured cold junction is paired with the readings by their `numbers`.
     """
@@ -58,28 +62,55 @@ def in_celsius(
         return Converted(Series(signal.name, 0.0, np.empty(0), CELSIUS), sensor.warnings, ())
     t = sensor.temperature(values[kept], junctions[kept])
     counted = ~np.isin(numbers[kept], list(signal.excluded))
-    centre, reading, cold = (
+    centre, cold = (
         float(part[counted].mean() if counted.any() else part.mean())
-        for part in (t, values[kept], junctions[kept])
+        for part in (t, junctions[kept])
     )
-    slope = abs(sensor.sensitivity(centre))
-    errors = [
-        *(_scaled(part, reading, 1 / slope) for part in signal.components),
-        *_junction_errors(signal.name, sensor, junction, cold, slope),
-        *sensor_errors(signal.name, sensor, tolerance, centre),
-    ]
+
+    def errors_at(t: float) -> list[Component | Message]:
+        reading = float(sensor.curve.value(np.array([t]))[0] - sensor.junction_emf(cold))
+        slope = abs(sensor.sensitivity(t))
+        return [
+            *(_scaled(part, reading, 1 / slope) for part in signal.components),
+            *_junction_errors(signal.name, sensor, junction, cold, slope),
+            *sensor_errors(signal.name, sensor, tolerance, t),
+        ]
+
+    errors = over_range(errors_at, t, centre)
     series = replace(
         signal,
         origin=float(t[0]),
         offsets=t - t[0],
         unit=CELSIUS,
-        resolution=signal.resolution and signal.resolution / slope,
+        resolution=signal.resolution and signal.resolution / abs(sensor.sensitivity(centre)),
         components=tuple(error for error in errors if isinstance(error, Component)),
         numbers=numbers[kept],
     )
     warnings += [error for error in errors if isinstance(error, Message)]
     notes = tuple(_notes(signal.name, sensor, junction))
     return Converted(series, (*warnings, *sensor.warnings), notes)
+
+
+def over_range(
+    errors_at: Callable[[float], Iterable[Component | Message]], t: Floats, centre: float
+) -> list[Component | Message]:
+    """Those at the centre; where the temperature moves, each limit also follows it."""
+    errors = list(errors_at(centre))
+    if np.ptp(t) < _STEADY:
+        return errors
+    knots = {centre, typical(t), *np.linspace(t.min(), t.max(), _KNOTS).tolist()}
+    found = {knot: list(errors_at(knot)) for knot in knots}
+    return [
+        error.along(
+            (knot, part.limit(knot))
+            for knot, there in found.items()
+            for part in there[place : place + 1]
+            if isinstance(part, Component)
+        )
+        if isinstance(error, Component)
+        else error
+        for place, error in enumerate(errors)
+    ]
 
 
 def _paired_junctions(junction: FixedJunction | Series, numbers: NDArray[np.integer]) -> Floats:

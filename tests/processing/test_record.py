@@ -7,6 +7,7 @@ from processing.errors import InputError
 from processing.messages import ENGLISH, Quantity
 from processing.numerals import parse_number
 from processing.record import Rounding, record, round_result
+from processing.repeated.direct import direct
 from processing.series import Series
 
 
@@ -34,6 +35,27 @@ def test_digits_and_half_even_on_request():
     assert record(0.671438, 0.000626, "V", 0.99, Rounding(2)) == "(0.67144 ± 0.00063) V, P = 0.99"
     assert record(1.234, 0.096, rounding=Rounding(1)) == "(1.2 ± 0.1)"
     assert record(2.665, 0.045, rounding=Rounding(half_even=True)) == "(2.66 ± 0.04)"
+
+
+@pytest.mark.parametrize(
+    ("bound", "rounding", "text"),
+    [
+        (0.0411, Rounding(round_up=True), "(1.23 ± 0.05)"),
+        (0.1 + 0.2, Rounding(round_up=True), "(1.23 ± 0.30)"),
+        (0.091, Rounding(round_up=True), "(1.23 ± 0.10)"),
+        (0.0411, Rounding(gum=True), "(1.234 ± 0.041)"),
+        (0.0996, Rounding(gum=True), "(1.23 ± 0.10)"),
+        (0.0411, Rounding(gum=True, round_up=True), "(1.234 ± 0.042)"),
+    ],
+)
+def test_rounding_up_and_the_gum_digits(bound, rounding, text):
+    assert record(1.2341, bound, rounding=rounding) == text
+
+
+def test_the_gum_record_gives_u_expanded_and_k():
+    # S = 0.15811, t(0.95, 4) = 2.776: U = 0.196.
+    readings = [10.1, 10.2, 10.3, 10.4, 10.5]
+    assert direct(readings, gum=True)["x"].text == "(10.30 ± 0.20), k = 2.78, P = 0.95"
 
 
 def test_no_bound_is_never_written_as_zero():
