@@ -1,12 +1,13 @@
 """Plots as data, so that the window and the reports draw the same ones."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.messages import Message, Text
+from processing.messages import Message, Quantity, Text
 
 Floats: TypeAlias = NDArray[np.float64]
 # What a layer means; each view picks the colour and the marker.
@@ -67,6 +68,13 @@ class Chart:
     x_unit: str = ""
     y_unit: str = ""
     categories: tuple[Text, ...] = ()
+    logarithmic: bool = False
+    """The layers hold lg x and lg y, and the axes are labelled with x and y."""
+
+
+def powers_of_ten(ticks: Iterable[float]) -> list[Quantity]:
+    """The labels of a logarithmic axis."""
+    return [Quantity(float(f"{10.0 ** min(tick, 300):.3g}"), digits=7) for tick in ticks]
 
 
 def keep_extremes(y: Floats, most: int = 2000) -> NDArray[np.intp]:

@@ -70,6 +70,8 @@ class Result:
     """Further keys of this result's JSON."""
     rejected_arguments: Mapping[str, tuple[Rejection, ...]] = field(default_factory=dict)
     """Of an indirect result: by argument, and in that argument's unit."""
+    handbook_bound: float | None = None
+    """What the printed formulas give, where `bound` allows for something that they do not."""
 
     def record(self, language: Language = ENGLISH) -> str:
         """`(x ± Δ) unit, P = …`; with an uncertainty but no bound, x to the second digit of u."""

@@ -108,6 +108,8 @@ class Series:
     numbers: NDArray[np.integer] | None = None
     excluded: Mapping[int, str | Message] = field(default_factory=dict)
     by_sweep: bool = False
+    timed: bool = False
+    """The order is known to be that of time: the readings are a run's, or stand beside times."""
 
     def __post_init__(self) -> None:
         if self.unit and any(component.unit for component in self.components):

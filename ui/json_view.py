@@ -55,6 +55,7 @@ def _result(result: Result, language: Language) -> dict[str, object]:
         unit=result.unit,
         value=result.value,
         bound=result.bound,
+        handbook_bound=result.handbook_bound,
         confidence=result.confidence,
         text=result.record(language),
         n=result.n,

@@ -1,8 +1,10 @@
 """The wording and small tables that the terminal, the window and the reports share."""
 
 import math
+from collections.abc import Iterable
 
 from processing.messages import Message, Quantity, Text, msg
+from processing.models.common import about
 from processing.results import Result
 from processing.steps import Check, Table
 
@@ -28,7 +30,20 @@ def figures(result: Result) -> list[Message]:
     )
     known = [line for line in lines if line.values["value"] is not None]
     # Θ = 0 would read as a known zero.
-    return [*known, msg("no systematic bound was given")] if result.systematic_bound == 0 else known
+    if result.systematic_bound == 0:
+        known.append(msg("no systematic bound was given"))
+    return [*known, *handbook_figures([result], named=False)]
+
+
+def handbook_figures(results: Iterable[Result], *, named: bool = True) -> list[Message]:
+    """To stand beside each record that allows for more than the printed formulas do."""
+    found = []
+    for result in results:
+        if result.handbook_bound:
+            bound = Quantity(result.handbook_bound, result.unit, digits=3)
+            figure = msg("by the handbook's formulas Δ = {value}", value=bound)
+            found.append(about(result.name, figure) if named else figure)
+    return found
 
 
 def gum_line(result: Result) -> Message | None:

@@ -69,8 +69,9 @@ class Experiment:
         return provenance_of(self.snapshot, ()).instruments
 
     def measure(self) -> Processed:
-        """Takes the readings through the drivers, and processes them as any run is processed."""
+        """Takes the readings through the drivers, and processes them as the handbook does."""
         snapshot = through_drivers(self.setup, self.seed)
+        snapshot = replace(snapshot, settings=replace(snapshot.settings, handbook=True))
         analysis, provenance = conclude(snapshot)
         if name := self.section.weighted_mean:
             options = snapshot.settings.carried_to(CompareOptions, name=name, outliers="none")

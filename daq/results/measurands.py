@@ -60,6 +60,7 @@ def signal(channel: Channel, readings: Readings, excluded: Mapping[int, str]) ->
         series,
         resolution=channel.resolution(readings.ranges) or series.resolution,
         numbers=sweeps,
+        timed=True,
         excluded={sweep: why for sweep, why in excluded.items() if readings.has(sweep)},
     )
 

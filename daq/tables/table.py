@@ -212,6 +212,8 @@ class DataTable:
                     reasons=selected.warnings[:1],
                 )
             )
+        if any(other.kind is ColumnKind.TIME for other in self.columns):
+            return selected._replace(series=replace(selected.series, timed=True))
         return selected
 
     def _several_columns(self) -> Message:

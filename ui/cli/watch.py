@@ -28,6 +28,7 @@ from processing.numerals import parse_number
 from ui.cli.output import say
 from ui.cli.terminal import printable
 from ui.locales import current, tr
+from ui.summaries import handbook_figures
 
 _PERIOD = 0.05
 _MOST_RESULTS = 12
@@ -117,7 +118,8 @@ class _Watcher:
         if stage := self.run.calibration:
             return [tr(stage.reference)] if stage.reference else []
         results = self.run.standing.results[:_MOST_RESULTS]
-        return [printable(f"{result.name} = {result.record(current())}") for result in results]
+        records = (f"{result.name} = {result.record(current())}" for result in results)
+        return [*map(printable, (*records, *map(tr, handbook_figures(results))))]
 
     def _panel(self) -> RenderableType:
         if self.run.phase == "connecting":

@@ -15,7 +15,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.ticker import Formatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from processing.charts import Band, Bars, Chart, Layer, Line, Points, Role
+from processing.charts import Band, Bars, Chart, Layer, Line, Points, Role, powers_of_ten
 from processing.messages import Language, Quantity, Text
 
 FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -61,13 +61,15 @@ def tick_labels(ticks: Sequence[float], language: Language) -> list[str]:
 
 
 class _Ticks(Formatter):
-    def __init__(self, language: Language) -> None:
-        self._language = language
+    def __init__(self, language: Language, logarithmic: bool) -> None:
+        self._language, self._logarithmic = language, logarithmic
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return self.format_ticks([x])[0]
 
     def format_ticks(self, values: list[float]) -> list[str]:
+        if self._logarithmic:
+            return [*map(self._language.text, powers_of_ten(values))]
         return tick_labels(values, self._language)
 
 
@@ -131,11 +133,12 @@ class _Panel:
         axes.tick_params(labelsize=7.5)
         longest = max(map(len, tick_labels(list(axes.get_xticks()), self._language)), default=1)
         counted = all(np.array_equal(layer.x, np.rint(layer.x)) for layer in chart.layers)
+        counted |= chart.logarithmic
         most = max(2, min(10, (self._across - 8) // (longest + 3)))
         axes.xaxis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=counted))
         axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(_Ticks(self._language))
+            axis.set_major_formatter(_Ticks(self._language, chart.logarithmic))
         if count := len(chart.categories):
             shown = range(0, count, -(-count // _MOST_CATEGORIES))
             labels = [self._words(chart.categories[index], 14) for index in shown]

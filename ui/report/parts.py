@@ -152,6 +152,8 @@ def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Bl
     """Each record in a frame with the figures behind it; many records as one table."""
     if len(results) > _MOST_FRAMED:
         yield results_table(results, language)
+        if printed := summaries.handbook_figures(results):
+            yield Paragraph(lines(*printed), "Small")
         return
     for result in results:
         yield Paragraph(f"{result.name} = {result.record(language)}", "Result")

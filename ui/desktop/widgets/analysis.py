@@ -19,8 +19,10 @@ from ui.desktop.widgets.headline import MOST_RESULTS, Headline, Statement
 from ui.desktop.widgets.layout import card, column, row
 from ui.desktop.widgets.run_list import WrappingList
 from ui.locales import tr
+from ui.summaries import handbook_figures
 
 _USUAL_HEIGHT = 680
+_BETWEEN = "   ·   "
 
 
 def subject_of(chart: Chart) -> Text:
@@ -34,7 +36,8 @@ def _figures(result: Result) -> str:
     sizes = {"S": result.std, "ε": result.random_bound, "Θ": result.systematic_bound}
     shown: dict[str, Text] = {"n": result.n} if result.n else {}
     shown |= {key: Quantity(x, result.unit, 3) for key, x in sizes.items() if x}
-    return "   ·   ".join(f"{symbol} = {tr(figure)}" for symbol, figure in shown.items())
+    own = (f"{symbol} = {tr(figure)}" for symbol, figure in shown.items())
+    return _BETWEEN.join((*map(tr, handbook_figures([result], named=False)), *own))
 
 
 def _further(count: int) -> Message:
@@ -134,6 +137,8 @@ class AnalysisView(QWidget):
             self.figures.say(_figures(results[0]))
         elif (more := len(results) - MOST_RESULTS) > 0:
             self.figures.say(_further(more))
+        elif printed := handbook_figures(results):
+            self.figures.say(_BETWEEN.join(map(tr, printed)))
         else:
             self.figures.say(self.processed.analysis.title if results and self.processed else None)
 

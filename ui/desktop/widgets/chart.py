@@ -12,7 +12,7 @@ from PyQt5.QtCore import QEvent, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QResizeEvent
 from PyQt5.QtWidgets import QGraphicsView, QLabel, QSizePolicy, QWidget
 
-from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role
+from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role, powers_of_ten
 from processing.messages import Quantity, Text, unit_text
 from ui.desktop.theme import colours
 from ui.desktop.widgets.layout import column
@@ -50,7 +50,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     def __init__(self, side: str) -> None:
         super().__init__(side)
-        self.counts = False
+        self.counts = self.logarithmic = False
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickTextOffset=6, hideOverlappingLabels=False)
 
@@ -66,6 +66,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return [(max(step, 1.0) if self.counts else step, 0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logarithmic:
+            return [*map(tr, powers_of_ten(values))]
         return tick_labels(values, spacing)
 
 
@@ -159,6 +161,8 @@ class ChartView(QWidget):
         )
         bottom, categories = self.axes["bottom"], [tr(name) for name in chart.categories]
         bottom.counts = all(np.array_equal(a.x, np.rint(a.x)) for a in chart.layers)
+        bottom.counts |= chart.logarithmic
+        bottom.logarithmic = self.axes["left"].logarithmic = chart.logarithmic
         if (framing := (chart.name, labels, categories)) == self._framing:
             return False
         self._framing, self._zoomed = framing, False
