@@ -36,6 +36,7 @@ class MeterChannel:
         named = (Range(range=setup.range),) if setup.range else ()
         self._rows = profile.rows(setup.function, setup.input) or named
         self.autoranges = bool(self._rows) and setup.range is None
+        self._transducers = profile.transducers(setup.function).get(setup.transducer or "")
         self.values = self._placeholders()
         self.configure = fill(self._configure_templates(), self.values)
         self.read = fill(self.table.read or commands.read, self.values)
@@ -55,17 +56,16 @@ class MeterChannel:
         if setup.nplc:
             codes = dict(zip(timing.nplc, timing.nplc_codes, strict=False))
             values["nplc"] = codes.get(setup.nplc, f"{setup.nplc:.10g}")
-        if setup.transducer:
-            group = self._profile.transducers(setup.function)[setup.transducer]
-            values["transducer"] = group.codes[setup.transducer]
+        if self._transducers and setup.transducer:
+            values["transducer"] = self._transducers.codes[setup.transducer]
         return values
 
     def _configure_templates(self) -> list[str]:
         """The function comes first, since choosing it resets the other settings."""
         setup, commands = self.setup, self._profile.file.commands
         templates: list[str] = []
-        if setup.transducer:
-            templates += self._profile.transducers(setup.function)[setup.transducer].configure
+        if self._transducers:
+            templates += self._transducers.configure
         elif self._profile.sets_ranges and self._rows:
             templates += commands.autorange if self.autoranges else commands.fixed_range
         elif self._profile.sets_ranges:

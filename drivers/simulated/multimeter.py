@@ -92,7 +92,10 @@ class SimulatedMultimeter(ScpiDevice):
         size, *resolution = (part.strip() for part in arguments.split(","))
         self.function, self.samples, self.triggers = function, 1, 1
         self._setups.pop((function, self.input), None)
-        if size and not is_word(size, "AUTO", "DEFault"):
+        if function == "temperature":
+            if size and not is_word(size, "TCouple", "FRTD", "RTD", "DEFault"):
+                raise ScpiError
+        elif size and not is_word(size, "AUTO", "DEFault"):
             self.set_range(self.setup(), size)
         elif resolution and not is_word(resolution[0], "DEFault", "MINimum", "MAXimum"):
             raise ScpiError(-221, "Settings conflict")
@@ -194,6 +197,11 @@ class Truevolt(Hp34401a):
     def grammar(self) -> Grammar:
         yield from super().grammar()
         yield from self.setting("[SENSe:]VOLTage[:DC]:IMPedance:AUTO", "0")
+        node = "[SENSe:]TEMPerature:TRANsducer"
+        yield from self.setting(f"{node}:TCouple:RJUNction:TYPE", "INT", "INTernal", "FIXed")
+        yield from self.setting(f"{node}:TCouple:CHECk", "0")
+        yield from self.amount(f"{node}:FRTD:RESistance[:REFerence]", 100)
+        yield from self.setting("UNIT:TEMPerature", "C", "C")
         for function in ("dc-voltage", "dc-current", "resistance"):
             header = f"[SENSe:]{FUNCTION_NODES[function]}:ZERO:AUTO"
             yield from self.autozero_grammar(header, function)

@@ -24,6 +24,12 @@ class Keithley(SimulatedMultimeter):
     def function_name(self) -> str:
         return super().function_name() + (":DC" if self.function.startswith("dc") else "")
 
+    def couple_grammar(self, types: str) -> Grammar:
+        node = "[SENSe[1]:]TEMPerature:TCouple"
+        yield from self.setting(f"{node}:TYPE", "J", *types)
+        yield from self.setting(f"{node}:RJUNction:RSELect", "SIM", "SIMulated")
+        yield from self.amount(f"{node}:RJUNction:SIMulated", 23)
+
     def clear_buffer(self, _argument: str) -> None:
         self.memory = ()
 
@@ -38,6 +44,8 @@ class Keithley2000(Keithley):
         yield from super().grammar()
         yield from self.autozero_grammar("SYSTem:AZERo:STATe")
         yield from self.setting("INITiate:CONTinuous", "0")
+        yield from self.couple_grammar("JKT")
+        yield from self.setting("UNIT:TEMPerature", "C", "C")
         yield from self.setting("FORMat:ELEMents", "READ", "READing")
 
     def _full_scale(self, function: Function, _argument: str) -> str:
@@ -58,6 +66,12 @@ class Dmm6500(Keithley):
         for function in self.profile.functions:
             header = f"[SENSe[1]:]{FUNCTION_NODES[function]}:AZERo[:STATe]"
             yield from self.autozero_grammar(header, function)
+        yield from self.couple_grammar("BEJKNRST")
+        node = "[SENSe[1]:]TEMPerature"
+        yield from self.setting(f"{node}:TRANsducer", "TC", "TCouple", "FRTD")
+        yield from self.setting(f"{node}:RTD:FOUR", "PT100", "PT100")
+        yield from self.setting(f"{node}:UNIT", "CELS", "CELSius")
+        yield from self.setting(f"{node}:ODETector", "1")
         yield "*LANG?", lambda _: "SCPI"
         yield "LOGOUT", accept
         yield "[SENSe[1]:]COUNt", partial(self.set_count, "samples")

@@ -7,6 +7,7 @@ import pytest
 from drivers.interface import ChannelSetup
 from drivers.profile import SetupError, parse_profile
 from drivers.profile.checks import check_setup
+from tests.drivers.bench import PROFILES
 
 METER = parse_profile(
     """title = "X"
@@ -72,3 +73,52 @@ def test_a_field_is_interpolated_between_the_temperatures_of_the_data_sheet():
     )
     expected = {"stability": 0.01, "uniformity": math.hypot(0.2, 0.1)}
     assert source.field_limits(100) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("model", "transducer", "t", "expected"),
+    [
+        ("hp-34970a", "K", 100, 1),
+        ("hp-34970a", "K", -150, 1.5),
+        ("hp-34970a", "S", 1000, 1.2),
+        ("hp-34970a", "S", 100, 1.8),
+        ("hp-34970a", "Pt100", 20, 0.06),
+        ("keysight-daq970a", "J", 150, 1),
+        ("keysight-daq970a", "Pt100", 20, 0.05),
+        *(
+            ("fluke-1502a", None, t, limit)
+            for t, limit in {-100: 0.004, 0: 0.006, 100: 0.009, 400: 0.018, 600: 0.024}.items()
+        ),
+        ("fluke-1529", "Pt100", 200, 0.012),
+        ("owen-mv110-8a", "Pt100", 20, 0.0025 * 1050),
+        ("owen-mv110-8a", "K", 20, 0.005 * 1560),
+    ],
+)
+def test_bundled_temperature_limits(model, transducer, t, expected):
+    setup = ChannelSetup("temperature", transducer=transducer)
+    assert limit(PROFILES[model], setup, t) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("t", [-190, -100, -1, 0, 100, 300, 600])
+@pytest.mark.parametrize(
+    ("model", "input", "in_ohms"),
+    [
+        ("lakeshore-336", "A", lambda r: 0.004 + 1e-4 * r),
+        ("fluke-1586a", "1", lambda r: max(0.0008, 20e-6 * r)),
+        ("fluke-1586a", "101", lambda r: max(0.003, 30e-6 * r)),
+    ],
+)
+def test_a_limit_in_degrees_covers_the_one_in_ohms(model, input, in_ohms, t):
+    """By the curve of IEC 60751."""
+    a, b, c = 3.9083e-3, -5.775e-7, -4.183e-12 * (t < 0)
+    ohms = 100 * (1 + a * t + b * t**2 + c * (t - 100) * t**3)
+    expected = in_ohms(ohms) / (100 * (a + 2 * b * t + c * (4 * t - 300) * t**2))
+    found = limit(PROFILES[model], ChannelSetup("temperature", None, input, transducer="Pt100"), t)
+    assert 0.97 * expected <= found <= 3 * expected
+
+
+def test_every_transducer_of_every_profile_has_a_limit():
+    for model, profile in PROFILES.items():
+        for name in profile.transducer_names("temperature"):
+            setup = ChannelSetup("temperature", transducer=name)
+            assert limit(profile, setup, 25) or limit(profile, setup, 1100), (model, name)

@@ -115,7 +115,7 @@ def test_two_wire_leads_are_a_component_of_their_own_until_nulled(model, leads):
         ("rigol-dm3068", ChannelSetup(R2, 200)),
         ("keithley-2182a", ChannelSetup(V, 1, "2")),
         ("manual", ChannelSetup(A, 5)),
-        ("fluke-1529", ChannelSetup("temperature", input="1")),
+        ("fluke-1529", ChannelSetup("temperature", input="3")),
     ],
 )
 def test_no_figure_is_made_up(model, setup):

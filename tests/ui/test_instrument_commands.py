@@ -28,7 +28,7 @@ def test_instruments_lists_every_profile(cli):
     assert all(row["model"] in listed.out for row in as_json)
     assert "only simulators" in listed.err
     accuracy = {row["model"]: row["accuracy"] for row in as_json}
-    assert (accuracy["hp-34401a"], accuracy["fluke-1529"]) == ("partly-confirmed", "none")
+    assert (accuracy["hp-34401a"], accuracy["generic-scpi"]) == ("partly-confirmed", "none")
 
 
 @pytest.mark.parametrize("model", PROFILES)
@@ -135,3 +135,11 @@ def test_simulate_serves_clients_in_turn_and_stops_on_ctrl_c():
             assert "Traceback" not in process.stderr.read()
         finally:
             process.kill()
+
+
+def test_direct_takes_the_figure_of_the_named_transducer(cli, tmp_path):
+    (file := tmp_path / "t.txt").write_text("20.001\n20.002\n20.003\n", encoding="utf-8")
+    words = ("direct", file, "--instrument", "hp-34970a", "--function", "temperature")
+    (result,) = cli(*words, "--transducer", "K", "--json").json["results"]
+    assert result["systematic_bound"] == pytest.approx(1)
+    assert "--transducer: B, E" in cli(*words).err
