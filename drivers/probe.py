@@ -3,6 +3,7 @@
 import contextlib
 import re
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,8 +14,8 @@ from configs import bundled
 from drivers.clock import Clock
 from drivers.connect import make_meter
 from drivers.interface import ChannelSetup, Connection, InstrumentError, LinkFault
-from drivers.links.address import Address, parse_address
-from drivers.links.link import Link, Traffic, shown
+from drivers.links.address import Address, is_host, parse_address
+from drivers.links.link import Link, Traffic, decoded, shown
 from drivers.links.serial_port import SerialSettings
 from drivers.profile import Profile, load_profile
 from drivers.profile.schema import DECIMAL
@@ -84,7 +85,30 @@ def probe(
     trying: Callable[[SerialSettings], None] | None = None,
 ) -> Probed:
     """`timeout` is for each question. `trying` is told of each serial setting before its turn."""
-    where = parse_address(address)
+    failures = []
+    for where in _places(address.strip()):
+        try:
+            return _probe(where, timeout, traffic, trying)
+        except InstrumentError as failure:
+            failures.append(failure)
+    raise failures[0]
+
+
+def _places(address: str) -> list[Address]:
+    """A host alone is tried at the ports of the known models, the commonest first."""
+    if not is_host(address):
+        return [parse_address(address)]
+    ports = Counter(load_profile(name).file.link.tcp_port for name in bundled("instruments"))
+    usual = (port for port, _ in ports.most_common() if port)
+    return list(dict.fromkeys(parse_address(address, port) for port in usual))
+
+
+def _probe(
+    where: Address,
+    timeout: float | None,
+    traffic: Traffic | None,
+    trying: Callable[[SerialSettings], None] | None,
+) -> Probed:
     timeout = timeout or (_SERIAL_PATIENCE if where.kind == "serial" else _NETWORK_PATIENCE)
     for settings in _settings_to_try(where):
         if settings and trying:
@@ -112,7 +136,7 @@ def _ask_identity(link: Link) -> tuple[str, Profile] | None:
     for question in _QUESTIONS:
         link.send(question)
         for line in _lines(link):
-            if IDENTITY.fullmatch(line):
+            if IDENTITY.fullmatch(line) and line.isprintable():
                 return line, _profile_of(line)
             if re.search(DECIMAL, line) and line.isprintable() and not line.endswith('"'):
                 printed.append(line)
@@ -125,9 +149,9 @@ def _lines(link: Link) -> Iterator[str]:
     since = time.perf_counter()
     try:
         while True:
-            yield link.line(since, link.timeout).decode("utf-8", "surrogateescape")
+            yield decoded(link.line(since, link.timeout))
     except LinkFault:
-        if not link.is_open and link.address.kind != "visa":
+        if not link.is_open:
             raise
 
 

@@ -63,7 +63,7 @@ def connection_of(setup: Setup, name: str, address: str | None) -> Connection:
     try:
         if not connection.address:
             raise InputError(msg("Give the instrument's address, or run with {@simulate}."))
-        parse_address(connection.address)
+        parse_address(connection.address, setup.profiles[name].file.link.tcp_port)
     except InputError as error:
         raise DocumentError(setup.name, {f"instruments.{name}.address": error.message}) from error
     return connection

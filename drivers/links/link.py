@@ -5,10 +5,13 @@ import socket
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 from drivers.interface import Interrupted, LinkFault
+from drivers.links import prologix
 from drivers.links.address import Address
+from drivers.links.bus import BusPort
 from drivers.links.port import Port, SocketPort
 from drivers.links.serial_port import SerialPort, SerialSettings
 from processing.errors import reason_of
@@ -18,6 +21,7 @@ from processing.messages import Quantity, msg
 Traffic: TypeAlias = Callable[[str, bytes], None]
 
 _LINE_END = re.compile(rb"[\r\n]")
+_CYRILLIC = re.compile(rb"[\xc0-\xff]{3}")
 _MOST_BYTES = 4_000_000
 _LONGEST_CONNECT = 5.0
 _LONGEST_DRAIN = 1.0
@@ -56,20 +60,25 @@ class Link:
         self.buffer.clear()
         if self._port is None:
             try:
-                self._port = self._open_port()
+                self._port = self._open_port(self.address, self.settings)
             except (OSError, UnicodeError) as error:
                 raise self._lost(error) from error
 
-    def _open_port(self) -> Port:
-        address, timeout = self.address, min(max(self.timeout, 1.0), _LONGEST_CONNECT)
+    def _open_port(self, address: Address, settings: SerialSettings) -> Port:
+        timeout = min(max(self.timeout, 1.0), _LONGEST_CONNECT)
+        if cable := address.adapter:
+            connect = partial(self._open_port, cable, SerialSettings(prologix.BAUD_RATE, "8N1"))
+            return BusPort(prologix.PrologixDevice(cable, address.port, connect))
         if address.kind == "serial":
-            return SerialPort(address.target, self.settings)
+            return SerialPort(address.target, settings)
         if address.kind == "serial-socket":
             connection = socket.create_connection((address.target, address.port), timeout)
             return SocketPort(connection, connection.close)
         from drivers.links import visa
 
-        return (visa.open_socket if address.kind == "tcp" else visa.BusPort)(address, timeout)
+        if address.kind == "tcp":
+            return visa.open_socket(address.target, address.port, timeout)
+        return BusPort(visa.VisaDevice(address.target, timeout))
 
     def close(self) -> None:
         port, self._port = self._port, None
@@ -153,6 +162,14 @@ class Link:
         self.close()
         reason = reason_of(error)
         return LinkFault(msg("No connection ({reason}).", reason=reason))
+
+
+def decoded(line: bytes) -> str:
+    """Instruments write UTF-8, or Russian words in Windows-1251, or a lone ° or µ in Latin-1."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1251" if _CYRILLIC.search(line) else "latin-1", "replace")
 
 
 def shown(reply: bytes | bytearray | str) -> str:

@@ -1,33 +1,44 @@
 """VISA resources, through pyvisa: raw sockets, and the buses that carry whole messages."""
 
-import contextlib
-import queue
 import threading
 from typing import Any
 
 import pyvisa
+from pyvisa.constants import RENLineOperation, StatusCode
 
 from drivers.interface import InstrumentError
-from drivers.links.address import Address
-from drivers.links.port import SLICE, SocketPort
+from drivers.links.port import SocketPort
 from processing.messages import msg
 
 # pyvisa keeps one manager for the process, and makes it without a lock.
 _MANAGER_LOCK = threading.Lock()
+# USB488: the request's type, its number and its value.
+_USB_GO_TO_LOCAL = (0xA1, 161, 0)
+
+
+def _manager(backend: str) -> pyvisa.ResourceManager:
+    with _MANAGER_LOCK:
+        return pyvisa.ResourceManager(backend)
 
 
 def _open(resource: str, backend: str, timeout: float) -> Any:
     try:
-        with _MANAGER_LOCK:
-            manager = pyvisa.ResourceManager(backend)
-        return manager.open_resource(resource, open_timeout=round(timeout * 1000))
+        return _manager(backend).open_resource(resource, open_timeout=round(timeout * 1000))
     except Exception as error:  # Back ends raise anything, a bare Exception included.
         raise OSError(str(error)) from error
 
 
-def open_socket(address: Address, timeout: float) -> SocketPort:
+def resource_named(alias: str) -> str:
+    """What an alias stands for in the maker's VISA library, if anything. Nothing is opened."""
+    try:
+        return _manager("").resource_info(alias).resource_name or ""
+    except Exception:
+        return ""
+
+
+def open_socket(host: str, port: int, timeout: float) -> SocketPort:
     """pyvisa-py connects; its own reads spin on a closed peer, so its socket is used directly."""
-    resource = _open(f"TCPIP::{address.target}::{address.port}::SOCKET", "@py", timeout)
+    resource = _open(f"TCPIP::{host}::{port}::SOCKET", "@py", timeout)
     sessions, number = resource.visalib.sessions, resource.session
 
     def release() -> None:
@@ -37,71 +48,65 @@ def open_socket(address: Address, timeout: float) -> SocketPort:
     return SocketPort(sessions[number].interface, release)
 
 
-class BusPort:
+class VisaDevice:
     """USB, GPIB, VXI-11 or HiSLIP, by the maker's VISA library if there is one, else pyvisa-py."""
 
-    def __init__(self, address: Address, timeout: float) -> None:
+    def __init__(self, resource: str, timeout: float) -> None:
         try:
-            self._resource = _open(address.target, "", timeout)
+            self._resource = _open(resource, "", timeout)
         except OSError as error:
             if "install" in str(error).lower():
-                raise _missing_back_end(address) from error
+                raise _missing_back_end(resource) from error
             raise
-        self._replies: queue.SimpleQueue[bytes | OSError] = queue.SimpleQueue()
-        self._reading = False
-        with contextlib.suppress(Exception):
-            self._resource.clear()
+        self._timeout = timeout
 
-    def send(self, data: bytes) -> None:
-        try:
-            self._resource.write_raw(data)
-        except Exception as error:
-            raise OSError(str(error)) from error
+    def write(self, data: bytes) -> None:
+        self._resource.timeout = self._timeout * 1000
+        self._resource.write_raw(data)
 
-    def receive(self, patience: float) -> bytes:
-        """A bus read cannot be cut into slices, so a thread waits for it. Nothing comes unasked."""
-        if not patience:
-            return b""
-        if not self._reading:
-            self._reading = True
-            threading.Thread(target=self._read, args=(patience,), daemon=True).start()
+    def read(self, patience: float) -> bytes:
+        self._resource.timeout = max(patience * 1000, 1)
         try:
-            reply = self._replies.get(timeout=SLICE)
-        except queue.Empty:
-            return b""
-        self._reading = False
-        if isinstance(reply, OSError):
-            raise reply
-        return reply
+            return bytes(self._resource.read_raw())
+        except pyvisa.VisaIOError as error:
+            if error.error_code == StatusCode.error_timeout:
+                return b""
+            raise
 
-    def _read(self, patience: float) -> None:
-        try:
-            self._resource.timeout = patience * 1000
-            self._replies.put(self._resource.read_raw() + b"\n")
-        except Exception as error:
-            self._replies.put(OSError(str(error)))
+    def clear(self) -> None:
+        self._resource.clear()
+
+    def go_to_local(self) -> None:
+        """pyvisa-py offers this on GPIB alone, so elsewhere its protocol layer is asked."""
+        resource = self._resource
+        session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+        wire: Any = getattr(session, "interface", None)
+        if session and hasattr(wire, "device_local"):
+            wire.device_local(session.link, 0, 0, round(self._timeout * 1000))
+        elif hasattr(wire, "async_remote_local_control"):
+            wire.async_remote_local_control("justGTL")
+        elif hasattr(wire, "usb_dev"):
+            wire.usb_dev.ctrl_transfer(*_USB_GO_TO_LOCAL, wire.usb_intf.index, 1)
+        else:
+            resource.visalib.gpib_control_ren(resource.session, RENLineOperation.address_gtl)
 
     def close(self) -> None:
-        if not self._reading:
-            with contextlib.suppress(Exception):
-                self._resource.control_ren(pyvisa.constants.RENLineOperation.address_gtl)
-        with contextlib.suppress(Exception):
-            self._resource.close()
+        self._resource.close()
 
 
-def _missing_back_end(address: Address) -> InstrumentError:
-    if address.target.upper().startswith("USB"):
+def _missing_back_end(resource: str) -> InstrumentError:
+    if resource.upper().startswith("USB"):
         return InstrumentError(
             msg(
                 "{address} needs USB support, which is not installed. Install the maker's VISA "
                 "library, or libusb and “pip install pyusb”.",
-                address=address.text,
+                address=resource,
             )
         )
     return InstrumentError(
         msg(
             "{address} needs a GPIB driver, which is not installed. Install the VISA library of "
             "the adapter's maker, or linux-gpib and “pip install gpib-ctypes”.",
-            address=address.text,
+            address=resource,
         )
     )

@@ -35,7 +35,7 @@ class Driver(abc.ABC):
             check_framing(connection.framing or defaults.framing),
             connection.flow_control or defaults.flow_control,
         )
-        address = parse_address(connection.address)
+        address = parse_address(connection.address, defaults.tcp_port)
         self.profile = profile
         self.connection = connection
         self.clock = clock

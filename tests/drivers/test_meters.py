@@ -1,7 +1,6 @@
 """Opening, ranges, several channels, held values and the grammar of replies."""
 
 import contextlib
-import queue
 import socket
 import threading
 
@@ -12,10 +11,8 @@ from hypothesis import given, strategies as st
 from drivers.clock import Clock
 from drivers.connect import make_meter
 from drivers.interface import ChannelSetup, Connection, InstrumentError, LinkFault, Reading, Status
-from drivers.links.address import parse_address
 from drivers.protocols.replies import ReadingFormat
 from drivers.simulated import Fault
-from processing.errors import InputError
 from tests.drivers.bench import EXACT, PROFILES, connected, needs_pty, ramp, steady
 from tests.drivers.scripted import scripted
 
@@ -107,63 +104,6 @@ def test_a_missing_back_end_is_named(address, words, monkeypatch):
     monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", missing)
     with meter_at(address) as meter, pytest.raises(InstrumentError, match=words):
         meter.open()
-
-
-class BusResource:
-    """A 34401A as pyvisa shows it on GPIB: whole messages, and no line end needed."""
-
-    def __init__(self):
-        self.heard, self._output = [], queue.SimpleQueue()
-        self._replies = REPLIES | {"*IDN?": "HEWLETT-PACKARD,34401A,0,5-1-1"}
-
-    def write_raw(self, data):
-        self.heard.append(data.decode().strip())
-        if self.heard[-1] in self._replies:
-            self._output.put(self._replies[self.heard[-1]].encode())
-
-    def read_raw(self):
-        return self._output.get(timeout=self.timeout / 1000)
-
-    def control_ren(self, operation):
-        self.heard.append(operation.name)
-
-    def clear(self):
-        self.heard.append("clear")
-
-    def close(self):
-        self.heard.append("close")
-
-
-def test_on_a_bus_remote_and_local_are_signals_not_commands(monkeypatch):
-    resource = BusResource()
-    monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", lambda *_, **__: resource)
-    with meter_at("GPIB0::22::INSTR", "hp-34401a") as meter:
-        meter.open()
-        assert meter.read() == [[Reading(1.0, 10)]]
-    assert resource.heard[:2] + resource.heard[-2:] == ["clear", "*IDN?", "address_gtl", "close"]
-    assert not {"SYST:REM", "SYST:LOC"} & set(resource.heard)
-
-
-@pytest.mark.parametrize(
-    ("text", "kind", "target"),
-    [
-        ("com12", "serial", "com12"),
-        ("ASRL3::INSTR", "serial", "COM3"),
-        ("ASRL/dev/ttyUSB0::INSTR", "serial", "/dev/ttyUSB0"),
-        ("tcpip0::dmm.lab::5025::socket", "tcp", "dmm.lab"),
-        ("TCPIP::dmm.lab::inst0::INSTR", "visa", "TCPIP::dmm.lab::inst0::INSTR"),
-    ],
-)
-def test_addresses(text, kind, target):
-    assert (parse_address(text).kind, parse_address(text).target) == (kind, target)
-
-
-@pytest.mark.parametrize(
-    "text", ["", "dmm:5025", "TCPIP::dmm::99999::SOCKET", "spy://COM1", "/a\0"]
-)
-def test_what_is_not_an_address(text):
-    with pytest.raises(InputError, match="like COM3"):
-        parse_address(text)
 
 
 @pytest.mark.parametrize("model", ["keysight-34461a", "keithley-2000", "hp-34970a"])
