@@ -34,12 +34,12 @@ def test_channel_processing_show_and_formula_agree(tmp_path):
         run("processing.run", processing=given)["U"],
         run("derived.run", own, derived={"y": "U"})["y"],
         show_run(tmp_path / "plain.run", **given).analysis["U"],
-        compare_runs(
-            [tmp_path / "channel.run", tmp_path / "processing.run"], "U", RunSettings()
-        ).analysis.results[0],
     ]
     theta = 100 * (0.001 * plain["U"].value + 0.003)
     assert [one.systematic_bound for one in results] == pytest.approx([theta] * len(results))
+    runs = [tmp_path / "channel.run", tmp_path / "processing.run"]
+    joined = compare_runs(runs, "U", RunSettings()).analysis.results[0]
+    assert sum(line.limit or 0 for line in joined.budget) == pytest.approx(theta)
 
 
 def test_the_points_of_an_experiment_carry_the_correction(tmp_path):
