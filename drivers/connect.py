@@ -8,10 +8,10 @@ from drivers.links.link import Traffic
 from drivers.profile import Profile, SetupError
 from drivers.profile.checks import check_channels
 from drivers.protocols.driver import MeterDriver
-from drivers.protocols.heat_source import Thermostat
 from drivers.protocols.printer import Printer
 from drivers.protocols.readout import Readout
 from drivers.protocols.scpi import Multimeter, Scanner
+from drivers.protocols.text_heat_source import TextThermostat
 from processing.messages import msg
 
 _DRIVERS: dict[str, type[MeterDriver]] = {
@@ -54,4 +54,4 @@ def make_heat_source(
     """`limits` narrow the profile's. With no `safe_temperature`, safe means control off."""
     if profile.kind != "heat-source":
         raise SetupError("model", msg("{model} is not a heat source.", model=profile.title))
-    return Thermostat(profile, connection, clock, traffic, limits, safe_temperature)
+    return TextThermostat(profile, connection, clock, traffic, limits, safe_temperature)

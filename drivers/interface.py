@@ -1,7 +1,7 @@
 """What the acquisition loop knows of an instrument, whatever its protocol."""
 
 import enum
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol, TypeAlias
 
@@ -111,12 +111,28 @@ class Meter(Instrument, Protocol):
         """
 
 
+class SafeState(NamedTuple):
+    """How a heat source was left. `set_point` is in °C, and None if it could not be read."""
+
+    set_point: float | None
+    controlling: bool
+    as_planned: bool
+
+
 class HeatSource(Instrument, Protocol):
+    """`set_point` and `temperature` raise InstrumentError at any change that they did not make."""
+
+    caveat: Message | None
+    """What it cannot watch, known once it has been given a set point."""
+
     def set_point(self, temperature: float) -> None:
         """Control at this temperature, in °C, and confirm it by reading it back."""
 
     def temperature(self) -> float:
         """The source's own display, in °C."""
 
-    def make_safe(self) -> None:
-        """Go to the safe state, and raise InstrumentError unless the source confirms it."""
+    def make_safe(self, left_at: Collection[float] = ()) -> SafeState:
+        """Raises InstrumentError unless the source confirms it. It need not be open.
+
+        `left_at` are the set points that an earlier process may have given it.
+        """

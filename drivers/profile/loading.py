@@ -4,6 +4,7 @@ import functools
 import itertools
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import tomli_w
@@ -12,6 +13,7 @@ from configs import bundled
 from drivers import documents
 from drivers.profile.extending import overlaid, remove
 from drivers.profile.model import Profile
+from drivers.profile.patterns import SlowPattern, reply_pattern
 from drivers.profile.schema import FORMAT, Extension, ProfileFile
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg
@@ -115,10 +117,11 @@ def _function_mistakes(profile: Profile) -> Mistakes:
                 profile.basic(case or row, row, getattr(row, "range", 0.0), "")
             except InputError as error:
                 yield key, error.message
-        pattern = re.compile(profile.reading_pattern(function))
+        pattern = reply_pattern(profile.reading_pattern(function))
         example = table.example or profile.file.replies.example
-        if example and not pattern.fullmatch(example.strip()):
-            yield key, msg("The example “{example}” does not fit the pattern.", example=example)
+        with suppress(SlowPattern):  # A stored run must still open. A new one meets it again.
+            if example and not pattern.fullmatch(example.strip()):
+                yield key, msg("The example “{example}” does not fit the pattern.", example=example)
         prints_several = profile.file.protocol == "lines" and len(profile.inputs_of(function)) > 1
         if prints_several and "input" not in pattern.groupindex:
             yield key, msg("Mark the input's name in the pattern as (?P<input>…).")

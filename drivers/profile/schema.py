@@ -252,6 +252,8 @@ class Commands(Section):
     control_on: CommandList = ()
     control_off: CommandList = ()
     ask_control: Command = ""
+    ask_cut_out: Command = ""
+    celsius: CommandList = ()
 
 
 class Replies(Section):
@@ -259,6 +261,7 @@ class Replies(Section):
 
     reading: Pattern = DECIMAL
     set_point: Pattern = DECIMAL
+    cut_out: Pattern = "0|(?P<tripped>1)"
     example: str | None = None
     set_point_example: str | None = None
     overload: Pattern | None = None

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from drivers.interface import InstrumentError, Interrupted, LinkFault
 from drivers.links.link import Link, NoReply, garbled, shown
 from drivers.profile import Profile
+from drivers.profile.patterns import reply_pattern
 from drivers.profile.schema import PLACEHOLDER
 from processing.messages import msg
 
@@ -140,7 +141,7 @@ class Dialogue:
         """Check settings that the driver cannot or must not change."""
         for query, pattern in zip(fill(answers, values), answers.values(), strict=True):
             reply = self.ask(query)
-            if not re.fullmatch(pattern, reply, re.IGNORECASE):
+            if not reply_pattern(pattern, re.IGNORECASE).fullmatch(reply):
                 raise InstrumentError(
                     msg(
                         "{model} answers “{reply}” to {query}, where “{expected}” is needed. "

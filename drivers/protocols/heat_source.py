@@ -1,28 +1,27 @@
-"""Dry blocks and baths."""
+"""What keeps every heat source safe. A protocol supplies only the single exchanges."""
 
+import abc
 import contextlib
-import re
 import time
+from collections.abc import Collection
 
 from drivers.clock import Clock
-from drivers.interface import Connection, InstrumentError, LinkFault
-from drivers.links.link import Traffic, garbled
+from drivers.interface import Connection, InstrumentError, LinkFault, SafeState
+from drivers.links.link import Traffic
 from drivers.profile import Profile, SetupError
-from drivers.protocols.dialogue import Dialogue, fill
 from drivers.protocols.driver import Driver
-from drivers.protocols.replies import value_of
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
 
 # Some sources keep a set point to 0.1 °C.
 _SET_POINT_TOLERANCE = 0.0501
-_HOTTEST_DISPLAY = 5000.0
+_COOL = 25.0
 _TRIES_TO_MAKE_SAFE = 3
 _PAUSE_BETWEEN_TRIES = 0.1
 
 
 class Thermostat(Driver):
-    """Opening changes nothing. After a fault it is put back to what it was last told."""
+    """Opening and recovering change nothing. A change that it did not make is never undone."""
 
     def __init__(
         self,
@@ -35,96 +34,112 @@ class Thermostat(Driver):
     ) -> None:
         super().__init__(profile, connection, clock, traffic)
         self.limits = set_point_limits(profile, limits, safe_temperature)
+        self.caveat: Message | None = None
         self._safe_temperature = safe_temperature
-        self._commands = profile.file.commands
-        self._dialogue = Dialogue(self.link, profile)
-        self._target: float | None = None
+        self._cool = max(_COOL, (profile.limits or self.limits)[0])
+        # The last set point that it confirmed, and any sent since.
+        self._given: set[float] = set()
+        self._switched_on = False
+        self._securing = False
 
-    def _synchronise(self) -> str:
-        return self._dialogue.identify()
+    @abc.abstractmethod
+    def _prepare(self) -> None:
+        """What each fresh link needs. It must leave the set point and the control alone."""
+
+    @abc.abstractmethod
+    def _send_set_point(self, temperature: float) -> None: ...
+
+    @abc.abstractmethod
+    def _ask_set_point(self) -> float: ...
+
+    @abc.abstractmethod
+    def _send_control(self, *, on: bool) -> None:
+        """Does nothing where there is no such command."""
+
+    @abc.abstractmethod
+    def _ask_control(self) -> bool:
+        """True where it cannot be asked."""
+
+    @abc.abstractmethod
+    def _ask_temperature(self) -> float: ...
+
+    def _is_cut_out(self) -> bool:
+        return False
+
+    def _wrong_unit(self) -> Message | None:
+        """A source that has gone over to °F would take a set point in °F."""
+        return None
+
+    def _send_celsius(self) -> None:
+        """Bring it back to °C, where there is a command for that."""
+
+    def _is_recognised(self) -> bool:
+        """Whether it may be sent commands blindly."""
+        return bool(self.identity)
 
     def _configure(self) -> None:
-        self._dialogue.write(*self._commands.start)
-        self._dialogue.expect(self._commands.expect, {})
-        self._dialogue.check_errors()
-        if self._target is not None:
-            self._control_at(self._target)
-
-    def _release(self) -> None:
-        self._dialogue.release(busy=False)
+        self._prepare()
+        if not (self._given or self._securing) and (problem := self._wrong_unit()):
+            raise InstrumentError(problem)
 
     def set_point(self, temperature: float) -> None:
         if problem := _outside(self.limits, temperature):
             raise InputError(problem)
-        self._target = temperature
         self._begin()
-        self._check_unit()
-        self._control_at(temperature)
+        self._require_no_change()
+        self._given.add(temperature)
+        self._set(temperature)
+        self._given = {temperature}
+        # Only once, and only when the set point is known to be ours.
+        if not self._switched_on:
+            self._switched_on = True
+            self._send_control(on=True)
+            self._require_no_change()
         self.in_step = True
 
     def temperature(self) -> float:
         self._begin()
-        value = self._ask(self.profile.file.replies.reading, *self._commands.read)
-        self._check_unit()
-        if self._target is not None:
-            self._confirm_set_point(self._target)
-            self._confirm_control(on=True)
+        self._require_no_change()
+        value = self._ask_temperature()
         self.in_step = True
         return value
 
-    def make_safe(self) -> None:
-        """Control at the safe temperature; with none given, switch the control off."""
-        self._target = self._safe_temperature
-        for tries_left in reversed(range(_TRIES_TO_MAKE_SAFE)):
-            try:
-                self._try_to_make_safe()
-                return
-            except LinkFault:
-                if not tries_left:
-                    self._make_safe_blindly()
-                    raise
-                time.sleep(_PAUSE_BETWEEN_TRIES)
+    def _require_no_change(self) -> None:
+        """It looks twice, lest a stray reply end the run."""
+        if self._change():
+            self._synchronise()
+            if change := self._change():
+                raise InstrumentError(change)
 
-    def _make_safe_blindly(self) -> None:
-        """A source that no longer answers may still listen. A bath can only be set, in °C."""
-        commands = self._commands.control_off
-        if not commands and self._safe_temperature is not None:
-            commands = (*self._commands.start, *self._setting(self._safe_temperature))
-        if self._dialogue.recognised:
-            with contextlib.suppress(LinkFault):
-                self._dialogue.write(*commands)
+    def _change(self) -> Message | None:
+        model = self.profile.title
+        if problem := self._wrong_unit():
+            return problem
+        if self._is_cut_out():
+            return msg(
+                "The cut-out of {model} has tripped. Find out why, and reset it at the panel.",
+                model=model,
+            )
+        if not self._switched_on:
+            return None
+        if not self._ask_control():
+            return msg(
+                "{model} was switched off at its panel, or restarted. It is not switched on "
+                "again unless you resume the run.",
+                model=model,
+            )
+        if not _among(found := self._ask_set_point(), self._given):
+            return msg(
+                "The set point of {model} became {found}: it was changed at the panel, or by a "
+                "restart. It is not put back unless you resume the run.",
+                model=model,
+                found=Quantity(found, "°C"),
+            )
+        return None
 
-    def _try_to_make_safe(self) -> None:
-        self.link.interruption.clear()
-        self.recover()
-        if self._target is None:
-            self._begin()
-            self._dialogue.write(*self._commands.control_off)
-            self._confirm_control(on=False)
-            self.in_step = True
-
-    def _check_unit(self) -> None:
-        """A source that has gone over to °F would take a set point in °F."""
-        try:
-            self._dialogue.expect(self._commands.expect, {})
-        except LinkFault:
-            raise
-        except InstrumentError as error:
-            raise LinkFault(error.message) from error
-
-    def _setting(self, temperature: float) -> tuple[str, ...]:
-        return fill(self._commands.set_point, {"temperature": f"{temperature:.2f}"})
-
-    def _control_at(self, temperature: float) -> None:
-        """The heater is switched on only once the set point is known to be ours."""
-        self._dialogue.write(*self._setting(temperature))
-        self._confirm_set_point(temperature)
-        self._dialogue.write(*self._commands.control_on)
-        self._confirm_control(on=True)
-
-    def _confirm_set_point(self, temperature: float) -> None:
-        found = self._ask(self.profile.file.replies.set_point, self._commands.ask_set_point)
-        if abs(found - temperature) > _SET_POINT_TOLERANCE:
+    def _set(self, temperature: float) -> None:
+        self._send_set_point(temperature)
+        if not _among(found := self._ask_set_point(), [temperature]):
             raise LinkFault(
                 msg(
                     "The set point of {model} is {found}, not {wanted}. It was restarted, or "
@@ -135,20 +150,66 @@ class Thermostat(Driver):
                 )
             )
 
-    def _confirm_control(self, *, on: bool) -> None:
-        query, model = self._commands.ask_control, self.profile.title
-        if not query or self._dialogue.ask(query) == ("1" if on else "0"):
-            return
-        if on:
-            raise LinkFault(msg("The temperature control of {model} is off.", model=model))
-        raise LinkFault(msg("The temperature control of {model} is still on.", model=model))
+    def make_safe(self, left_at: Collection[float] = ()) -> SafeState:
+        self._securing, tries_left = True, _TRIES_TO_MAKE_SAFE
+        while True:
+            try:
+                self.link.interruption.clear()
+                self.recover()
+                return self._secure(self._given or left_at)
+            except InstrumentError:
+                if not (tries_left := tries_left - 1):
+                    self._secure_blindly()
+                    raise
+                time.sleep(_PAUSE_BETWEEN_TRIES)
 
-    def _ask(self, pattern: str, *commands: str) -> float:
-        reply = self._dialogue.ask(*commands)
-        found = re.fullmatch(pattern, reply)
-        if not found or abs(value := value_of(found)) > _HOTTEST_DISPLAY:
-            raise garbled(reply)
-        return value
+    def _secure(self, ours: Collection[float]) -> SafeState:
+        """It switches nothing on, and raises no set point that somebody else chose."""
+        if self._wrong_unit():
+            self._send_celsius()
+            if problem := self._wrong_unit():
+                if not can_switch_off(self.profile):
+                    raise InstrumentError(problem)
+                self._switch_off()
+                return SafeState(None, controlling=False, as_planned=False)
+        found, safe = self._ask_set_point(), self._safe_temperature
+        if safe is not None and (not can_switch_off(self.profile) or self._ask_control()):
+            if found < safe and not _among(found, [*ours, safe]):
+                return SafeState(found, controlling=True, as_planned=False)
+            self._set(safe)
+            return SafeState(safe, controlling=True, as_planned=True)
+        # Else the next person to switch it on would get the old set point.
+        if found > self._cool:
+            self._send_set_point(self._cool)
+            found = self._ask_set_point()
+        self._switch_off()
+        lowered = found <= self._cool + _SET_POINT_TOLERANCE
+        return SafeState(found, controlling=False, as_planned=lowered)
+
+    def _switch_off(self) -> None:
+        self._send_control(on=False)
+        if self._ask_control():
+            model = self.profile.title
+            raise LinkFault(msg("The temperature control of {model} is still on.", model=model))
+
+    def _secure_blindly(self) -> None:
+        """A source that no longer answers may still listen."""
+        if not self._is_recognised():
+            return
+        safe = None if can_switch_off(self.profile) else self._safe_temperature
+        with contextlib.suppress(InstrumentError):
+            self._send_celsius()
+            self._send_set_point(self._cool if safe is None else safe)
+        with contextlib.suppress(InstrumentError):
+            self._send_control(on=False)
+
+
+def _among(found: float, set_points: Collection[float]) -> bool:
+    return any(abs(found - one) <= _SET_POINT_TOLERANCE for one in set_points)
+
+
+def can_switch_off(profile: Profile) -> bool:
+    return bool(profile.file.commands.control_off)
 
 
 def set_point_limits(
@@ -167,7 +228,7 @@ def set_point_limits(
     if not narrowest[0] < narrowest[1]:
         problem = msg("These limits leave {model} no set point.", model=profile.title)
         raise SetupError("limits", problem)
-    if safe_temperature is None and not profile.file.commands.control_off:
+    if safe_temperature is None and not can_switch_off(profile):
         problem = msg(
             "{model} cannot be switched off remotely. Give safe_temperature in the plan: "
             "the set point to leave it at.",

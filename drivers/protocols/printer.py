@@ -7,6 +7,7 @@ from functools import cached_property
 
 from drivers.interface import Reading
 from drivers.links.link import garbled
+from drivers.profile.patterns import reply_pattern
 from drivers.protocols.dialogue import Dialogue
 from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
 from drivers.protocols.replies import ReadingFormat
@@ -59,7 +60,7 @@ class Printer(MeterDriver):
         sweep: dict[ReadingFormat, Reading] = {}
         while len(sweep) < len(self._lines):
             text = _decode(self.link.line(since, self._timeout))
-            if ignore and re.fullmatch(ignore, text):
+            if ignore and reply_pattern(ignore).fullmatch(text):
                 continue
             matches = {line: found for line in self._lines if (found := line.match(text))}
             if not matches:

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from drivers.interface import ChannelSetup, Reading, Status
 from drivers.links.link import garbled
 from drivers.profile import Profile
+from drivers.profile.patterns import reply_pattern
 from processing.numerals import plain_numeral
 
 # SCPI's infinity and not-a-number, which instruments write with any number of zeros.
-_MARKER = re.compile(r"[+-]?9\.9[01]?0*[eE]\+?0?37")
+_MARKER = reply_pattern(r"[+-]?9\.9[01]?0*[eE]\+?0?37")
 _NOT_A_NUMBER = 9.905e37
 _INFINITY = 9e37
 _ABSOLUTE_ZERO = -273.15
@@ -42,16 +43,16 @@ class ReadingFormat:
         replies = profile.file.replies
         self._setup = setup
         self._scale = profile.table(setup.function).scale
-        self._pattern = re.compile(profile.reading_pattern(setup.function), re.ASCII)
+        self._pattern = reply_pattern(profile.reading_pattern(setup.function), re.ASCII)
         marks = {Status.OVERLOAD: replies.overload, Status.OPEN_SENSOR: replies.open_sensor}
-        self._marks = {re.compile(mark): status for status, mark in marks.items() if mark}
+        self._marks = {mark: status for status, mark in marks.items() if mark}
+        self._patterns = (*map(reply_pattern, self._marks), self._pattern, _MARKER)
         self._lowest = _ABSOLUTE_ZERO if setup.function == "temperature" else -math.inf
         self._is_bare = not (self._pattern.groupindex or self._marks) and self._scale == 1
         self.has_new_flag = "new" in self._pattern.groupindex
 
     def match(self, text: str) -> re.Match[str] | None:
-        patterns = (*self._marks, self._pattern, _MARKER)
-        return next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
+        return next(filter(None, (pattern.fullmatch(text) for pattern in self._patterns)), None)
 
     def is_mine(self, found: re.Match[str]) -> bool:
         return found.groupdict().get("input") in (None, self._setup.input)
@@ -64,8 +65,8 @@ class ReadingFormat:
 
     def reading(self, found: re.Match[str], full_scale: float | None = None) -> Reading:
         full_scale = full_scale or self._setup.range or 0.0
-        if found.re in self._marks:
-            return Reading(math.nan, full_scale, self._marks[found.re])
+        if found.re.pattern in self._marks:
+            return Reading(math.nan, full_scale, self._marks[found.re.pattern])
         value = value_of(found)
         if abs(value) < _INFINITY and value * self._scale > self._lowest:
             return Reading(value * self._scale, full_scale)
@@ -76,7 +77,7 @@ class ReadingFormat:
 
     def readings(self, texts: Sequence[str], full_scale: float) -> list[Reading]:
         """`reading` for each text, with a short cut for plain numbers."""
-        if self._is_bare and all(map(self._pattern.fullmatch, texts)):
+        if self._is_bare and self._pattern.fits_all(texts):
             try:
                 values = list(map(float, texts))
             except ValueError:

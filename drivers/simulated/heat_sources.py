@@ -1,6 +1,9 @@
 """Simulated dry blocks and baths."""
 
+from dataclasses import replace
+
 from drivers.interface import Reading
+from drivers.simulated.behaviour import Fault
 from drivers.simulated.block import ThermalBlock
 from drivers.simulated.device import Device
 from drivers.simulated.readouts import HartDevice
@@ -16,12 +19,20 @@ class Heater(Device):
     def __init__(self, terminals: Terminals, block: ThermalBlock, *, serial: bool) -> None:
         self.block = block
         self.set_point = max(_ROOM, (terminals.profile.limits or (_ROOM,))[0])
-        self.controlling = False
+        self.controlling = self.tripped = False
+        # A restart ends a calibration, so it comes only when it is scripted.
+        faults = tuple(f for f in terminals.behaviour.faults if f != Fault.RESTART)
+        terminals.behaviour = replace(terminals.behaviour, faults=faults or (Fault.SILENCE,))
         super().__init__(terminals, serial=serial)
 
     def control(self, set_point: float, *, on: bool) -> None:
         self.set_point, self.controlling = set_point, on
-        self.block.control(set_point if on else None)
+        self.block.control(set_point if on and not self.tripped else None)
+
+    def trip(self) -> None:
+        """The cut-out opens the heater's circuit, and the controller goes on as it was."""
+        self.tripped = True
+        self.block.control(None)
 
     def display(self) -> Reading:
         return self.measure(lambda: [Reading(round(self.block.temperature(), 2))])[0]
@@ -42,6 +53,7 @@ class Fluke914x(Heater, ScpiDevice):
         yield "SOURce:SPOint?", lambda _: f"{self.set_point:.3f}"
         yield "OUTPut:STATe", lambda text: self.control(self.set_point, on=switch(text))
         yield "OUTPut:STATe?", lambda _: f"{self.controlling:d}"
+        yield "SOURce:PROTection:TRIPped?", lambda _: f"{self.tripped:d}"
         yield "SOURce:SENSe:DATA?", self._temperature
         yield "SOURce:STABility:TEST?", self._is_stable
         yield from self.setting("UNIT:TEMPerature", "C", "C")
@@ -65,6 +77,8 @@ class HartBath(Heater, HartDevice):
             return "ver.7341,1.08"
         if name in ("s", "t") and value:
             self._set(value)
+        elif name == "c" and not value:
+            return f"c: {self.in_its_unit(310):.0f} {unit}, {'out' if self.tripped else 'in'}"
         elif name == "s":
             return f"set: {self.in_its_unit(self.set_point):.2f} {unit}"
         elif name == "t":

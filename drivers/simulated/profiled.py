@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from drivers.interface import ChannelSetup, Function, Reading, Status
 from drivers.profile import Profile
+from drivers.profile.patterns import reply_pattern
 from drivers.profile.schema import PLACEHOLDER
 from drivers.protocols.channel import function_code
 from drivers.simulated.device import TextDevice, scpi_number
@@ -33,7 +34,7 @@ class Wording:
         self._scale = scale
         guesses = ("+1.00000000E+00", "1.000000E+00", "+1.000000", "1.000000", "1.00")
         texts = [example.strip()] if example else guesses
-        found = next(filter(None, (re.fullmatch(pattern, text) for text in texts)), None)
+        found = next(filter(None, map(reply_pattern(pattern).fullmatch, texts)), None)
         if not found:
             raise InputError(
                 msg(
@@ -215,6 +216,8 @@ class ProfiledHeater(Heater, Profiled):
         yield commands.control_on, lambda _: self.control(self.set_point, on=True)
         yield commands.control_off, lambda _: self.control(self.set_point, on=False)
         yield [commands.ask_control], lambda _: f"{self.controlling:d}"
+        yield [commands.ask_cut_out], lambda _: f"{self.tripped:d}"
+        yield commands.celsius, _nothing
         yield commands.read, lambda _: display.write(self.display())
 
     def _set(self, values: dict[str, str]) -> None:

@@ -390,16 +390,6 @@ def rig(tmp_path, monkeypatch):
         yield Rig(cleanup, tmp_path / "a.run")
 
 
-def test_a_source_that_restarts_is_noticed_and_put_back(rig):
-    run = start(rig.plan(window=0.5), rig.path)
-    until(lambda: (stage := run.calibration) and stage.point == 2 and stage.window)
-    rig.heater.power_on()
-    analysis, provenance = run.result()
-    assert [round(point.t, -1) for point in analysis.calibrations[0].points] == [100, 200]
-    assert any("control of Fluke 9144 is off" in str(told) for _, told in provenance.events)
-    assert not rig.heater.controlling
-
-
 @pytest.mark.parametrize("error", [StorageError(msg("Disk full.")), ZeroDivisionError()])
 def test_the_source_is_made_safe_after_an_error(rig, monkeypatch, error):
     run = start(rig.plan(window=5), rig.path)
@@ -428,9 +418,9 @@ def test_the_source_is_made_safe_however_often_stop_is_pressed(rig):
 def test_the_source_is_made_safe_when_stopped_while_its_link_is_recovered(rig):
     run = start(rig.plan(window=5), rig.path)
     rig.heating(100)
-    rig.heater.kept["UNIT:TEMPerature"] = "F"
+    rig.heater.respond = lambda _: b"\xff\r"
     until(lambda: "block" in run.link_faults)
-    rig.heater.kept["UNIT:TEMPerature"] = "C"
+    del rig.heater.respond
     run.stop()
     run.wait()
     assert (run.hazard, rig.heater.controlling) == (None, False)

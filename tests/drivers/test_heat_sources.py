@@ -8,7 +8,7 @@ from drivers.interface import Connection, InstrumentError, LinkFault
 from drivers.profile import SetupError, parse_profile
 from drivers.simulated import Fault
 from processing.errors import InputError
-from tests.drivers.bench import PROFILES, heating, persist
+from tests.drivers.bench import HEAT_SOURCES, PROFILES, heating, persist
 from tests.drivers.scripted import scripted
 
 DRY_BLOCK = {
@@ -17,6 +17,7 @@ DRY_BLOCK = {
     "SYST:ERR?": '0,"No error"',
     "SOUR:SPO?": "25.000",
     "OUTP:STAT?": "1",
+    "SOUR:PROT:TRIP?": "0",
 }
 
 
@@ -52,7 +53,8 @@ def test_the_plan_must_give_what_the_profile_lacks(model, limits, safe, key):
 
 @pytest.mark.parametrize("model", ["fluke-9143", "hart-bath"])
 def test_no_fault_passes_for_a_temperature_or_leaves_the_source_idle(model):
-    scripted_faults = dict(zip(range(1, 100, 2), Fault, strict=False))
+    faults = [fault for fault in Fault if fault != Fault.RESTART]
+    scripted_faults = dict(zip(range(1, 100, 2), faults, strict=False))
     with heating(model, timeout=0.03, scripted=scripted_faults) as (source, simulator, _):
         persist(lambda: (source.recover(), source.set_point(100)))
         while len(simulator.log) <= max(scripted_faults):
@@ -83,16 +85,45 @@ def test_a_refused_set_point_does_not_switch_the_heater_on():
 
 
 def test_a_source_in_fahrenheit_gets_no_set_point_but_is_still_switched_off():
-    with scripted(DRY_BLOCK | {"UNIT:TEMP?": ["C", "F"]}) as (address, heard):
+    with scripted(DRY_BLOCK | {"UNIT:TEMP?": ["C", "F"], "OUTP:STAT?": "0"}) as (address, heard):
         source = source_at(address, safe=25)
         source.open()
-        with pytest.raises(LinkFault, match="“F”"):
+        with pytest.raises(InstrumentError, match="“F”"):
             source.set_point(100)
-        with pytest.raises(InstrumentError):
-            source.make_safe()
+        assert source.make_safe() == (None, False, False)
         source.close()
     assert not any(command.startswith("SOUR:SPO ") for command in heard)
-    assert heard[-1] == "OUTP:STAT 0"
+    assert heard[-2] == "OUTP:STAT 0"
+
+
+@pytest.mark.parametrize("model", HEAT_SOURCES)
+def test_a_tripped_cut_out_is_no_fault_of_the_link(model):
+    with heating(model) as (source, simulator, _):
+        source.set_point(100)
+        if not PROFILES[model].file.commands.ask_cut_out:
+            pytest.skip("it cannot be asked")
+        simulator.device.trip()
+        with pytest.raises(InstrumentError, match=r"cut-out .* has tripped") as caught:
+            source.temperature()
+    assert not isinstance(caught.value, LinkFault)
+
+
+def test_one_stray_reply_is_no_change_at_the_panel():
+    replies = {"SOUR:SPO?": ["100.0", "100.0", "10.0", "100.0"], "SOUR:SENS:DATA?": "99.5"}
+    with scripted(DRY_BLOCK | replies) as (address, _):
+        source = source_at(address)
+        source.open()
+        source.set_point(100)
+        assert source.temperature() == 99.5
+        source.close()
+
+
+@pytest.mark.parametrize(("panel", "left"), [(None, 55), (90, 55), (22, 22)])
+def test_a_bath_goes_to_its_safe_temperature_unless_it_was_turned_down_further(panel, left):
+    with heating("hart-bath") as (source, simulator, _):
+        source.set_point(30)
+        simulator.device.control(panel or 30, on=True)
+        assert source.make_safe().set_point == simulator.device.set_point == left
 
 
 def test_an_unconfirmed_safe_state_is_an_error():

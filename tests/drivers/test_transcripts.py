@@ -179,21 +179,24 @@ def test_meter(model):
 
 
 def dry_block(model):
-    unit, on = "UNIT:TEMP? → C", "OUTP:STAT? → 1"
-    start = f'*IDN? → FLUKE,{model},A1,1.0 | *CLS | {unit} | SYST:ERR? → 0,"No error"'
-    return f"""{start} | {unit} | SOUR:SPO 100.00 | SOUR:SPO? → 100,000 | OUTP:STAT 1 | {on}
-        SOUR:SENS:DATA? → 55,690 | {unit} | SOUR:SPO? → 100.000 | {on}
-        {start} | OUTP:STAT 0 | OUTP:STAT? → 0"""
+    clear, on = "UNIT:TEMP? → C | SOUR:PROT:TRIP? → 0", "OUTP:STAT? → 1"
+    start = f'*IDN? → FLUKE,{model},A1,1.0 | *CLS | SYST:ERR? → 0,"No error" | UNIT:TEMP? → C'
+    as_left, cool = f"{clear} | {on} | SOUR:SPO? → 100.000", {9142: 25, 9143: 33, 9144: 50}[model]
+    return f"""{start} | {clear} | SOUR:PROT:TRIP? → 0 | SOUR:SPO 100.00 | SOUR:SPO? → 100,000
+        OUTP:STAT 1 | {as_left} | {as_left} | SOUR:SENS:DATA? → 55,690
+        {start} | SOUR:SPO? → 100.000 | SOUR:SPO {cool}.00 | SOUR:SPO? → {cool}.000
+        OUTP:STAT 0 | OUTP:STAT? → 0"""
 
 
 BATH_START = "*ver → ver.7341,1.08 | sa=0 | u=c | u → u: c"
+BATH_AS_LEFT = "u → u: c | c → c: 620 C, in | s → set: 100.00 C"
 SOURCES = {
     **{f"fluke-{model}": (None, dry_block(model)) for model in (9142, 9143, 9144)},
     "hart-bath": (
         60,
-        f"""{BATH_START} | u → u: C | s=100.00 | s → set: 100.00 C
-        t → t: 55.69 C | u → u: c | s → set: 100.00 C
-        {BATH_START} | s=60.00 | s → set: 60.00 C""",
+        f"""{BATH_START} | u → u: C | c → c: 620 C, in | c → cu: 120 C, in
+        s=100.00 | s → set: 100.00 C | {BATH_AS_LEFT} | {BATH_AS_LEFT} | t → t: 55.69 C
+        {BATH_START} | s → set: 100.00 C | s=60.00 | s → set: 60.00 C""",
     ),
 }
 
