@@ -23,6 +23,7 @@ class Recorder:
     def __init__(self, writer: RunWriter, recording: Recording, clock: Clock) -> None:
         self.recording = recording
         self._writer = writer
+        writer.look_after(recording)
         self._clock = clock
         # The wall clock only bridges the time before a resume, and never moves a run backwards.
         since_start = (datetime.now(UTC) - recording.header.started).total_seconds()

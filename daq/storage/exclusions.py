@@ -1,11 +1,10 @@
 """The operator's exclusions. They are added to the record; no reading is ever changed."""
 
-from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 
 from daq.storage.recording import Recording
 from daq.storage.records import Event
-from daq.storage.writer import RunWriter
+from daq.storage.writer import RunWriter, writing
 from processing.errors import InputError, require_choice
 from processing.messages import msg
 
@@ -30,9 +29,11 @@ def store_exclusion(
         raise InputError(msg("Say why the reading is excluded. The reason goes into the protocol."))
     since_start = (datetime.now(UTC) - recording.header.started).total_seconds()
     event = Event(max(since_start, recording.last_time), "exclusion", told, channel)
-    with ExitStack() as cleanup:
-        writer = writer or cleanup.enter_context(closing(RunWriter.reopen(recording.path)))
-        writer.append_exclusion(channel, sweep, reason)
-        writer.append_event(event)
+    with writing(recording.path, writer) as file:
+        up_to_date = recording.checksum == file.checksum
+        file.append_exclusion(channel, sweep, reason)
+        file.append_event(event)
+        if up_to_date:
+            recording.checksum = file.checksum
     recording.add_exclusion(channel, sweep, reason)
     recording.add_event(event)

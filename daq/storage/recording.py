@@ -14,7 +14,7 @@ from daq.plan.processing import RunSettings
 from daq.plan.setup import Setup, stored_setup
 from daq.storage.reader import reading
 from daq.storage.readings import ChannelLog, Readings
-from daq.storage.records import Event, Header, Records
+from daq.storage.records import BEGINNINGS, Event, Header, Records, ending_of
 
 _USUAL_COUNT = 20
 _USUAL_COUNT_AT_A_POINT = 5
@@ -36,13 +36,14 @@ class Snapshot:
     last_reading_time: float
     points: Sequence[Point]
     settings: RunSettings
+    notes: Mapping[str, Any]
+    checksum: str
+    """Of all that the file holds but its notes."""
 
     @property
     def ending(self) -> Event | None:
         """How the last session ended; None while it goes on, and after a crash."""
-        kinds = ("started", "resumed", "stopped", "failed", "finished")
-        last = next((event for event in reversed(self.events) if event.kind in kinds), None)
-        return last if last and last.kind in kinds[2:] else None
+        return ending_of(self.events)
 
     @property
     def simulated(self) -> bool:
@@ -75,6 +76,9 @@ class Recording:
         self.finished_points: dict[int, int] = {}
         self.overrides: dict[str, Any] = {}
         """`count`, and keys of [processing], that stand in place of the plan's."""
+        self.notes: dict[str, Any] = {}
+        """What is kept with the run and has no bearing on its result, by key."""
+        self.checksum = ""
         self.takes = self.sweeps = self.sessions = 0
         self.last_time = self.last_reading_time = self.measuring_time = 0.0
         self.revision = 0
@@ -93,7 +97,9 @@ class Recording:
             for exclusion in file.exclusions():
                 recording.add_exclusion(*exclusion)
             recording.overrides = file.overrides()
-            recording.measuring_time = file.measuring_time()
+            recording.notes = file.notes()
+            recording.measuring_time = file.measuring_time
+            recording.checksum = file.chain.checksum
         return recording
 
     @property
@@ -126,7 +132,7 @@ class Recording:
         with self._guard:
             self.events.append(event)
             self.last_time = max(self.last_time, event.time)
-            self.sessions += event.kind in ("started", "resumed")
+            self.sessions += event.kind in BEGINNINGS
             self.takes += event.kind == "point"
             if event.kind == "point-done":
                 self.finished_points[int(event.subject)] = self.takes
@@ -161,4 +167,6 @@ class Recording:
                 self.last_reading_time,
                 self.points,
                 settings,
+                dict(self.notes),
+                self.checksum,
             )

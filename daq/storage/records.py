@@ -2,6 +2,7 @@
 
 import json
 import struct
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
@@ -36,6 +37,7 @@ EventKind: TypeAlias = Literal[
     "point-done", "exclusion", "warning", "stopped", "failed", "finished",
     "notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe",
 ]  # fmt: skip
+BEGINNINGS, ENDINGS = ("started", "resumed"), ("stopped", "failed", "finished")
 # Of a calibration. A notice is for the operator and the protocol, and does not bear on the result.
 CALIBRATION_KINDS = ("notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe")
 
@@ -59,6 +61,12 @@ class Header:
     simulated: bool
     seed: int
     documents: dict[str, str]
+
+
+def ending_of(events: Sequence[Event]) -> Event | None:
+    """How the last session ended; None while it goes on, and after a crash."""
+    last = next((e for e in reversed(events) if e.kind in (*BEGINNINGS, *ENDINGS)), None)
+    return last if last and last.kind in ENDINGS else None
 
 
 def encode_message(message: Message) -> str:

@@ -1,17 +1,16 @@
 """What a list of runs says of each, found without loading their readings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Literal, TypeAlias
-
-import filelock
+from typing import Any, Literal, TypeAlias
 
 from daq.plan.setup import PLAN
+from daq.storage.access import is_held
 from daq.storage.reader import reading
-from daq.storage.records import SUFFIX
+from daq.storage.records import SUFFIX, ending_of
 from drivers.documents import parse_toml
 from processing.errors import InputError
 from processing.messages import Message, Text
@@ -31,6 +30,7 @@ class RunSummary:
     state: State
     channels: tuple[str, ...]
     sections: frozenset[str]
+    notes: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def resumable(self) -> bool:
@@ -39,18 +39,17 @@ class RunSummary:
 
 def summarise(path: Path) -> RunSummary:
     with reading(path) as file:
-        header, events = file.header(), file.events()
+        header, ending, notes = file.header(), ending_of(file.events()), file.notes()
     plan = parse_toml(header.documents[PLAN], str(path))
-    kinds = [event.kind for event in events if event.kind in ("started", "resumed", *_ENDINGS)]
-    state = _ENDINGS.get(kinds[-1]) if kinds else None
     return RunSummary(
         path,
         Message(plan["title"]) if plan.get("title") else path.stem,
         header.started.astimezone(),
         header.simulated,
-        state or ("recording" if _is_held(path) else "interrupted"),
+        _ENDINGS[ending.kind] if ending else "recording" if is_held(path) else "interrupted",
         tuple(plan.get("channels", ())),
         frozenset(plan),
+        notes,
     )
 
 
@@ -62,15 +61,3 @@ def list_runs(paths: Iterable[Path], folder: Path | None = None) -> list[RunSumm
         with suppress(InputError, OSError):
             found.append(summarise(path))
     return sorted(found, key=lambda summary: summary.started, reverse=True)
-
-
-def _is_held(path: Path) -> bool:
-    """Whether a living program has the file open for recording."""
-    lock = Path(f"{path}.lock")
-    if lock.exists():
-        try:
-            with filelock.FileLock(lock, timeout=0):
-                pass
-        except OSError as error:
-            return isinstance(error, filelock.Timeout)
-    return False

@@ -1,6 +1,8 @@
 """The run file's tables. A change of format is a new migration; released ones never change."""
 
 import sqlite3
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 APPLICATION_ID = int.from_bytes(b"MtrB")
 
@@ -23,8 +25,34 @@ MIGRATIONS = (
     );
     CREATE TABLE overrides (id INTEGER PRIMARY KEY, key TEXT NOT NULL, value TEXT NOT NULL)
     """,
+    """
+    CREATE TABLE notes (id INTEGER PRIMARY KEY, key TEXT NOT NULL, value TEXT NOT NULL);
+    CREATE TABLE seal (
+        ends TEXT NOT NULL, sealed INTEGER NOT NULL, converted INTEGER NOT NULL,
+        checksum BLOB NOT NULL
+    );
+    ALTER TABLE run ADD COLUMN checksum BLOB;
+    ALTER TABLE documents ADD COLUMN checksum BLOB;
+    ALTER TABLE blocks ADD COLUMN checksum BLOB;
+    ALTER TABLE events ADD COLUMN checksum BLOB;
+    ALTER TABLE exclusions ADD COLUMN checksum BLOB;
+    ALTER TABLE overrides ADD COLUMN checksum BLOB;
+    ALTER TABLE notes ADD COLUMN checksum BLOB
+    """,
 )
 FORMAT = len(MIGRATIONS)
+
+# What each table's checksums cover. A row is these values, in this order.
+COLUMNS = {
+    "run": ("started", "software", "simulated", "seed"),
+    "documents": ("name", "text"),
+    "blocks": ("measuring_time", "readings"),
+    "events": ("time", "kind", "subject", "message"),
+    "exclusions": ("channel", "sweep", "reason"),
+    "overrides": ("key", "value"),
+    "notes": ("key", "value"),
+}
+Row: TypeAlias = Sequence[Any]
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:

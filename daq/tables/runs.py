@@ -59,6 +59,7 @@ def export_run(
 def _rows(path: Path) -> Iterator[tuple[Value, ...]]:
     """The first item is empty: it is there to find a bad file before anything is written."""
     with reading(path) as file:
+        file.check()
         header = file.header()
         channels = list(stored_setup(header.documents, str(path)).channels.values())
         reasons = {(channel, sweep): why for channel, sweep, why in file.exclusions()}
@@ -77,7 +78,7 @@ def _rows(path: Path) -> Iterator[tuple[Value, ...]]:
                     sweep,
                     round(time, 6),
                     full_scale or None,
-                    points[take],
+                    points[take] if take < len(points) else None,
                     reasons.get((channel.name, sweep)),
                     simulated,
                 )

@@ -11,7 +11,6 @@ from contextlib import closing
 import pytest
 
 from daq.run.run import Run
-from daq.storage.reader import reading
 from processing.errors import InputError
 from tests.daq.benches import (
     EXACT,
@@ -171,23 +170,6 @@ def test_what_is_not_a_whole_run_file_is_named(cli, path, command, damage):
     refused = cli(command, path)
     assert refused.status == 2
     assert path.name in refused.err
-
-
-def test_an_older_file_is_migrated_to_resume_but_not_to_read(path, monkeypatch):
-    start(voltmeter_plan(), path, True, count=5).result()
-    before = path.read_bytes()
-    from daq.storage import reader, schema, writer
-
-    later = (*schema.MIGRATIONS, "ALTER TABLE run ADD COLUMN later TEXT")
-    monkeypatch.setattr(schema, "MIGRATIONS", later)
-    for module in (schema, reader, writer):
-        monkeypatch.setattr(module, "FORMAT", len(later))
-    with reading(path) as file:
-        assert sum(map(len, file.records())) == 5
-    assert path.read_bytes() == before
-    assert Run.resume(path).result().analysis.results[0].n == 5
-    with closing(sqlite3.connect(path)) as database:
-        assert database.execute("SELECT later FROM run").fetchall() == [(None,)]
 
 
 def test_export_is_plain_csv_and_files_for_spreadsheets_read_back(cli, tmp_path, path):

@@ -1,0 +1,76 @@
+"""Opening a run file: who holds it, and how to read it without leaving a trace."""
+
+import sqlite3
+import sys
+from pathlib import Path
+
+import filelock
+
+_UNLOCKED = "win32-none" if sys.platform == "win32" else "unix-none"
+_MAGIC = b"SQLite format 3\x00"
+
+
+def beside(path: Path, suffix: str) -> Path:
+    """SQLite's log and our lock lie beside the file itself, not beside a link to it."""
+    return Path(f"{path.resolve()}{suffix}")
+
+
+def is_held(path: Path) -> bool:
+    """Whether a living program has the file open for writing."""
+    lock = beside(path, ".lock")
+    try:
+        if sys.platform != "win32":
+            import fcntl
+
+            # Taking the lock through its library would write to it.
+            with lock.open("rb") as file:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        elif lock.exists():
+            with filelock.FileLock(lock, timeout=0):
+                pass
+    except OSError as error:
+        return isinstance(error, BlockingIOError | filelock.Timeout)
+    return False
+
+
+def has_log(path: Path) -> bool:
+    log = beside(path, "-wal")
+    return log.is_file() and log.stat().st_size > 0
+
+
+class FileHeader:
+    """SQLite's first bytes. Closing a file drops this process's locks on it: not for a held one."""
+
+    def __init__(self, path: Path) -> None:
+        with path.open("rb") as file:
+            first = file.read(100)
+        self.is_sqlite = first.startswith(_MAGIC)
+        self.unclosed = first[18:20] == b"\2\2"
+        page_size, pages = int.from_bytes(first[16:18]), int.from_bytes(first[28:32])
+        self.cut_short = path.stat().st_size < page_size * pages and not has_log(path)
+
+
+def connect_to_read(path: Path) -> tuple[sqlite3.Connection, bool]:
+    """Also tells whether the file is shorter than it was written."""
+    if is_held(path):
+        return connect(path, "mode=ro"), False
+    header = FileHeader(path)
+    if has_log(path):
+        # SQLite would write the index of a killed run's log. Without locks it is kept in memory.
+        database = connect(path, "mode=ro&vfs=" + _UNLOCKED)
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")
+    else:
+        database = connect(path, "immutable=1" if header.unclosed else "mode=ro")
+    # Lets the pages of a file that is cut short be read.
+    database.execute("PRAGMA writable_schema = ON")
+    return database, header.is_sqlite and header.cut_short
+
+
+def connect(path: Path, options: str) -> sqlite3.Connection:
+    # SQLite wants a network share as file:////server/share, not as file://server/share.
+    address = path.resolve().as_uri()
+    if not address.startswith("file:///"):
+        address = address.replace("file://", "file:////", 1)
+    return sqlite3.connect(
+        f"{address}?{options}", uri=True, isolation_level=None, check_same_thread=False
+    )
