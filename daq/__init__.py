@@ -12,6 +12,7 @@ __all__ = [
     "load_plan",
     "read_table",
     "show_run",
+    "verify_run",
 ]
 
 # Each is imported at its first use, from where __init__.pyi says: start-up must stay short.

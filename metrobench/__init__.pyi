@@ -8,6 +8,7 @@ from daq import (
     load_plan as load_plan,
     read_table as read_table,
     show_run as show_run,
+    verify_run as verify_run,
 )
 from drivers import InstrumentError as InstrumentError
 from processing import (

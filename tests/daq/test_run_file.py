@@ -162,7 +162,7 @@ def test_an_intact_part_keeps_later_exclusions_and_can_be_resumed(path, tmp_path
 def test_an_edit_is_named_by_every_command_and_nothing_is_written(cli, path, script, named):
     edit(path, script)
     before = contents(path.parent)
-    for command in ("show", "resume", "export", "direct"):
+    for command in ("show", "resume", "export", "direct", "verify"):
         refused = cli(command, path)
         assert (refused.status, refused.out) == (2, ""), command
         assert "copy.run is damaged or was edited" in refused.err

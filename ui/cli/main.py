@@ -19,6 +19,7 @@ COMMANDS = {
     "resume": "runs",
     "show": "runs",
     "export": "runs",
+    "verify": "runs",
     "examples": "runs",
     "direct": "series",
     "compare": "series",

@@ -1,4 +1,4 @@
-"""The commands that record a run and go back to it: run, resume, show, export, examples."""
+"""The commands that record a run and go back to it: run, resume, show, export, verify."""
 
 import functools
 import sys
@@ -15,6 +15,8 @@ from daq.plan.setup import load_plan
 from daq.results.calibration_files import save_calibrations
 from daq.results.process import conclude, show_run
 from daq.run.run import Run, RunOptions
+from daq.storage.damage import DamagedRun
+from daq.storage.verification import save_intact, verify_run
 from daq.tables.runs import export_run, rows_to_export
 from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
@@ -24,7 +26,7 @@ from ui.cli.command import Parsed, command, option, with_options
 from ui.cli.output import Callback, Output, Typed, result_options, say
 from ui.cli.terminal import table_lines
 from ui.cli.watch import tell, watch
-from ui.locales import current
+from ui.locales import current, tr
 
 _PATH = Parsed("file", Path)
 _LONG_WORKBOOK = 50_000  # rows
@@ -198,6 +200,29 @@ def export(path: Path, out: Path | None) -> None:
     export_run(path, out or sys.stdout, spreadsheet=current() if out else None)
     if out:
         say(msg("Saved as {path}", path=str(out)))
+
+
+@command("verify", msg("Check a run file for damage and edits."), "verify cell.run")
+@click.argument("path", metavar="RUN", type=_PATH)
+@option(
+    "--intact", type=_PATH, help=msg("Save all that comes before the damage as this new run file.")
+)
+def verify(path: Path, intact: Path | None) -> None:
+    try:
+        found = verify_run(path)
+    except DamagedRun as damage:
+        if not (intact and damage.salvable):
+            raise
+        saved = msg(
+            "{problem} The intact part is saved as {path} (readings: {count}).",
+            problem=damage.finding,
+            path=str(intact),
+            count=save_intact(path, intact),
+        )
+        raise InputError(saved) from damage
+    click.echo("\n".join(map(tr, found.findings)))
+    if intact:
+        say(msg("No damage was found, so no intact part was saved."))
 
 
 @command(
