@@ -125,7 +125,9 @@ def parse_calibration(text: str, source: str) -> Sensor:
         rows = tuple((row.t, row.U) for row in document.uncertainty)
         found = replace(
             found,
-            certificate=Certificate(rows, document.simulated, not document.unconfirmed),
+            certificate=Certificate(
+                rows, document.simulated, not document.unconfirmed, document.due
+            ),
             warnings=(*found.warnings, *_doubts(name, document)),
         )
         found.check_curve()
@@ -184,8 +186,6 @@ def _doubts(name: str, document: _Document) -> Iterator[Message]:
             name=name,
             names=[SOURCES[key] for key in document.not_included],
         )
-    if document.due and document.due < datetime.date.today():
-        yield msg("The calibration of {name} ran out on {date}.", name=name, date=str(document.due))
 
 
 def calibration_text(calibration: Calibration, date: datetime.date | None = None) -> str:
@@ -201,6 +201,7 @@ def calibration_text(calibration: Calibration, date: datetime.date | None = None
         )
     fitted = fit.sensor
     certificate = fitted.certificate or Certificate()
+    doubts = reference and reference.warnings + reference.overdue(calibration.comparison.day)
     document: dict[str, Any] = {
         "format": FORMAT,
         "name": calibration.name,
@@ -208,13 +209,15 @@ def calibration_text(calibration: Calibration, date: datetime.date | None = None
         "curve": fit.model.form,
         "date": date,
         "simulated": calibration.simulated,
-        "unconfirmed": not certificate.confirmed or bool(reference and reference.warnings),
+        "unconfirmed": not certificate.confirmed or bool(doubts),
         "range": [fitted.t_min, fitted.t_max],
         "not_included": list(calibration.not_included),
         "uncertainty": [{"t": t, "U": float(f"{u:.3g}")} for t, u in certificate.uncertainty],
         "coefficients": dict(fit.coefficients),
     }
-    heading = f"# Metrobench calibration: {fit.model.formula}\n# t and U (k = 2) are in °C.\n"
+    heading = f"# Metrobench calibration: {fit.model.formula}\n# t and U (95 %) are in °C.\n"
+    if fit.model.form == "resistance":
+        heading += "# alpha and beta below are A and B, not the α and β that a readout takes.\n"
     return heading + tomli_w.dumps({key: value for key, value in document.items() if value})
 
 

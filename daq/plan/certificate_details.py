@@ -1,7 +1,8 @@
 """What a calibration certificate says of the job, beside the results: ISO/IEC 17025, 7.8."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,14 @@ def _as_text(value: object) -> object:
     if isinstance(value, date) or type(value) is int:
         return str(value)
     return value.strip() if isinstance(value, str) else value
+
+
+def day_of(entry: str) -> date | None:
+    """None for what is not one plain date."""
+    for form in ("%Y-%m-%d", "%d.%m.%Y"):
+        with suppress(ValueError):
+            return datetime.strptime(entry, form).date()
+    return None
 
 
 Entry = Annotated[str, pydantic.BeforeValidator(_as_text)]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -126,17 +127,18 @@ class Roles:
         return {k: v for k, v in self.section.influences if v is not None and k not in idle}
 
     def bounds(self, thermometer: Thermometer, t: float) -> Iterator[Component]:
-        """A channel's further limits in °C. A reference with a class adds its tolerance."""
+        """A channel's further limits in °C. A reference adds its class, beyond its range too."""
         yield from thermometer.channel.bounds()
         tolerance = (
             thermometer.channel.tolerance if thermometer.name == self.reference.name else None
         )
-        if tolerance and (limit := tolerance.at(t)) is not None:
+        if tolerance and (limit := tolerance.at(t, math.inf)) is not None:
             title = msg("Tolerance, {title}", title=tolerance.title)
             yield Component(title, limit, confirmed=tolerance.confirmed)
 
-    def comparison(self, sensor: Thermometer) -> Comparison:
+    def comparison(self, sensor: Thermometer, day: date) -> Comparison:
         return Comparison(
+            day=day,
             reference=self.reference.curve,
             tolerance=sensor.channel.tolerance,
             influences=Influences(**self.influences_on(sensor)),

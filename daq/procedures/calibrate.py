@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 from daq.plan.calibration_file import resolve_sensor, save_calibration
-from daq.plan.certificate_details import read_details
+from daq.plan.certificate_details import day_of, read_details
 from daq.procedures.calibration_table import COLUMNS_AND_REFERENCE, PointsLayout, PointsReader
 from daq.procedures.procedure import Procedure
 from daq.procedures.sensor import SENSOR_TYPE, SensorChoice
@@ -69,7 +70,13 @@ class Calibrate(Procedure):
         if sensor is None and self.sensor.tolerance_class is not None:
             raise InputError(msg("{sensor} has no tolerance classes.", sensor=self.sensor.name))
         reference = None if self.reference is None else resolve_sensor(self.reference)
+        certificate = read_details(self.details) if self.details else table.provenance.certificate
+        day = day_of(certificate.calibrated) if certificate else None
+        if started := table.provenance.started:
+            day = started.date()
         comparison = Comparison(
+            day=day or date.today(),
+            same_within=self.layout.group_within,
             reference=reference,
             tolerance=self.sensor.tolerance(sensor) if sensor else None,
             influences=self.influences,
@@ -83,17 +90,18 @@ class Calibrate(Procedure):
                     sensor=self.sensor.name,
                 )
             )
-        certificate = read_details(self.details) if self.details else table.provenance.certificate
         reader = PointsReader(table, self.layout, sensor, reference)
         several = len(reader.layout.signals) > 1
         if several and (self.save or self.name):
             raise InputError(
                 msg("A name or a calibration file is for one sensor; give one {@column}.")
             )
-        calibrations = [
-            calibration.calibrate(
+        calibrations = []
+        for column in reader.layout.signals:
+            points, missing, warnings = reader.points(column)
+            found = calibration.calibrate(
                 sensor,
-                reader.points(column),
+                points,
                 comparison,
                 name=column.name if several else self.name or (self.save or Path()).stem,
                 fit=self.fit or (FitChoice() if self.save else None),
@@ -101,13 +109,10 @@ class Calibrate(Procedure):
                 rounding=self.record.rounding,
                 simulated=table.provenance.simulated,
             )
-            for column in reader.layout.signals
-        ]
+            calibrations.append(replace(found, missing=missing, findings=warnings))
         if self.save:
-            started = table.provenance.started
-            date = started.date() if started else None
-            save_calibration(calibrations[0], self.save, date=date, overwrite=self.overwrite)
-        analysis = analyse(calibrations).with_warnings(*dict.fromkeys(reader.warnings))
+            save_calibration(calibrations[0], self.save, date=day, overwrite=self.overwrite)
+        analysis = analyse(calibrations)
         analysis = replace(analysis, notes=(*analysis.notes, *dict.fromkeys(reader.notes)))
         provenance = replace(
             table.provenance,

@@ -18,10 +18,10 @@ from processing.messages import Message, msg, option_name, unit_text
 from processing.option_types import COLUMN, NUMBER
 from processing.options import AUTOMATIC, option
 from processing.rescale import in_unit
-from processing.series import Series
-from processing.thermometry.calibration import MAX_POINTS
-from processing.thermometry.points import PointReadings
+from processing.series import Series, row_numbers
+from processing.thermometry.points import SAME_WITHIN, PointReadings
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
+from processing.thermometry.visits import REPEATS, Repeats, rows_of_points, temperature_numbers
 
 COLUMNS_AND_REFERENCE = msg("Columns and reference")
 # Headings, in lower case and without spaces, dots, dashes or underscores.
@@ -58,12 +58,13 @@ class PointsLayout:
         wide=True,
     )
     group_within: float = option(
-        0.5,
+        SAME_WITHIN,
         NUMBER,
         msg("One point within, °C"),
         msg("Rows this close in temperature, °C, are one point; {default} by default."),
         group=COLUMNS_AND_REFERENCE,
     )
+    repeats: Repeats = REPEATS.row("auto", group=COLUMNS_AND_REFERENCE)
 
 
 class _Columns(NamedTuple):
@@ -76,6 +77,12 @@ class _Columns(NamedTuple):
     def used(self) -> tuple[Column, ...]:
         extra = (column for column in (self.junction, self.set_point) if column)
         return (self.reference, *self.signals, *extra)
+
+
+class SensorReadings(NamedTuple):
+    points: list[PointReadings]
+    missing: tuple[float, ...]
+    warnings: tuple[Message, ...]
 
 
 class PointsReader:
@@ -99,7 +106,6 @@ class PointsReader:
                 signals=[column.heading for column in layout.signals],
             )
         ]
-        self.warnings: list[Message] = []
         if unused := [column.heading for column in table.data_columns if column not in layout.used]:
             self.notes.append(msg("Columns not used: {names}.", names=unused))
 
@@ -112,7 +118,7 @@ class PointsReader:
             raise InputError(msg("The column “{name}” takes no bound here.", name=limit.column))
         return (column,)
 
-    def points(self, signal_column: Column) -> list[PointReadings]:
+    def points(self, signal_column: Column) -> SensorReadings:
         layout = self.layout
         units = {
             layout.reference: self.reference.unit if self.reference else CELSIUS,
@@ -120,7 +126,6 @@ class PointsReader:
             **{column: CELSIUS for column in (layout.junction, layout.set_point) if column},
         }
         selection = self.table.paired(units)
-        self.warnings += selection.warnings
         series = {
             column: self._prepared(column, one, units[column])
             for column, one in zip(units, selection.series, strict=True)
@@ -131,7 +136,8 @@ class PointsReader:
         if layout.junction:
             junctions = series[layout.junction].values
         set_points = series[layout.set_point].values if layout.set_point else None
-        return [
+        t = self._temperatures(references, junctions)
+        points = [
             PointReadings(
                 references[rows],
                 signals[rows],
@@ -143,8 +149,28 @@ class PointsReader:
                 paired=True,
                 label=self._label(signal, rows),
             )
-            for rows in self._groups(references, junctions, set_points)
+            for rows in self._groups(t, set_points)
         ]
+        missing = self._unread(reference, float(junctions.mean()), t)
+        return SensorReadings(points, missing, selection.warnings)
+
+    def _unread(self, paired: Series, junction: float, read: Floats) -> tuple[float, ...]:
+        """The temperatures that the reference was at while the sensor gave no valid reading."""
+        whole = self.table.series(self.layout.reference).series
+        alone = ~np.isin(row_numbers(whole), row_numbers(paired))
+        if not alone.any():
+            return ()
+        unit = self.series[self.layout.reference.position].unit
+        values = in_unit(replace(whole, unit=unit), paired.unit).values[alone]
+        t, within = self._temperatures(values, junction), self.choices.group_within
+        _, first = np.unique(temperature_numbers(t, within), return_index=True)
+        return tuple(float(x) for x in t[first] if np.abs(read - x).min() > within)
+
+    def _temperatures(self, references: Floats, junctions: Floats | float) -> Floats:
+        if self.reference is None:
+            return references
+        couple = self.reference.kind == "thermocouple"
+        return self.reference.indicated(references, junctions if couple else 0.0)
 
     def _label(self, signal: Series, rows: NDArray[np.intp]) -> Message:
         source, row = self.table.name, signal.number(int(rows[0]))
@@ -181,41 +207,25 @@ class PointsReader:
                 )
             ) from error
 
-    def _groups(
-        self, references: Floats, junctions: Floats, set_points: Floats | None
-    ) -> list[NDArray[np.intp]]:
+    def _groups(self, t: Floats, set_points: Floats | None) -> list[NDArray[np.intp]]:
+        within = self.choices.group_within
+        how = msg(
+            "Neighbouring rows whose reference temperatures lie within {width} are repeated "
+            "readings of one point.",
+            width=celsius(within),
+        )
         if set_points is not None:
-            groups = group_rows(set_points, 0.0)
-            how = msg("Rows with the same set point are repeated readings of one point.")
-        else:
-            t = references
-            if self.reference:
-                couple = self.reference.kind == "thermocouple"
-                t = self.reference.indicated(references, junctions if couple else 0.0)
-            groups = group_rows(t, self.choices.group_within)
+            t, within = set_points, 0.0
+            how = msg("Neighbouring rows with one set point are repeated readings of one point.")
+        groups, cycled = rows_of_points(t, within, self.choices.repeats)
+        if cycled:
             how = msg(
-                "Rows whose reference temperatures lie within {width} are repeated readings of "
-                "one point.",
-                width=celsius(self.choices.group_within),
+                "The table goes through its points in cycles, which are averaged. To judge each "
+                "visit to a temperature by itself, set {@repeats} to visits."
             )
-        if len(groups) < len(references):
+        if len(groups) < len(t):
             self.notes.append(how)
         return groups
-
-
-def group_rows(t: Floats, within: float) -> list[NDArray[np.intp]]:
-    """From the lowest t upward, rows at most `within` apart; groups come in the file's order."""
-    if within < 0:
-        raise InputError(msg("The width of a group of rows cannot be negative."))
-    order = np.argsort(t, kind="stable")
-    rising = t[order]
-    groups: list[NDArray[np.intp]] = []
-    start = 0
-    while start < len(t) and len(groups) <= MAX_POINTS:
-        end = int(np.searchsorted(rising, rising[start] + within + 1e-9, side="right"))
-        groups.append(np.sort(order[start:end]))
-        start = end
-    return sorted(groups, key=lambda rows: int(rows[0]))
 
 
 def _named(columns: Sequence[Column], names: re.Pattern[str]) -> Iterator[Column]:

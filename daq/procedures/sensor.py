@@ -1,6 +1,7 @@
 """Convert a sensor's value either way, or tabulate its curve."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from daq.plan.calibration_file import resolve_sensor
@@ -116,4 +117,6 @@ class Conversion(Procedure):
         else:
             analysis = converter.table(*limits)
         simulated = bool(found.certificate and found.certificate.simulated)
-        return Processed(analysis, Provenance(simulated=simulated))
+        return Processed(
+            analysis.with_warnings(*found.overdue(date.today())), Provenance(simulated=simulated)
+        )

@@ -25,7 +25,7 @@ from processing.series import Component, Series
 from processing.thermometry.analysis import CalibrationAnalysis, Failure, analyse
 from processing.thermometry.calibration import Calibration, calibrate
 from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.points import PointReadings
+from processing.thermometry.points import SOURCE_OVERRUN, PointReadings
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
 
@@ -81,7 +81,7 @@ def _calibrate(
         return calibrate(
             None if sensor.new_thermistor else sensor.standard,
             readings,
-            roles.comparison(sensor),
+            roles.comparison(sensor, snapshot.time_at(snapshot.last_reading_time).date()),
             name=sensor.name,
             fit=fit,
             confidence=snapshot.settings.confidence,
@@ -90,10 +90,28 @@ def _calibrate(
         )
 
     try:
-        return with_fit(roles.section.fit_choice)
+        found = with_fit(roles.section.fit_choice)
     except InputError as error:
         # Too few points for the fit, so far. Any other fault is met again here, and raised.
-        return replace(with_fit(None), fit_failure=error.message)
+        found = replace(with_fit(None), fit_failure=error.message)
+    missing = tuple(_lacking(roles.section, snapshot).values())
+    return replace(found, missing=missing, findings=tuple(_about_class(roles.reference, found)))
+
+
+def _lacking(section: CalibrationSection, snapshot: Snapshot) -> dict[int, float]:
+    return {n: t for n, t in enumerate(section.set_points, 1) if n not in snapshot.finished_points}
+
+
+def _about_class(reference: Thermometer, found: Calibration) -> Iterator[Message]:
+    if (own := reference.channel.tolerance) and (
+        t := found.where(lambda point: own.at(point.t, SOURCE_OVERRUN) is None)
+    ):
+        yield msg(
+            "At {t} the reference is beyond the range of its {title}. The budget continues the "
+            "formula of that class, which nothing guarantees there.",
+            t=t,
+            title=own.title,
+        )
 
 
 class _FinishedPoint:
@@ -210,15 +228,8 @@ def source_left_running(snapshot: Snapshot) -> Iterator[Message]:
 def _about_points(section: CalibrationSection, snapshot: Snapshot) -> Iterator[Message]:
     if not snapshot.finished_points:
         yield msg("No point is finished yet.")
-    lacking = {
-        n: t for n, t in enumerate(section.set_points, 1) if n not in snapshot.finished_points
-    }
-    yield from filter(None, (journal.why_unstable(snapshot.events, number) for number in lacking))
-    if lacking and snapshot.finished_points:
-        yield msg(
-            "The calibration is incomplete: it says nothing of {t}.",
-            t=[celsius(t) for t in lacking.values()],
-        )
+    for number in _lacking(section, snapshot):
+        yield from filter(None, [journal.why_unstable(snapshot.events, number)])
     begun = [event.subject for event in snapshot.events if event.kind == "point"]
     if again := [n for n in sorted(snapshot.finished_points) if begun.count(str(n)) > 1]:
         yield msg(

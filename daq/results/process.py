@@ -25,6 +25,7 @@ from processing.repeated.advice import Advice, advise
 from processing.repeated.settling import limits_of
 from processing.results import Analysis, Result
 from processing.series import Series
+from processing.thermometry.thermometer import overdue
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
                        "warning", "stopped", "failed", *CALIBRATION_KINDS)  # fmt: skip
@@ -127,10 +128,11 @@ def run_warnings(snapshot: Snapshot) -> Iterator[Message]:
             yield caveat
     today = snapshot.time_at(snapshot.last_reading_time).date()
     for name, instrument in setup.plan.instruments.items():
-        if (due := instrument.calibration_due) and due < today:
-            yield msg(
-                "The calibration of {name} ran out on {date}.", name=name, date=due.isoformat()
-            )
+        yield from overdue(name, instrument.calibration_due, today)
+    under_test = setup.plan.calibration.sensors if setup.plan.calibration else ()
+    for name, channel in setup.channels.items():
+        if channel.sensor and name not in under_test:
+            yield from channel.sensor.overdue(today)
 
 
 def _shortfalls(snapshot: Snapshot, analysis: Analysis) -> Iterator[Message]:

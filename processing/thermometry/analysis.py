@@ -4,23 +4,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from processing.bounds import Stated
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
-from processing.thermometry.calibration import Calibration, distinct
+from processing.thermometry.calibration import Calibration
+from processing.thermometry.doubts import distinct, doubts
 from processing.thermometry.fits import SensorFit
-from processing.thermometry.places import places_for, rounded, to_place
+from processing.thermometry.places import places_for, places_of_two_digits, rounded, to_place
 from processing.thermometry.plots import calibration_charts
 from processing.thermometry.points import CalibrationPoint
+from processing.thermometry.tables import coverage_factors, further_tables
 from processing.thermometry.thermometer import CELSIUS, celsius
 from processing.thermometry.working import fit_steps, point_steps, point_verdict, state_deviation
 
 _MOST_POINTS_WORKED = 30
 _USUAL_PLACES = 3
-_MOST_PLACES = 5
+_IN_JSON = {"A": "α", "B": "β"}  # as programs know them
 
 
 class Failure(NamedTuple):
@@ -34,6 +34,17 @@ class Failure(NamedTuple):
 class CalibrationAnalysis(Analysis):
     calibrations: tuple[Calibration, ...] = ()
     failures: tuple[Failure, ...] = ()
+
+    def __getitem__(self, name: str) -> Result:
+        return self._by_name[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._by_name
+
+    @property
+    def _by_name(self) -> dict[object, Result]:
+        """By the printed name, and by that in JSON."""
+        return {key: r for r in self.results for key in (r.details.get("name", r.name), r.name)}
 
 
 def analyse(
@@ -51,7 +62,7 @@ def analyse(
         title=msg("Calibration by comparison"),
         results=tuple(result for sheet in sheets for result in sheet.results()),
         checks=tuple(sheet.check() for sheet in sheets),
-        warnings=(*lost, *_by_sensor([(c.name, c.warnings) for c in calibrations])),
+        warnings=(*lost, *_by_sensor([(c.name, doubts(c)) for c in calibrations])),
         notes=_by_sensor([(sheet.calibration.name, tuple(sheet.notes())) for sheet in sheets]),
         tables=tuple(table for sheet in sheets for table in sheet.tables()),
         steps=tuple(step for sheet in sheets for step in sheet.steps()),
@@ -89,15 +100,6 @@ def _to_place(value: float | None, unit: str, places: int) -> Quantity | None:
     return None if value is None else to_place(value, unit, places)
 
 
-def _two_digits(value: float) -> Quantity:
-    return to_place(value, CELSIUS, min(_places_of_two_digits(value), _MOST_PLACES) if value else 0)
-
-
-def _places_of_two_digits(value: float) -> int:
-    """0.0996 is 0.10."""
-    return places_for(float(f"{abs(value):.2g}"), 2)
-
-
 class _Sheet:
     """One sensor's part of the Analysis."""
 
@@ -115,9 +117,13 @@ class _Sheet:
         """The deviations that have a bound, then the coefficients."""
         fit = self.calibration.fit
         deviations = [stated for _, stated in self.points if stated.result.bound]
+        prefix = f"{self.calibration.name}: " if self.named else ""
         for stated in (*deviations, *(fit.stated if fit else ())):
-            prefix = f"{self.calibration.name}: " if self.named else ""
-            yield replace(stated.result, name=prefix + stated.result.name)
+            result = replace(stated.result, name=prefix + stated.result.name)
+            if fit and fit.model.form == "resistance" and stated.result.name in _IN_JSON:
+                named = {"name": prefix + _IN_JSON[stated.result.name], "symbol": result.name}
+                result = replace(result, details={**result.details, **named})
+            yield result
 
     def check(self) -> Check:
         one = self.calibration
@@ -144,7 +150,8 @@ class _Sheet:
             yield one.comparison.rules.statement
         if any(point.expanded for point in one.points):
             yield msg(
-                "U is the expanded uncertainty with k = 2; Δ is the GOST bound at P = {p}.",
+                "U is the expanded uncertainty with k = {k}; Δ is the GOST bound at P = {p}.",
+                k=coverage_factors(one),
                 p=one.confidence,
             )
         if one.fit:
@@ -170,14 +177,11 @@ class _Sheet:
             tuple(header[i] for i in filled),
             tuple(tuple(row[i] for i in filled) for row in rows),
         )
-        if one.fit:
-            yield self._coefficients(one.fit)
-        if one.fit and one.fit.dof:
-            yield self._residuals(one.fit)
+        yield from further_tables(one)
 
     def _row(self, point: CalibrationPoint, bound: float | None) -> tuple[Text, ...]:
         one = self.calibration
-        places = _places_of_two_digits(point.expanded) if point.expanded else _USUAL_PLACES
+        places = places_of_two_digits(point.expanded) if point.expanded else _USUAL_PLACES
         finest = places_for(10.0 ** (1 - places) * abs(point.sensitivity), 3)
         signals = (point.signal, point.nominal_signal, point.signal_deviation)
         return (
@@ -189,24 +193,6 @@ class _Sheet:
             _to_place(point.tolerance, CELSIUS, max(places, 2)),
             point_verdict(point) if one.comparison.tolerance else None,
         )
-
-    def _coefficients(self, fit: SensorFit) -> Table:
-        """They are correlated: each rounded to its own bound, they would not give the curve."""
-        rows = tuple(
-            (stated.result.name, Quantity(stated.result.value, stated.result.unit, 9))
-            for stated in fit.stated
-        )
-        title = msg("Coefficients of {name}, with the digits to use", name=self.calibration.name)
-        return Table(title, (msg("Coefficient"), msg("Value")), rows)
-
-    def _residuals(self, fit: SensorFit) -> Table:
-        t = np.array([point.t for point in self.calibration.points])
-        rows = tuple(
-            (to_place(x, CELSIUS, 2), _two_digits(residual), _two_digits(band))
-            for x, residual, band in zip(t, fit.residuals, fit.band(t), strict=True)
-        )
-        header = ("t", msg("Residual"), msg("Confidence band, P = {p}", p=fit.confidence))
-        return Table(msg("Residuals of {name}", name=self.calibration.name), header, rows)
 
     def steps(self) -> Iterator[Step]:
         one = self.calibration
@@ -236,7 +222,9 @@ class _Sheet:
             tolerance_class=tolerance.name if tolerance else None,
             tolerance_confirmed=tolerance.confirmed if tolerance else None,
             decision_rule=one.comparison.rules.decision if tolerance else None,
-            passed=one.passed,
+            passed=one.outcome and one.outcome == "passed",
+            verdict=one.outcome,
+            visits=[{"t": v.t, "difference": v.difference} for v in one.revisited] or None,
             not_included=list(one.not_included),
             points=[_full(point, stated.result) for point, stated in self.points],
             fit=_fit_details(fit) if fit else None,
@@ -262,14 +250,18 @@ def _full(point: CalibrationPoint, result: Result) -> dict[str, object]:
         signal_deviation=point.signal_deviation,
         sensitivity=point.sensitivity,
         bound=result.bound,
+        k=point.expanded and point.budget.k,
     )
 
 
 def _fit_details(fit: SensorFit) -> dict[str, object]:
+    certified = fit.sensor.certificate.uncertainty if fit.sensor.certificate else ()
     return _present(
         curve=fit.model.form,
         coefficients=dict(fit.coefficients),
+        callendar_van_dusen=fit.callendar_van_dusen,
         range=[fit.sensor.t_min, fit.sensor.t_max],
         residuals=fit.residuals.tolist(),
         residual_std=fit.residual_std,
+        uncertainty=[{"t": t, "U": u} for t, u in certified] or None,
     )

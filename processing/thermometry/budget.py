@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
+from processing import critical
 from processing.bounds import effective_dof
 from processing.errors import InputError
 from processing.messages import Message, Text, msg
@@ -18,6 +20,10 @@ COVERAGE_FACTOR = 2
 Law: TypeAlias = Literal["scatter", "uniform", "normal"]
 Side: TypeAlias = Literal["reference", "sensor"]
 DIVISORS: dict[Law, float] = {"scatter": 1, "uniform": math.sqrt(3), "normal": COVERAGE_FACTOR}
+
+HYSTERESIS = msg("Hysteresis or instability")
+# These differ by chance from point to point. Every other error is common to all the points.
+_INDEPENDENT = ("scatter", "stability")
 
 SOURCES = {
     "scatter": msg("Scatter of the readings"),
@@ -47,6 +53,10 @@ SOURCES_IN_A_SENTENCE = {
     "self_heating": msg("self-heating"),
     "parasitic": msg("parasitic voltages"),
 }
+
+
+def coverage_factor(dof: float) -> float:
+    return max(COVERAGE_FACTOR, critical.student(0.95, dof))
 
 
 def _limit(name: str, help: Message, unit: Text = "±°C", key: str = "") -> Any:
@@ -99,7 +109,7 @@ class Influences:
 @dataclass(frozen=True)
 class Term:
     """`size` is as stated, in `unit`: a standard deviation, a limit, or U. `coefficient` turns it
-    into °C. `source` is a key of SOURCES."""
+    into °C. `source` is a key of SOURCES, or names a further one."""
 
     source: str
     name: Text
@@ -118,6 +128,10 @@ class Term:
     @property
     def u(self) -> float:
         return self.limit / DIVISORS[self.law]
+
+    @property
+    def common(self) -> bool:
+        return self.source not in _INDEPENDENT
 
 
 @dataclass(frozen=True)
@@ -140,10 +154,14 @@ class Budget:
     def dof(self) -> float:
         return effective_dof((term.u, term.dof) for term in self.terms)
 
+    @cached_property
+    def k(self) -> float:
+        return coverage_factor(self.dof)
+
     @property
     def expanded(self) -> float | None:
-        """U with k = 2; None when nothing at all is known."""
-        return COVERAGE_FACTOR * self.u or None
+        """None when nothing at all is known."""
+        return self.k * self.u or None
 
     @property
     def scatter(self) -> tuple[float, float]:

@@ -84,6 +84,11 @@ class Model:
     held: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Message, ...] = ()
 
+    def symbol(self, key: str) -> str:
+        """A file calls the A and B of a resistance curve `alpha` and `beta`."""
+        letters = "AB" if self.form == "resistance" else "αβ"
+        return dict(zip(("alpha", "beta"), letters, strict=True)).get(key, key)
+
     def per_degree(self, t: Floats, sensitivity: Floats) -> Floats:
         """How far an error of 1 °C at a point moves its equation."""
         return (t + KELVIN) ** -2 if self.form == "steinhart-hart" else np.abs(sensitivity)
@@ -93,7 +98,7 @@ class Model:
         return (t + KELVIN) ** 4 if self.form == "steinhart-hart" else None
 
     def coefficients(self, unknowns: Floats) -> tuple[Floats, Floats]:
-        """The coefficients and their derivatives by the unknowns, which may be R0, R0·α, R0·β."""
+        """The coefficients and their derivatives by the unknowns, which may be R0, R0·A, R0·B."""
         jacobian = np.eye(len(unknowns))
         if "R0" not in self.units:
             return unknowns, jacobian
@@ -216,8 +221,8 @@ def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) ->
         notes.append(msg("The term in C applies below 0 °C only."))
     return Model(
         "resistance",
-        "R = R0·(1 + α·t + β·t²" + (" + C·(t − 100)·t³)" if with_c else ")"),
-        r"R = R_{0} \cdot (1 + \alpha \cdot t + \beta \cdot t^{2}"
+        "R = R0·(1 + A·t + B·t²" + (" + C·(t − 100)·t³)" if with_c else ")"),
+        r"R = R_{0} \cdot (1 + A \cdot t + B \cdot t^{2}"
         + (r" + C \cdot (t - 100) \cdot t^{3})" if with_c else ")"),
         units,
         partial(_platinum_design, tuple(units), r0 or 1.0, held.get("C", 0.0)),

@@ -1,4 +1,4 @@
-"""A curve through the calibration points, with bounds in which the NSP does not average out."""
+"""A curve through the calibration points, with its U and the bounds of its coefficients."""
 
 import math
 from collections import Counter
@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing.bounds import Stated, state_result, total_bound
+from processing.bounds import Stated, effective_dof, state_result
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.models.least_squares import Solution, solve
 from processing.record import Rounding
 from processing.series import Component
-from processing.thermometry.budget import COVERAGE_FACTOR, DIVISORS, Term
+from processing.thermometry.budget import DIVISORS, Term, coverage_factor
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.fit_models import STEINHART_HART, FitChoice, Model, choose_model
 from processing.thermometry.individual import individual_sensor
 from processing.thermometry.points import CalibrationPoint
+from processing.thermometry.status import advice
 from processing.thermometry.thermometer import Certificate, Sensor
 
-_SYMBOLS = {"alpha": "α", "beta": "β"}
 _MOST_CERTIFICATE_ROWS = 21
 _ROUND_OFF = 1e-9
 
@@ -63,6 +63,14 @@ class _Errors:
         limits = np.reshape([source.limits for source in self.sources], (-1, len(self.scatter)))
         return np.asarray(influence @ limits.T)
 
+    def type_b(self, gradients: Floats) -> Floats:
+        """A common error moves every point one way; independent ones add in quadrature."""
+        influence, variance = gradients @ self.solution.influence, np.zeros(len(gradients))
+        for term, limits in self.sources:
+            parts = influence * limits / DIVISORS[term.law]
+            variance += parts.sum(axis=1) ** 2 if term.common else (parts**2).sum(axis=1)
+        return np.sqrt(variance)
+
 
 @dataclass(frozen=True, eq=False)
 class SensorFit:
@@ -73,9 +81,10 @@ class SensorFit:
     """Fitted and held, under the names that a calibration file gives them."""
     stated: tuple[Stated, ...]
     sensor: Sensor
+    points: tuple[CalibrationPoint, ...]
+    """One for each temperature."""
     residuals: Floats
     """Point minus curve, °C."""
-    confidence: float
     errors: _Errors
 
     @property
@@ -95,24 +104,34 @@ class SensorFit:
             "The curve has as many coefficients as there are points, so nothing checks it "
             "between them. Add a point."
         )
-        return (unchecked,)
+        finding = msg("The curve passes through every point, so nothing checks it between them.")
+        return (advice(unchecked, finding),)
 
-    def band(self, t: Floats) -> Floats:
-        """The half-width of the confidence band, NSP included, in °C."""
-        gradients = self._gradients(t)
-        parts = zip(self.errors.random(gradients), self.errors.systematic(gradients), strict=True)
-        return np.array(
-            [total_bound(s, self.errors.dof, limits, self.confidence).total for s, limits in parts]
-        )
+    @property
+    def callendar_van_dusen(self) -> dict[str, float] | None:
+        """Of a platinum curve: R0, A, B, C, and the same curve as the α, δ, β of a readout."""
+        nominal = self.sensor.nominal
+        if self.model.form != "resistance" or (nominal and nominal.family != "platinum"):
+            return None
+        r0, a, b, c = (self.coefficients.get(key, 0.0) for key in ("R0", "alpha", "beta", "C"))
+        alpha = a + 100 * b
+        readout = {"alpha": alpha, "delta": -1e4 * b / alpha, "beta": -1e8 * c / alpha + 0.0}
+        return {"R0": r0, "A": a, "B": b, "C": c, **readout}
 
     def expanded(self, t: Floats) -> Floats:
-        """U with k = 2 of a temperature read from the curve, its misfit included, in °C."""
+        """U of a temperature read from the curve, its misfit included, in °C."""
         gradients, errors = self._gradients(t), self.errors
-        random = np.maximum(errors.random(gradients), errors.from_scatter(gradients))
-        divisors = [DIVISORS[source.term.law] for source in errors.sources]
-        systematic = np.linalg.norm(errors.systematic(gradients) / divisors, axis=1)
-        variance = random**2 + systematic**2 + (self.residual_std or 0) ** 2
-        return np.asarray(COVERAGE_FACTOR * np.sqrt(variance))
+        fitted, scatter = errors.random(gradients), errors.from_scatter(gradients)
+        misfit, type_b = self.residual_std or 0.0, errors.type_b(gradients)
+        expanded = []
+        for from_residuals, from_points, rest in zip(fitted, scatter, type_b, strict=True):
+            parts = [(math.hypot(from_residuals, misfit), errors.dof)]
+            if from_points > from_residuals:
+                parts = [(from_points, errors.scatter_dof), (misfit, errors.dof)]
+            parts.append((rest, math.inf))
+            u = math.hypot(*(part for part, _ in parts))
+            expanded.append(coverage_factor(effective_dof(parts)) * u)
+        return np.array(expanded)
 
     def _gradients(self, t: Floats) -> Floats:
         curve = self.sensor.curve
@@ -140,10 +159,18 @@ def fit_curve(
     residuals[np.abs(residuals) < _ROUND_OFF] = 0.0
     errors = _errors(solution, points, model.per_degree(t, sensitivity))
     stated = tuple(
-        _state(key, model.units[key], coefficients[key], row, errors, confidence, rounding)
+        _state(
+            model.symbol(key),
+            model.units[key],
+            coefficients[key],
+            row,
+            errors,
+            confidence,
+            rounding,
+        )
         for key, row in zip(model.units, jacobian, strict=True)
     )
-    fit = SensorFit(model, coefficients, stated, fitted, residuals, confidence, errors)
+    fit = SensorFit(model, coefficients, stated, fitted, tuple(points), residuals, errors)
     return replace(fit, sensor=replace(fitted, certificate=_certificate(fit, points)))
 
 
@@ -159,7 +186,7 @@ def thermistor_through(name: str, t: Floats, resistance: Floats) -> Sensor:
 
 
 def _solve(model: Model, t: Floats, signal: Floats) -> Solution:
-    names = [_SYMBOLS.get(key, key) for key in model.units]
+    names = [model.symbol(key) for key in model.units]
     if (count := len(np.unique(np.rint(t)))) < len(names):
         raise InputError(
             msg(
@@ -194,7 +221,7 @@ def _errors(solution: Solution, points: Sequence[CalibrationPoint], per_degree: 
 
 
 def _state(
-    key: str,
+    symbol: str,
     unit: str,
     value: float,
     gradient: Floats,
@@ -205,7 +232,7 @@ def _state(
     limits = errors.systematic(gradient[None, :])[0].tolist()
     std_error = float(errors.random(gradient[None, :])[0])
     return state_result(
-        _SYMBOLS.get(key, key),
+        symbol,
         unit,
         value,
         std_error=std_error or None,

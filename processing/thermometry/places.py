@@ -33,6 +33,11 @@ def places_for(step: float, digits: int = 1) -> int:
     return digits - 1 - math.floor(math.log10(step))
 
 
+def places_of_two_digits(value: float) -> int:
+    """0.0996 is 0.10."""
+    return places_for(float(f"{abs(value):.2g}"), 2)
+
+
 def labelled(t: float) -> Quantity:
     """The temperature by which a point is named in a sentence."""
     return celsius(rounded(t, 2))

@@ -9,17 +9,16 @@ from processing.charts import Band, Chart, Floats, Layer, Line, Points
 from processing.messages import Message, msg
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.fits import SensorFit
+from processing.thermometry.points import SOURCE_OVERRUN
 from processing.thermometry.thermometer import CELSIUS
 
+CURVE_U = msg("U of the curve")
 _SAMPLES = 80
 
 
 def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
-    t, signal, deviation, expanded = np.array(
-        [
-            (point.t, point.signal, point.deviation, point.expanded or 0)
-            for point in calibration.points
-        ]
+    t, deviation, expanded = np.array(
+        [(point.t, point.deviation, point.expanded or 0) for point in calibration.points]
     ).T
 
     def chart(name: str, title: Message, y: Message, unit: str, *layers: Layer) -> Chart:
@@ -38,14 +37,16 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
     if (fit := calibration.fit) is None:
         return
     grid = np.linspace(fit.sensor.t_min, fit.sensor.t_max, _SAMPLES)
-    band, band_label = fit.band(grid), msg("Confidence band, P = {p}", p=fit.confidence)
+    band = fit.expanded(grid)
+    t, signal, expanded = np.array([(p.t, p.signal, p.expanded or 0) for p in fit.points]).T
+    known = bool(fit.sensor.certificate and fit.sensor.certificate.uncertainty)
     curve, width, observed, axis = _fitted(calibration, fit, grid, band, t, signal)
     yield chart(
         "fit",
         msg("Fitted curve"),
         axis,
         fit.sensor.unit,
-        Band(grid, curve - width, curve + width, band_label),
+        *([Band(grid, curve - width, curve + width, CURVE_U)] if known else []),
         Line(grid, curve, fit.model.formula),
         Points(t, observed, msg("Calibration points")),
     )
@@ -54,8 +55,8 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
         msg("Residuals"),
         msg("Residual"),
         CELSIUS,
-        Band(grid, -band, band, band_label),
-        Points(t, fit.residuals, msg("Residual"), error=errors),
+        *([Band(grid, -band, band, CURVE_U)] if known else []),
+        Points(t, fit.residuals, msg("Residual"), error=expanded if expanded.any() else None),
     )
 
 
@@ -68,11 +69,12 @@ def _tolerance(calibration: Calibration, t: Floats) -> Iterator[Band]:
     if (tolerance := calibration.comparison.tolerance) is None:
         return
     margin = max(0.03 * float(np.ptp(t)), 1.0)
-    low, high = max(t.min() - margin, tolerance.t_min), min(t.max() + margin, tolerance.t_max)
+    low = max(t.min() - margin, tolerance.t_min - SOURCE_OVERRUN)
+    high = min(t.max() + margin, tolerance.t_max + SOURCE_OVERRUN)
     if low < high:
         corners = [x for x in (0, *(span.t_max for span in tolerance.spans)) if low < x < high]
         grid = np.union1d(np.linspace(low, high, _SAMPLES), corners)
-        limit = np.array([tolerance.at(x) for x in grid], dtype=float)
+        limit = np.array([tolerance.at(x, SOURCE_OVERRUN) for x in grid], dtype=float)
         yield Band(grid, -limit, limit, msg("Tolerance"), "limit")
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ from processing.thermometry.tolerances import ToleranceClass
 # reads further still. Both in °C.
 SOURCE_OVERRUN = 1.0
 _SENSOR_OVERRUN = 25.0
+SAME_WITHIN = 0.5
 _ROUND_OFF = 1e-11
 
 
@@ -58,6 +60,16 @@ class Comparison:
     tolerance: ToleranceClass | None = None
     influences: Influences = field(default_factory=Influences)
     rules: Rules = field(default_factory=Rules)
+    same_within: float = SAME_WITHIN
+    """Points this close, in °C, are visits to one temperature."""
+    day: date = field(default_factory=date.today)
+    """That of the work, with which due dates are compared."""
+
+    def certified(self, t: float) -> float | None:
+        """The U in the reference's own file, unless a larger one was typed."""
+        certificate = self.reference.certificate if self.reference else None
+        own = certificate.expanded(t) if certificate else None
+        return own if own and own > (self.influences.reference_uncertainty or 0) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +145,7 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
     signal = float((tested.readings + sensor.junction_emf(tested.junction)).mean())
     deviation = float(sensor.indicated(np.array([signal]))[0]) - t
     budget = _budget(readings, reference, tested, comparison)
-    tolerance = comparison.tolerance.at(t) if comparison.tolerance else None
+    tolerance = comparison.tolerance.at(t, SOURCE_OVERRUN) if comparison.tolerance else None
     return CalibrationPoint(
         t=t,
         set_point=readings.set_point,
@@ -264,17 +276,17 @@ def _circuit_terms(
 def _reference_terms(reference: _Channel, comparison: Comparison) -> Iterator[Term]:
     given, temperatures = comparison.influences, reference.temperatures
     expanded, confirmed = given.reference_uncertainty, True
-    if expanded is None and reference.sensor and (certificate := reference.sensor.certificate):
-        expanded = certificate.expanded(float(temperatures.mean()))
-        confirmed = certificate.confirmed
+    if certified := comparison.certified(float(temperatures.mean())):
+        certificate = reference.sensor.certificate if reference.sensor else None
+        expanded, confirmed = certified, not certificate or certificate.confirmed
     if expanded is not None:
         source = "reference_uncertainty"
         yield Term(
             source, SOURCES[source], "reference", expanded, law="normal", confirmed=confirmed
         )
     stability = given.stability
-    if stability is None and comparison.rules.stability_from_readings and len(temperatures) > 1:
-        stability = float(np.ptp(temperatures)) / 2
+    if comparison.rules.stability_from_readings and len(temperatures) > 1:
+        stability = max(stability or 0, float(np.ptp(temperatures)) / 2)
     for source, limit in (
         ("reference_drift", given.reference_drift),
         ("stability", stability),

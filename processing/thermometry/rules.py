@@ -29,7 +29,7 @@ class Rules:
     required_ranges: tuple[tuple[float, float], ...] = ()
     """Ranges of temperature, each of which must hold a point."""
     stability_from_readings: bool = False
-    """Where no stability is given, take half the range of the reference's readings."""
+    """The source's instability is at least half the range of the reference's readings."""
     modelled_on: Text = None
 
     def __post_init__(self) -> None:

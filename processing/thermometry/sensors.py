@@ -9,7 +9,7 @@ from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, msg
 from processing.thermometry import curves, its90
 from processing.thermometry.coefficients import RESISTANCE, THERMOCOUPLES
-from processing.thermometry.status import Confirmation
+from processing.thermometry.status import Confirmation, advice
 from processing.thermometry.thermometer import Sensor
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХ,–—−‑", "ABEKMHOPCTX.----", " \t\u00a0_")
@@ -198,7 +198,7 @@ def _other_meanings(typed: str, symbol: str, r0: str) -> tuple[Message, ...]:
             r0=r0,
         ),
     }
-    return (meanings[symbol],) if symbol in meanings else ()
+    return (advice(meanings[symbol]),) if symbol in meanings else ()
 
 
 def _old_graduation(number: str) -> Sensor:

@@ -1,8 +1,25 @@
-"""How far a tabulated figure can be trusted."""
+"""How far a tabulated figure can be trusted, and how a doubt is put to a customer."""
 
+from dataclasses import dataclass
 from enum import Enum
 
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Text, msg, options_in
+
+
+@dataclass(frozen=True)
+class _Advice(Message):
+    finding: Message | None = None
+
+
+def advice(warning: Message, finding: Message | None = None) -> Message:
+    """A warning for the operator. A certificate has `finding` in its place, or nothing."""
+    return _Advice(warning.template, warning.values, warning.context, finding)
+
+
+def for_customer(warning: Message) -> Message | None:
+    if isinstance(warning, _Advice):
+        return warning.finding
+    return None if options_in(warning) else warning
 
 
 class Confirmation(Enum):
@@ -23,4 +40,5 @@ class Confirmation(Enum):
             subject=subject,
             reason=reason,
         )
-        return (doubt,)
+        finding = msg("Not confirmed against the standard itself: {subject}.", subject=subject)
+        return (advice(doubt, finding),)

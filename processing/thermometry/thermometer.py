@@ -1,6 +1,7 @@
 """The one interface of every sensor: temperature to signal and back, within a range."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Literal, TypeAlias, TypeVar, cast
 
@@ -26,6 +27,13 @@ def celsius(t: float, digits: int = 7) -> Quantity:
     return Quantity(float(t), CELSIUS, digits)
 
 
+def overdue(name: str, due: date | None, day: date) -> tuple[Message, ...]:
+    """The warning, if a calibration had run out by the `day` of the work."""
+    if due is None or day <= due:
+        return ()
+    return (msg("The calibration of {name} ran out on {date}.", name=name, date=str(due)),)
+
+
 @dataclass(frozen=True)
 class Certificate:
     """What one sensor's calibration adds to its curve.
@@ -36,6 +44,7 @@ class Certificate:
     uncertainty: tuple[tuple[float, float], ...] = ()
     simulated: bool = False
     confirmed: bool = True
+    due: date | None = None
 
     def expanded(self, t: float) -> float | None:
         """U at `t`, interpolated between the calibration points."""
@@ -78,6 +87,9 @@ class Sensor:
     @property
     def sensitivity_unit(self) -> str:
         return f"{self.unit or 1}/{CELSIUS}"
+
+    def overdue(self, day: date) -> tuple[Message, ...]:
+        return overdue(self.name, self.certificate.due if self.certificate else None, day)
 
     def signal(self, t: Values, cold_junction: Junction = 0.0) -> Values:
         """What the meter reads at `t`: E(t) − E(cold junction), or the resistance."""

@@ -52,13 +52,15 @@ class ToleranceClass:
     def warnings(self) -> tuple[Message, ...]:
         return self.status.doubts(msg("the tolerance and range of {title}", title=self.title))
 
-    def span(self, t: float) -> ToleranceBand | None:
-        inside = (s for s in self.spans if s.t_min - _ROUND_OFF <= t <= s.t_max + _ROUND_OFF)
-        return next(inside, None)
+    def span(self, t: float, beyond: float = 0.0) -> ToleranceBand | None:
+        """The band that holds `t`, or else the outer one if it ends no further than `beyond`."""
+        if not self.t_min - beyond - _ROUND_OFF <= t <= self.t_max + beyond + _ROUND_OFF:
+            return None
+        return next((s for s in self.spans if t <= s.t_max + _ROUND_OFF), self.spans[-1])
 
-    def at(self, t: float) -> float | None:
+    def at(self, t: float, beyond: float = 0.0) -> float | None:
         """The tolerance in °C; None outside the range of the class."""
-        span = self.span(t)
+        span = self.span(t, beyond)
         return None if span is None else span.constant + span.slope * abs(t - span.origin)
 
     def undefined_at(self, where: Text) -> Message:

@@ -9,11 +9,11 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.results import Gum
 from processing.series import Component
 from processing.steps import Equation, Step, Table
-from processing.thermometry.budget import COVERAGE_FACTOR, SOURCES, Budget, Law
+from processing.thermometry.budget import SOURCES, Budget, Law
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.fits import SensorFit
 from processing.thermometry.places import labelled
-from processing.thermometry.points import CalibrationPoint
+from processing.thermometry.points import SOURCE_OVERRUN, CalibrationPoint
 from processing.thermometry.thermometer import CELSIUS, celsius
 
 _LAWS: dict[Law, tuple[Message, str]] = {
@@ -24,7 +24,7 @@ _LAWS: dict[Law, tuple[Message, str]] = {
 
 
 def state_deviation(name: str, point: CalibrationPoint, calibration: Calibration) -> Stated:
-    """Δt with its GOST bound, and with the budget's own U at k = 2 as the GUM view."""
+    """Δt with its GOST bound, and with the budget's own U as the GUM view."""
     budget = point.budget
     std_error, dof = budget.scatter
     stated = state_result(
@@ -39,7 +39,7 @@ def state_deviation(name: str, point: CalibrationPoint, calibration: Calibration
     )
     if budget.expanded is None:
         return stated
-    gum = Gum(budget.u, budget.dof, COVERAGE_FACTOR, budget.expanded)
+    gum = Gum(budget.u, budget.dof, budget.k, budget.expanded)
     return stated._replace(
         result=replace(stated.result, n=point.n, gum=gum, budget=budget.contributions, details={})
     )
@@ -169,21 +169,22 @@ def _uncertainty(point: CalibrationPoint, calibration: Calibration) -> tuple[Equ
             "U",
             r"k \cdot u",
             r"# \cdot #",
-            (COVERAGE_FACTOR, budget.u),
-            celsius(COVERAGE_FACTOR * budget.u, 4),
+            (budget.k, budget.u),
+            celsius(budget.k * budget.u, 4),
         ),
     ]
     if math.isfinite(budget.dof):
         formula = r"\frac{u^{4}}{\sum \frac{u_{i}^{4}}{\nu_{i}}}"
-        equations.append(
-            Equation(r"\nu_{\mathrm{eff}}", formula, value=Quantity(budget.dof, digits=3))
-        )
+        equations[-1:-1] = [
+            Equation(r"\nu_{\mathrm{eff}}", formula, value=Quantity(budget.dof, digits=3)),
+            Equation("k", r"\max(2; t(\nu_{\mathrm{eff}}))", value=Quantity(budget.k, digits=4)),
+        ]
     return tuple(equations)
 
 
 def _decision(point: CalibrationPoint, calibration: Calibration) -> tuple[Equation, ...]:
     tolerance, rules = calibration.comparison.tolerance, calibration.comparison.rules
-    span = tolerance.span(point.t) if tolerance else None
+    span = tolerance.span(point.t, SOURCE_OVERRUN) if tolerance else None
     if span is None or point.tolerance is None:
         return ()
     limit = Equation(r"\Delta t_{\max}", value=celsius(point.tolerance, 5))
@@ -215,7 +216,11 @@ def fit_steps(fit: SensorFit) -> Iterator[Step]:
         "The coefficients come from least squares. Each systematic error gives a coefficient x the "
         "limit Σ|∂x/∂li|·Θi over the points, so it does not average out."
     )
-    yield Step("fit", msg("Fitted curve"), tuple(equations), remarks=(method,))
+    of_curve = msg(
+        "In the U of the curve, an error common to all points moves them together, and the "
+        "scatter and the source's instability add in quadrature. The misfit σ is included."
+    )
+    yield Step("fit", msg("Fitted curve"), tuple(equations), remarks=(method, of_curve))
     for stated in fit.stated:
         if stated.steps:
             yield _bound_step(msg("Bound of {name}", name=stated.result.name), stated)

@@ -13,6 +13,7 @@ from processing.errors import InputError
 from processing.series import Component
 from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
+from processing.thermometry.doubts import doubts
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.sensors import sensor
@@ -78,7 +79,7 @@ def test_marks_pass_down_a_chain_of_references(tmp_path):
     assert second.points[0].t == pytest.approx(100)
     assert second.points[0].expanded == pytest.approx(reference.certificate.expanded(100))
     assert second.simulated
-    text = "\n".join(map(str, second.warnings))
+    text = "\n".join(map(str, doubts(second)))
     assert all(word in text for word in ("simulated bench", "unconfirmed", "leaves out"))
 
 
@@ -98,7 +99,8 @@ def test_typed_certificates():
     )
     assert parse_calibration(NTC, "a.toml").temperature(10000) == pytest.approx(25, abs=0.001)
     overdue = parse_calibration("due = 2001-01-01" + SPRT, "a.toml")
-    assert "ran out on 2001-01-01" in str(overdue.warnings[-1])
+    assert "ran out on 2001-01-01" in str(overdue.overdue(datetime.date(2001, 1, 2))[0])
+    assert not overdue.overdue(datetime.date(2001, 1, 1))
 
 
 def test_format_1_stays_readable():

@@ -16,6 +16,7 @@ from processing.steps import Table
 from processing.thermometry.analysis import CalibrationAnalysis, analyse
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.points import CalibrationPoint
+from processing.thermometry.tables import coverage_factors
 from processing.thermometry.thermometer import CELSIUS
 from processing.thermometry.working import point_verdict, state_deviation
 from ui.laboratory import LABELS, Laboratory
@@ -209,8 +210,9 @@ class _Certificate:
             return
         yield Paragraph(
             msg(
-                "U is the standard uncertainty u times the coverage factor k = 2, which for a "
-                "normal law covers about 95 %."
+                "U is the standard uncertainty u times the coverage factor k = {k}, and covers "
+                "about 95 %.",
+                k=coverage_factors(self.calibration),
             )
         )
         if len(points) <= _MOST_BUDGETS:

@@ -11,6 +11,7 @@ from processing.series import Component
 from processing.thermometry.analysis import Failure, analyse
 from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
+from processing.thermometry.doubts import doubts
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.rules import PROCEDURES, Rules
@@ -121,22 +122,23 @@ def test_decision_rules(error, simple, guarded):
 def test_no_verdict_outside_the_class_or_without_u_for_a_guard():
     found = calibrate(PT100, [off_by(100, 0), off_by(500, 3)], Comparison(tolerance=CLASS_A))
     assert [point.passed for point in found.points] == [True, None]
-    assert "No tolerance is defined at 500 °C" in said(found.warnings)
-    assert str(found.verdict).endswith("at 100 °C.")
+    assert "No tolerance is defined at 500 °C" in said(doubts(found))
+    assert (found.outcome, found.passed) == ("incomplete", None)
+    assert str(found.verdict).endswith("could not be judged at 500 °C.")
     guarded = Comparison(tolerance=CLASS_A, rules=Rules(decision="guarded"))
     found = calibrate(PT100, [off_by(100, 0)], guarded)
     assert found.passed is None
-    assert "guarded rule needs U" in said(found.warnings)
+    assert "guarded rule needs U" in said(doubts(found))
 
 
 def test_warnings_that_bear_on_trust():
     meter = (Component("old meter", 0.01, confirmed=False),)
     readings = PointReadings([50, 50.4], [119.3, 119.6], meter=meter, set_point=70)
     rules = replace(PROCEDURES["gost-8.461"], min_points=2, min_readings=3, max_offset=10)
-    text = said(calibrate(PT100, [readings], Comparison(tolerance=CLASS_A, rules=rules)).warnings)
+    text = said(doubts(calibrate(PT100, [readings], Comparison(tolerance=CLASS_A, rules=rules))))
     for expected in (
         "U is too large for the class",
-        "k = 2 covers less than 95 %",
+        "U rests on few readings",
         "Unconfirmed accuracy figure: Meter of the sensor: old meter",
         "No conformity to that standard is claimed",
         "more points",

@@ -85,7 +85,7 @@ def test_a_heading_in_capitals_and_a_bound_with_its_unit(calibrate):
     assert point["expanded"] == pytest.approx(2 * 10 / 41.37 / 3**0.5, rel=1e-3)
 
 
-def test_repeated_rows_are_one_point_wherever_they_stand(calibrate):
+def test_rows_taken_in_cycles_are_one_point(calibrate):
     text = "t,R\n100.0,138.52\n0.0,100.01\n100.1,138.55\n0.1,100.06\n99.9,138.47\n"
     (sensor,) = calibrate(text, "--sensor Pt100 --class A --json").json["sensors"]
     assert [(point["n"], round(point["t"], 2)) for point in sensor["points"]] == [

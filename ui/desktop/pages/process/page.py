@@ -283,12 +283,14 @@ def _process(
 ) -> Processed:
     if table is None and procedure.needs_table:
         raise InputError(msg("Open, drop or paste a table."), "missing")
+    details = {key: entry for key in DETAILS if (entry := given.get(f"certificate.{key}"))}
+    if table and details:
+        stated = CertificateDetails.model_validate(details)
+        table = replace(table, provenance=replace(table.provenance, certificate=stated))
     analysis, provenance = build(procedure, given).run(table)
     analysis = replace(
         analysis,
         warnings=tuple(in_form_terms(warning, labels) for warning in analysis.warnings),
         notes=tuple(in_form_terms(note, labels) for note in analysis.notes),
     )
-    if details := {key: entry for key in DETAILS if (entry := given.get(f"certificate.{key}"))}:
-        provenance = replace(provenance, certificate=CertificateDetails.model_validate(details))
     return with_charts(Processed(analysis, provenance))

@@ -1,0 +1,76 @@
+"""The tables that follow a calibration's points, in a result and on a certificate alike."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from processing.messages import Quantity, Text, msg
+from processing.steps import Table
+from processing.thermometry.calibration import Calibration
+from processing.thermometry.fits import SensorFit
+from processing.thermometry.places import places_of_two_digits, to_place
+from processing.thermometry.plots import CURVE_U
+from processing.thermometry.thermometer import CELSIUS
+
+_MOST_PLACES = 5
+_COEFFICIENT_DIGITS = 9
+_HELD_UNITS = {"R0": "Ω", "C": "1/°C⁴"}
+_READOUT = (("R0", "R0", "Ω"), ("α", "alpha", "1/°C"), ("δ", "delta", "°C"), ("β", "beta", "°C"))
+
+
+def coverage_factors(one: Calibration) -> Text:
+    """The one k of all its points, or the least and the greatest."""
+    ks = {round(point.budget.k, 2) for point in one.points if point.expanded}
+    low, high = Quantity(min(ks)), Quantity(max(ks))
+    return low if low == high else msg("{low} to {high}", low=low, high=high)
+
+
+def further_tables(one: Calibration) -> Iterator[Table]:
+    if one.revisited:
+        yield _visits(one)
+    if one.fit:
+        yield _coefficients(one.name, one.fit)
+        yield from _curve(one.name, one.fit)
+
+
+def _two_digits(value: float) -> Quantity:
+    return to_place(value, CELSIUS, min(places_of_two_digits(value), _MOST_PLACES) if value else 0)
+
+
+def _visits(one: Calibration) -> Table:
+    rows = tuple(
+        (to_place(visits.t, CELSIUS, 2), len(visits.points), _two_digits(visits.difference))
+        for visits in one.revisited
+    )
+    title = msg("Hysteresis or instability of {name}", name=one.name)
+    return Table(title, ("t", msg("Visits"), msg("Later Δt minus earlier")), rows)
+
+
+def _coefficients(name: str, fit: SensorFit) -> Table:
+    """They are correlated: each rounded to its own bound, they would not give the curve."""
+    header: tuple[Text, ...] = (msg("Coefficient"), msg("Value"))
+    units = {key: _HELD_UNITS[key] for key in fit.model.held} | dict(fit.model.units)
+    rows: list[tuple[Text, ...]] = [
+        (fit.model.symbol(key), Quantity(fit.coefficients[key], units[key], _COEFFICIENT_DIGITS))
+        for key in sorted(units, key=lambda key: (key != "R0", key in fit.model.held))
+    ]
+    if both := fit.callendar_van_dusen:
+        header += (msg("The same curve for a readout"), msg("Value"))
+        rows = [
+            (*row, symbol, Quantity(both[key], unit, _COEFFICIENT_DIGITS))
+            for row, (symbol, key, unit) in zip([*rows, ("C", 0)], _READOUT, strict=False)
+        ]
+    title = msg("Coefficients of {name}, with the digits to use", name=name)
+    return Table(title, header, tuple(rows))
+
+
+def _curve(name: str, fit: SensorFit) -> Iterator[Table]:
+    t = np.array([point.t for point in fit.points])
+    columns: dict[Text, list[Quantity]] = {"t": [to_place(x, CELSIUS, 2) for x in t]}
+    if fit.dof:
+        columns[msg("Residual")] = [*map(_two_digits, fit.residuals)]
+    if fit.sensor.certificate and fit.sensor.certificate.uncertainty:
+        columns[CURVE_U] = [*map(_two_digits, fit.expanded(t))]
+    if len(columns) > 1:
+        rows = tuple(zip(*columns.values(), strict=True))
+        yield Table(msg("Fitted curve of {name}", name=name), tuple(columns), rows)
