@@ -9,14 +9,20 @@ from processing.errors import MetrobenchError
 from processing.messages import Message, msg
 
 Function: TypeAlias = Literal[
-    "dc-voltage", "dc-current", "resistance", "resistance-4w", "temperature"
-]
+    "dc-voltage", "dc-current", "resistance", "resistance-4w", "temperature",
+    "ac-voltage", "ac-current", "frequency",
+]  # fmt: skip
+# These have neither an integration time nor autozero, and no offset can be subtracted from them.
+ALTERNATING = ("ac-voltage", "ac-current", "frequency")
 UNITS: dict[Function, str] = {
     "dc-voltage": "V",
     "dc-current": "A",
     "resistance": "Ω",
     "resistance-4w": "Ω",
     "temperature": "°C",
+    "ac-voltage": "V",
+    "ac-current": "A",
+    "frequency": "Hz",
 }
 FUNCTION_NAMES: dict[Function, Message] = {
     "dc-voltage": msg("DC voltage"),
@@ -24,6 +30,9 @@ FUNCTION_NAMES: dict[Function, Message] = {
     "resistance": msg("Resistance, two wires"),
     "resistance-4w": msg("Resistance, four wires"),
     "temperature": msg("Temperature"),
+    "ac-voltage": msg("AC voltage"),
+    "ac-current": msg("AC current"),
+    "frequency": msg("Frequency"),
 }
 
 
@@ -103,11 +112,30 @@ class Instrument(Protocol):
         """Return the instrument to local control and free the link. Never raises."""
 
 
+class Standing(enum.Enum):
+    """Of the readings given since a meter's settings were last read back."""
+
+    CHECKED = enum.auto()
+    UNCHECKED = enum.auto()
+    SPOILT = enum.auto()
+    """The settings were found changed, at a moment that is not known."""
+
+
 class Meter(Instrument, Protocol):
-    def read(self, count: int = 1, *, again: bool = False) -> Sequence[Sequence[Reading]]:
+    standing: Standing
+    caveats: list[Message]
+    """The settings that it did not take, known once it is open."""
+
+    def confirm(self) -> None:
+        """Read the settings back if any reading is unchecked, even after a fault or a stop."""
+
+    def read(
+        self, count: int = 1, *, again: bool = False, defer: bool = False
+    ) -> Sequence[Sequence[Reading]]:
         """For each channel, in the order given, the same number (1 to `count`) of new readings.
 
         `again` promises the same call at once, which a fast meter may then begin ahead of it.
+        `defer` lets the settings be read back only now and then; the caller must heed `standing`.
         """
 
 

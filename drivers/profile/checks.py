@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from drivers.interface import UNITS, ChannelSetup
+from drivers.interface import ALTERNATING, UNITS, ChannelSetup
 from drivers.profile.model import Profile, spans
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, msg
@@ -29,6 +29,8 @@ def check_setup(profile: Profile, setup: ChannelSetup) -> None:
         _check_choice(profile, "transducer", setup.transducer, transducers)
     _check_frequency(profile, setup)
     _check_range(profile, setup)
+    if setup.nplc is not None and setup.function in ALTERNATING:
+        raise _no_such_setting(profile, "nplc")
     if setup.nplc is not None:
         _check_nplc(profile, setup.nplc)
     if setup.autozero is False and not profile.sets_autozero(setup):
@@ -72,6 +74,8 @@ def _check_choice(profile: Profile, key: str, given: str | None, choices: Sequen
 
 
 def _check_frequency(profile: Profile, setup: ChannelSetup) -> None:
+    if setup.frequency is not None and not setup.function.startswith("ac-"):
+        raise SetupError("frequency", msg("Only AC voltage and AC current take a frequency."))
     bands = [figure.frequency for figure in profile.figures(setup.function) if figure.frequency]
     if bands and not any(low <= (setup.frequency or -1) <= high for low, high in bands):
         problem = msg(
@@ -87,6 +91,8 @@ def _check_frequency(profile: Profile, setup: ChannelSetup) -> None:
 def _check_range(profile: Profile, setup: ChannelSetup) -> None:
     ranges, unit = profile.ranges(setup.function, setup.input), UNITS[setup.function]
     choices = [Quantity(value, unit, digits=10) for value in ranges]
+    table = profile.table(setup.function)
+    stood_in_for = profile.ranges(table.ranges_of) if table.ranges_of and table.lowest_range else ()
     if setup.range is not None and not 0 < setup.range < math.inf:
         raise SetupError("range", msg("It must be above {limit}.", limit=0))
     if setup.range is None:
@@ -98,9 +104,9 @@ def _check_range(profile: Profile, setup: ChannelSetup) -> None:
             )
             raise SetupError("range", problem)
     elif not ranges:
-        if setup.transducer:
+        if setup.transducer or (setup.function == "frequency" and profile.sets_ranges):
             raise _no_such_setting(profile, "range")
-    elif not any(math.isclose(setup.range, value) for value in ranges):
+    elif not any(math.isclose(setup.range, value) for value in (*ranges, *stood_in_for)):
         holding = next((value for value in ranges if value > setup.range), ranges[-1])
         problem = msg(
             "{model} has no range {given}. Did you mean {nearest}? The ranges are: {choices}.",

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from drivers.interface import UNITS, ChannelSetup, Function
+from drivers.interface import ALTERNATING, UNITS, ChannelSetup, Function
 from drivers.profile.schema import (
     ConditionalFigure,
     Figure,
@@ -17,7 +17,7 @@ from drivers.profile.schema import (
     Transducers,
 )
 from processing.accuracy import Span, leads
-from processing.messages import Message, msg
+from processing.messages import Message, Quantity, msg
 from processing.series import Component
 
 
@@ -98,7 +98,8 @@ class Profile:
         rows = self.table(self.table(function).ranges_of or function).ranges
         input = input or next(iter(self.inputs), None)
         usable = (row for row in rows if not row.inputs or input in row.inputs)
-        return tuple(sorted(usable, key=lambda row: row.range))
+        lowest = self.table(function).lowest_range
+        return tuple(sorted((row for row in usable if row.range >= lowest), key=lambda r: r.range))
 
     def ranges(self, function: Function, input: str | None = None) -> tuple[float, ...]:
         return tuple(row.range for row in self.rows(function, input))
@@ -121,13 +122,18 @@ class Profile:
         return any(part.lower() in identity.lower() for part in self.file.identity)
 
     def complete(self, setup: ChannelSetup) -> ChannelSetup:
-        """The set-up with the profile's defaults in place of what it leaves open."""
-        ranges = self.ranges(setup.function, setup.input)
+        """The set-up with the profile's defaults in place of what it leaves open.
+
+        A range or an integration time that the instrument lacks gives way to the nearest.
+        """
+        ranges, timing = self.ranges(setup.function, setup.input), self.file.timing
+        full_scale = setup.range and max(setup.range, self.table(setup.function).lowest_range)
+        nplc = None if setup.function in ALTERNATING else setup.nplc or timing.default_nplc
         return replace(
             setup,
-            range=ranges[0] if len(ranges) == 1 else setup.range,
+            range=ranges[0] if len(ranges) == 1 else full_scale,
             input=setup.input or next(iter(self.inputs_of(setup.function)), None),
-            nplc=setup.nplc or self.file.timing.default_nplc,
+            nplc=nplc and min(nplc, timing.most_nplc or nplc),
             autozero=setup.autozero is not False if self.sets_autozero(setup) else None,
         )
 
@@ -146,6 +152,9 @@ class Profile:
             basic = replace(basic, constant=basic.constant + extra)
         if table.leads and not nulled:
             return basic, replace(leads(table.leads), unit=basic.unit)
+        if table.offset and not nulled:
+            name = msg("Zero offset that was not nulled")
+            return basic, Component(name, table.offset, confirmed=basic.confirmed, unit=basic.unit)
         return (basic,)
 
     def basic(
@@ -196,6 +205,24 @@ class Profile:
                     nplc=setup.nplc,
                 )
             )
+        used, unit = self.complete(setup), UNITS[setup.function]
+        if setup.range and used.range and setup.range < self.table(setup.function).lowest_range:
+            found.append(
+                msg(
+                    "{model} has no range of {asked} for this function, so {used} was used.",
+                    model=self.title,
+                    asked=Quantity(setup.range, unit, digits=10),
+                    used=Quantity(used.range, unit, digits=10),
+                )
+            )
+        if setup.nplc and used.nplc and used.nplc < setup.nplc:
+            found.append(
+                msg(
+                    "On 50 Hz mains {model} takes at most nplc = {used}, so that was used.",
+                    model=self.title,
+                    used=used.nplc,
+                )
+            )
         if setup.autozero is False:
             found.append(
                 msg(
@@ -235,7 +262,8 @@ class Profile:
         return float(f"1e{math.floor(math.log10(full_scale / counts) + 1e-9)}")
 
     def sets_autozero(self, setup: ChannelSetup) -> bool:
-        return bool(self.file.commands.autozero) and self.table(setup.function).autozero
+        has_one = self.table(setup.function).autozero and setup.function not in ALTERNATING
+        return bool(self.file.commands.autozero) and has_one
 
 
 def spans(names: Sequence[str]) -> list[str]:

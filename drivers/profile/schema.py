@@ -159,6 +159,15 @@ class Surcharge(Section):
     per_unit: Positive
 
 
+class HighImpedance(Section):
+    """What lifts a voltmeter's input from 10 MΩ, on the ranges `up_to` a limit."""
+
+    command: Command
+    up_to: Positive
+    on_autorange: CommandList = ()
+    """In its place, where it is taken only on a low range."""
+
+
 class Transducers(Section):
     """Sensors that the instrument converts by itself, with the code that each has in commands."""
 
@@ -180,6 +189,16 @@ class FunctionTable(Figure):
     autozero: bool = True
     """False where this function has no autozero command."""
     leads: NonNegative = 0.0
+    offset: NonNegative = 0.0
+    """What a data sheet adds to its figures unless the input was nulled."""
+    lowest_range: NonNegative = 0.0
+    """Of `ranges_of`; it stands in for the lower ones."""
+    reading_time: NonNegative = 0.0
+    """Settling, on top of that of `timing`."""
+    high_impedance: HighImpedance | None = None
+    optional: CommandList = ()
+    """Settings that not every unit has. A refusal is told, and stops nothing."""
+    watch: CommandList = ()
     surcharge: Surcharge | None = None
     scale: Positive = 1.0
     configure: CommandList = ()
@@ -209,6 +228,8 @@ class Timing(Section):
     nplc_between: tuple[Positive, Positive] | None = None
     default_nplc: Positive | None = None
     """Also the shortest integration for which the accuracy figures are taken to hold."""
+    most_nplc: Positive | None = None
+    """On 50 Hz mains; it stands in for the higher ones."""
     reading_time: NonNegative = 0.0
     update_period: Positive | None = None
     max_burst: Annotated[int, Field(ge=1)] = 1
@@ -239,6 +260,10 @@ class Commands(Section):
     scan: CommandList = ()
     verify: CommandList = ("CONF?",)
     verify_autorange: CommandList = ("FUNC?",)
+    read_back: bool = True
+    """Whether a setting made with `A:B value` is also asked with `A:B?`."""
+    watch: CommandList = ()
+    """Further queries whose answers must not change, if the unit knows them."""
 
     read: CommandList = ("READ?",)
     burst_size: CommandList = ("SAMP:COUN {count}",)

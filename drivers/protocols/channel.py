@@ -15,6 +15,9 @@ _SCPI_FUNCTIONS = {
     "resistance": "RES",
     "resistance-4w": "FRES",
     "temperature": "TEMP",
+    "ac-voltage": "VOLT:AC",
+    "ac-current": "CURR:AC",
+    "frequency": "FREQ",
 }
 # Some meters report a range by its full scale: 1010 for 1000 V, 120 MΩ for 100 MΩ.
 _OVERRANGE = 1.25

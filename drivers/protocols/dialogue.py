@@ -5,17 +5,22 @@ import time
 from collections.abc import Iterable, Mapping
 
 from drivers.interface import InstrumentError, Interrupted, LinkFault
-from drivers.links.link import Link, NoReply, garbled, shown
+from drivers.links.link import Link, NoReply, decoded, garbled, shown
 from drivers.profile import Profile
 from drivers.profile.patterns import reply_pattern
 from drivers.profile.schema import PLACEHOLDER
 from processing.messages import msg
 
 DEVICE_CLEAR = "\x03"
-IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*,[ -~]*|ver\.\w+,[\d.]+")
+IDENTITY = re.compile(r"[^\W\d_][^,]*,[^,]*,[^,]*,.*|ver\.\w+,[\d.]+")
 _ERROR = re.compile(r"([+-]?\d{1,6})(?:\s*,.*)?")
 _REFUSAL = re.compile(r'-1\d\d\s*,\s*".*')
+_BLOCK_HEADER = re.compile(r"^#9\d{9} *")
 _LONGEST_ERROR_QUEUE = 32
+# A meter that counts on DTR/DSR holds about 100 characters, and most computers ignore that signal.
+_SMALL_BUFFER = 80
+# How long a query that may be unknown is waited for, before the identity is asked after it.
+_NETWORK_GLANCE, _SERIAL_GLANCE = 0.05, 0.4
 
 
 def fill(templates: Iterable[str], values: Mapping[str, str]) -> tuple[str, ...]:
@@ -32,12 +37,29 @@ class Dialogue:
         self._sent: set[bytes] = set()
         self._ahead: tuple[str, ...] | LinkFault | None = None
         self._echoes = False
+        self._identity = ""
         self.recognised = False
+        self._unanswered = 0
+        self._errors: list[str] = []
+        has_small_buffer = profile.file.link.flow_control == "dtr-dsr" and self._commands.errors
+        self._paces = bool(has_small_buffer) and link.address.kind != "visa"
+
+    @property
+    def is_ahead(self) -> bool:
+        return self._ahead is not None
 
     def write(self, *commands: str) -> None:
         for command in commands:
             self._sent.add(line := command.encode("ascii"))
+            if self._paces and command != self._commands.errors:
+                self._make_room(len(line + self._line_end))
             self._link.send(line + self._line_end)
+
+    def _make_room(self, size: int) -> None:
+        """A reply shows that the instrument has worked through all that came before its query."""
+        if self._unanswered and self._unanswered + size > _SMALL_BUFFER:
+            self._errors = self.queued_errors()
+        self._unanswered += size
 
     def ask(self, *commands: str, timeout: float | None = None) -> str:
         """Send commands, the last of them a query, and return its reply."""
@@ -49,13 +71,17 @@ class Dialogue:
                 raise LinkFault(msg("The link is out of step and has not been restored."))
             self._expect_silence()
             self.write(*commands)
-        since, timeout = time.perf_counter(), timeout or self._link.timeout
+        return self._reply(timeout or self._link.timeout)
+
+    def _reply(self, timeout: float) -> str:
+        since = time.perf_counter()
         while self._is_echo(line := self._link.line(since, timeout)):
             pass
-        reply = line.decode("latin-1")
+        self._unanswered = 0
+        reply = decoded(line)
         if not reply.replace("\t", " ").isprintable():
             raise garbled(line)
-        return reply
+        return _BLOCK_HEADER.sub("", reply) if reply[0] == "#" else reply
 
     def ask_ahead(self, *commands: str) -> None:
         """Send what the next `ask` will ask. A fault waits for it, and spoils no earlier reply."""
@@ -74,8 +100,32 @@ class Dialogue:
                     return reply
             except NoReply:
                 self.identify()
-            self._queued_errors()
+            self.queued_errors()
         return None
+
+    def glance(self, query: str) -> str | None:
+        """`ask_if_known` without its wait: replies keep their order, so the identity ends it."""
+        link = self._link
+        if link.address.kind == "visa":
+            patience = link.timeout
+        else:
+            patience = _SERIAL_GLANCE if link.address.is_serial else _NETWORK_GLANCE
+        try:
+            reply = self.ask(query, timeout=patience)
+        except LinkFault as fault:
+            if isinstance(fault, Interrupted) or not link.is_open:
+                raise
+            self.write(self._commands.identify)
+            if (reply := self._reply(link.timeout)) == self._identity:
+                return None
+            if self._reply(link.timeout) != self._identity:
+                raise
+        return None if _REFUSAL.fullmatch(reply) else reply
+
+    def drop_ahead(self) -> None:
+        """Fetch a reading that was begun ahead, and is not wanted after all."""
+        if isinstance(self._ahead, tuple):
+            self.ask(*self._ahead)
 
     def _expect_silence(self) -> None:
         """Whatever came unasked would be taken for the next reply."""
@@ -99,7 +149,7 @@ class Dialogue:
 
     def identify(self) -> str:
         """Skip all that comes before the identity: after it, replies and queries are in step."""
-        self._ahead = None
+        self._ahead, self._unanswered, self._errors = None, 0, []
         if self._link.address.is_serial:
             self._abort()
             self._link.drain()
@@ -116,13 +166,17 @@ class Dialogue:
                 raise
             if line in self._sent:
                 self._echoes = True
-            elif self._is_identity(text := line.decode("latin-1")):
+            elif not self._is_identity(text := decoded(line)):
+                heard = line
+            elif text.isascii() or line == heard or text == self._identity:
+                self._identity, self._unanswered = text, 0
                 return text
             else:
-                heard = line
+                heard = line  # Noise looks like foreign letters, but does not come twice alike.
+                self.write(self._commands.identify)
 
     def _is_identity(self, text: str) -> bool:
-        if not (text.isascii() and text.isprintable()):
+        if not text.isprintable():
             return False
         self.recognised = self._profile.recognises(text)
         if not self.recognised and IDENTITY.fullmatch(text):
@@ -153,8 +207,8 @@ class Dialogue:
                     )
                 )
 
-    def _queued_errors(self) -> list[str]:
-        errors: list[str] = []
+    def queued_errors(self) -> list[str]:
+        errors, self._errors = self._errors, []
         while self._commands.errors and len(errors) < _LONGEST_ERROR_QUEUE:
             reply = self.ask(self._commands.errors)
             if not (found := _ERROR.fullmatch(reply)):
@@ -164,9 +218,19 @@ class Dialogue:
             errors.append(shown(reply))
         return errors
 
-    def check_errors(self) -> None:
-        """Empty the error queue. Anything in it means that a setting was not taken."""
-        if errors := self._queued_errors():
+    def refusal(self, command: str) -> str:
+        """Send a command, and return it with the error that it caused; or nothing."""
+        self.write(command)
+        errors = self.queued_errors()
+        return f"{command} → {errors[0]}" if errors else ""
+
+    def check_errors(self, *suspects: str) -> None:
+        """Empty the error queue. Anything in it means that a setting was not taken.
+
+        The `suspects` are then sent again one by one, to name the one at fault.
+        """
+        if errors := self.queued_errors():
+            errors = [*filter(None, map(self.refusal, suspects))] or errors
             raise InstrumentError(
                 msg(
                     "{model} refused its settings: {errors}. Check the plan's function, range "
@@ -180,6 +244,7 @@ class Dialogue:
         """Return to local control. A bus does that with its own signal as it closes."""
         if self._link.address.kind == "visa":
             return
+        self._unanswered = 0
         if busy and self.recognised and self._link.address.is_serial:
             self._abort()
         if self.recognised or self._commands.remote:

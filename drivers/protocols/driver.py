@@ -13,6 +13,7 @@ from drivers.interface import (
     Interrupted,
     LinkFault,
     Reading,
+    Standing,
 )
 from drivers.links.address import parse_address
 from drivers.links.link import Link, Traffic
@@ -86,6 +87,11 @@ class Driver(abc.ABC):
             raise LinkFault(error.message) from error
 
     def _start(self) -> None:
+        self._reconnect()
+        self._configure()
+        self.in_step = True
+
+    def _reconnect(self) -> None:
         self.in_step = False
         self.link.connect()
         identity = self._synchronise()
@@ -98,8 +104,6 @@ class Driver(abc.ABC):
                 )
             )
         self.identity = identity
-        self._configure()
-        self.in_step = True
 
     def interrupt(self) -> None:
         self.link.interruption.set()
@@ -146,6 +150,9 @@ class Driver(abc.ABC):
 
 
 class MeterDriver(Driver):
+    standing = Standing.CHECKED
+    _may_defer = False
+
     def __init__(
         self,
         profile: Profile,
@@ -157,14 +164,21 @@ class MeterDriver(Driver):
     ) -> None:
         super().__init__(profile, connection, clock, traffic)
         self.channels = [profile.complete(setup) for setup in channels]
+        self.caveats: list[Message] = []
         self.burst = min(burst, profile.file.timing.max_burst)
         self.period = connection.update_period or profile.file.timing.update_period or 0.0
 
     @abc.abstractmethod
     def _read(self, count: int) -> Sequence[Sequence[Reading]]: ...
 
-    def read(self, count: int = 1, *, again: bool = False) -> Sequence[Sequence[Reading]]:
+    def confirm(self) -> None:
+        """Only a meter that defers its checks has anything to do."""
+
+    def read(
+        self, count: int = 1, *, again: bool = False, defer: bool = False
+    ) -> Sequence[Sequence[Reading]]:
         self._begin()
+        self._may_defer = defer
         readings = self._read(max(1, min(count, self.burst)))
         if again:
             self._ask_ahead()

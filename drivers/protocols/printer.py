@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from drivers.interface import Reading
-from drivers.links.link import garbled
+from drivers.links.link import decoded, garbled
 from drivers.profile.patterns import reply_pattern
 from drivers.protocols.dialogue import Dialogue
 from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
@@ -59,7 +59,7 @@ class Printer(MeterDriver):
         since, ignore = time.perf_counter(), self.profile.file.replies.ignore
         sweep: dict[ReadingFormat, Reading] = {}
         while len(sweep) < len(self._lines):
-            text = _decode(self.link.line(since, self._timeout))
+            text = decoded(self.link.line(since, self._timeout))
             if ignore and reply_pattern(ignore).fullmatch(text):
                 continue
             matches = {line: found for line in self._lines if (found := line.match(text))}
@@ -68,11 +68,3 @@ class Printer(MeterDriver):
             sweep |= {line: line.reading(m) for line, m in matches.items() if line.is_mine(m)}
         self._last_read = time.perf_counter()
         return [[sweep[line]] for line in self._lines]
-
-
-def _decode(line: bytes) -> str:
-    """Units such as °C and Ω come in either encoding."""
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("latin-1")

@@ -19,6 +19,9 @@ FUNCTION_NODES: dict[Function, str] = {
     "resistance": "RESistance",
     "resistance-4w": "FRESistance",
     "temperature": "TEMPerature",
+    "ac-voltage": "VOLTage:AC",
+    "ac-current": "CURRent:AC",
+    "frequency": "FREQuency",
 }
 _QUEUE_DEPTH = 20
 

@@ -18,6 +18,9 @@ USUAL_VALUES: dict[Function, float] = {
     "resistance": 100.0,
     "resistance-4w": 100.0,
     "temperature": 25.0,
+    "ac-voltage": 1.0,
+    "ac-current": 0.01,
+    "frequency": 1000.0,
 }
 
 

@@ -113,9 +113,9 @@ METERS = {
     "hp-34420a": (
         [ChannelSetup("dc-voltage", 10, "2")], HP_READING, "\r\n",
         f"""{CLEAR} | SYST:REM | *IDN? → HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0 | *RST | *CLS
-        CONF:VOLT:DC DEF,DEF,(@FRONT2) | SENS2:VOLT:DC:RANG 10 | SENS2:VOLT:DC:NPLC 10
-        INP:FILT OFF | {NO_ERROR} | SENS2:VOLT:DC:RANG? → +1.00000000E+01 | {HP34420A}
-        READ? → +1.26283000E-04 | {HP34420A} | SYST:LOC""",
+        CONF:VOLT:DC DEF,DEF,(@FRONT2) | SENS2:VOLT:DC:RANG 10 | {NO_ERROR}
+        SENS2:VOLT:DC:NPLC 10 | INP:FILT OFF | {NO_ERROR} | SENS2:VOLT:DC:RANG? → +1.00000000E+01
+        {HP34420A} | READ? → +1.26283000E-04 | {HP34420A} | SYST:LOC""",
     ),
     "digital-potentiometer": (
         [ChannelSetup("dc-voltage", 1)], [Reading(0.67144, 1)], "\n",
