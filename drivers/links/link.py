@@ -26,6 +26,7 @@ _MOST_BYTES = 4_000_000
 _LONGEST_CONNECT = 5.0
 _LONGEST_DRAIN = 1.0
 _QUIET = 0.05
+_BITS_A_BYTE = 11
 
 
 class NoReply(LinkFault):
@@ -45,6 +46,10 @@ class Link:
         self.timeout = timeout
         self.interruption = threading.Event()
         self.buffer = bytearray()
+        self.dropped_bytes = b""
+        self.speed = 1.0
+        """A simulation that compresses time shortens the pauses too."""
+        self._busy_until = 0.0
         self._traffic = traffic
         self._port: Port | None = None
 
@@ -92,6 +97,14 @@ class Link:
             self._connected().send(data)
         except OSError as error:
             raise self._lost(error) from error
+        # A serial port takes the bytes long before they have left it.
+        on_the_wire = len(data) * _BITS_A_BYTE / self.settings.baud_rate * self.address.is_serial
+        self._busy_until = time.perf_counter() + on_the_wire / self.speed
+
+    def keep_quiet(self, seconds: float) -> None:
+        """Wait until no byte has been sent or received for this long."""
+        while (left := self._busy_until + seconds / self.speed - time.perf_counter()) > 0:
+            time.sleep(left)
 
     def receive(self, patience: float = 0.0) -> bool:
         """Add to the buffer what has come, waiting one short slice at most."""
@@ -102,7 +115,9 @@ class Link:
             raise self._lost(error) from error
         if data and self._traffic:
             self._traffic("<", data)
-        self.buffer += data
+        if data:
+            self._busy_until = time.perf_counter()
+        self.buffer += data.translate(None, self.dropped_bytes) if self.dropped_bytes else data
         if len(self.buffer) > _MOST_BYTES:
             raise garbled(self.buffer)
         return bool(data)
