@@ -55,7 +55,9 @@ _PLAIN = {
     "ppm": ("1e-6", "1", ""),
     "dB": ("1", "", "дБ"),
     "lx": ("1", "", "лк lux"),
-    "rpm": ("1/60", "1/s", "об/мин"),
+    # A turn or a cycle counts as 1, as in the SI. It is 2π only where it meets an angle.
+    "rev": ("1", "1", "об"),
+    "rpm": ("1/60", "1/s", "об/мин об./мин r/min"),
     "atm": ("101325", "Pa", "атм"),
     "mmHg": ("133.322387415", "Pa", "ммрт.ст. ммртст"),
     "psi": ("6894.757293168", "Pa", ""),
@@ -91,6 +93,11 @@ _WORDS = {
 _ENGINEERING_PREFIXES = {0: ""} | {n: p for p, (n, _) in _PREFIXES.items() if n % 3 == 0}
 # What a product may be renamed to. Hz is absent: not every 1/s is a frequency.
 _NAMED = ("V", "A", "Ω", "W", "F", "H", "S", "C", "J", "N", "Pa", "T", "Wb", "s", "m")
+_IN_TURNS = {"rpm": "rev/min"} | {
+    f"{prefix}Hz": f"rev/{_ENGINEERING_PREFIXES.get(-n, '')}s"
+    for n, prefix in _ENGINEERING_PREFIXES.items()
+    if -n in _ENGINEERING_PREFIXES
+}
 _ZERO_IN_KELVINS = {"°C": 273.15, "°F": 459.67 / 1.8}
 
 _LOOKALIKES = str.maketrans({"\u03bc": "µ", "\u2126": "Ω", "\u212a": "K", "º": "°", "˚": "°"})
@@ -137,9 +144,39 @@ class Unit:
         sizes = (Fraction(_meaning(symbol)[0] ** power) for symbol, power in self.powers)
         return math.prod(sizes, start=Fraction(1))
 
+    def power_of(self, symbol: str) -> Fraction:
+        return dict(self.powers).get(symbol, Fraction(0))
+
+    def in_turns(self) -> "Unit":
+        """With the turns that rpm and Hz count written out: rev/min, rev/s."""
+        parts = (
+            parse_unit(_IN_TURNS[symbol]) ** power
+            if symbol in _IN_TURNS
+            else Unit(((symbol, power),))
+            for symbol, power in self.powers
+        )
+        return math.prod(parts, start=Unit())
+
+    @cached_property
+    def turns(self) -> Fraction:
+        return self.in_turns().power_of("rev")
+
+    @cached_property
+    def angles(self) -> Fraction:
+        """The power of rad or °. A torque, N·m, is work per radian."""
+        bare = self.unprefixed()
+        force, arm = bare.power_of("N") + bare.power_of("kgf"), bare.power_of("m")
+        return bare.power_of("rad") + bare.power_of("°") - (force if force == arm else 0)
+
+    @property
+    def full_circles(self) -> Fraction:
+        """How many of its turns stand over an angle, so that each is a factor of 2π."""
+        opposed = self.turns * self.angles < 0
+        return min(self.turns, -self.angles, key=abs) if opposed else Fraction(0)
+
     def factor_to(self, other: "Unit") -> float:
         """What turns a difference in this unit into one in `other`, of the same dimension."""
-        return float(self.size / other.size)
+        return float(self.size / other.size * math.tau ** (self / other).full_circles)
 
     def merged(self) -> "Unit":
         """With like symbols written as the first of them: mm·m is mm², and mV/V a plain number."""
@@ -163,12 +200,18 @@ class Unit:
 
     def simplified(self) -> "Unit":
         """The unit to state a result in. A ratio or an angle that scales a quantity drops out."""
+        if rate := _RATES.get(frozenset(self.powers)):
+            return parse_unit(rate)
         powers = self.merged().powers
+        if self.full_circles and not self.dimension:
+            return Unit()
         if any(power > 0 and _meaning(symbol)[1] for symbol, power in powers):
             powers = tuple((s, power) for s, power in powers if power < 0 or _meaning(s)[1])
         unit = Unit(powers)
         if not unit.dimension:
-            return Unit(tuple((s, power) for s, power in powers if not _meaning(s)[1]))
+            return Unit(
+                tuple((s, power) for s, power in powers if not _meaning(s)[1] and s != "rev")
+            )
         return unit.named() or unit
 
     def unprefixed(self) -> "Unit":
@@ -282,9 +325,17 @@ def convert(value: Value, from_unit: str, to_unit: str, *, difference: bool = Fa
             )
         )
     ratio = source.size / target.size
+    if circles := (source / target).full_circles:
+        ratio *= Fraction(math.tau**circles)
     scaled = value / ratio.denominator if ratio.numerator == 1 else value * float(ratio)
     return scaled if difference else scaled + (zeros[0] - zeros[1]) / float(target.size)
 
 
 _ENERGY = _single("J").dimension
 _RANKINE = _single("°R")
+# The usual names of what a formula's own conversion leaves: rev/s is Hz, and rad/ms is krad/s.
+_RATES = {frozenset(parse_unit(written).powers): name for name, written in _IN_TURNS.items()} | {
+    frozenset(parse_unit(written.replace("rev", "rad")).powers): name.replace("Hz", "rad/s")
+    for name, written in _IN_TURNS.items()
+    if name != "rpm"
+}

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from processing.errors import InputError
 from processing.messages import Message, Text, msg, unit_text
+from processing.models.common import once
 from processing.models.expression import Node, number, times
 from processing.models.inference import (
     CELSIUS,
@@ -23,9 +24,14 @@ from processing.models.inference import (
     natural_unit,
     raised,
 )
+from processing.models.products import known_unit
+from processing.models.temperatures import absolute_temperatures
+from processing.models.turns import own_conversions, per_minute_as_rpm
 from processing.units import Unit, parse_unit
 
 _LOGARITHMS = ("ln", "lg", "log2")
+_TRIGONOMETRIC = ("sin", "cos", "tan", "cot")
+_RADIAN = parse_unit("rad")
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,19 @@ def reconcile(
     constants: Collection[str] = (),
 ) -> Reconciled:
     """With None for its left side, an equation's right side finds its own unit."""
-    given = {name: parse_unit(unit) for name, unit in units.items() if unit}
+    given: dict[str | Node, Unit] = {name: parse_unit(unit) for name, unit in units.items() if unit}
+    notes: list[Message] = []
+    warnings: list[Message] = []
+
+    def as_meant(side: Node, other: Node | None) -> Node:
+        per_minute_as_rpm(given, side)
+        target = known_unit(other, given) if other else PLAIN
+        side = absolute_temperatures(side, target, given, warnings)
+        return own_conversions(side, target, given, notes)
+
+    equations = [
+        (left and as_meant(left, right), as_meant(right, left)) for left, right in equations
+    ]
     inference = Inference(given, unknowns, constants)
     for left, right in equations:
         if left is None:
@@ -59,29 +77,41 @@ def reconcile(
     for left, right in equations:
         right_node, right_unit = scaling.scale(right)
         left_node, unit = scaling.scale(left) if left else (right, right_unit.simplified())
+        if not unknowns and right_unit.power_of("rpm") and _drops_turns(right_unit, unit):
+            warnings.append(
+                msg(
+                    "rpm is taken to count turns, with no factor of 2π. If the formula needs an "
+                    "angular velocity, multiply the frequency of rotation by 2*pi."
+                )
+            )
         sides.append((left_node, scaling.converted(right_node, right_unit, unit)))
     found = {name: str(unit) for name, unit in scaling.taken.items() if isinstance(name, str)}
     return Reconciled(
         tuple(sides),
         {**units, **found},
         str(unit),
-        tuple(inference.notes + scaling.notes),
-        tuple(inference.warnings + scaling.warnings),
+        once(notes + inference.notes + scaling.notes),
+        once(warnings + inference.warnings + scaling.warnings),
     )
+
+
+def _drops_turns(unit: Unit, target: Unit) -> bool:
+    """As in r·n. A count, a period or a frequency cannot be mistaken."""
+    mechanical = any(symbol != "s" for symbol, _ in target.dimension)
+    return mechanical and bool(unit.turns) and not (unit / target).full_circles
 
 
 class _Scaling:
     """Rebuilds a formula with a conversion factor wherever two units meet."""
 
-    def __init__(self, given: Mapping[str, Unit], taken: Mapping[str | Node, Unit]) -> None:
+    def __init__(self, given: Mapping[str | Node, Unit], taken: Mapping[str | Node, Unit]) -> None:
         self.given, self.taken = given, taken
         self.notes: list[Message] = []
         self.warnings: list[Message] = []
 
     def scale(self, node: Node) -> tuple[Node, Unit]:
         if not node.parts:
-            own = self.given.get(node.text) if node.kind == "name" else None
-            return node, own or self.taken.get(leaf_key(node), PLAIN)
+            return node, self.given.get(leaf_key(node)) or self.taken.get(leaf_key(node), PLAIN)
         pairs = [self.scale(part) for part in node.parts]
         parts, units = [part for part, _ in pairs], [unit for _, unit in pairs]
         if node.kind == "sum":
@@ -95,6 +125,8 @@ class _Scaling:
         else:
             unit = PLAIN
             parts = [self._as_number(node, place, *pair) for place, pair in enumerate(pairs)]
+        if node.kind == "times" and parts[1] in self.given and parts[1].value == 1:
+            return parts[0], unit  # That 1 was put there only to carry a unit.
         return replace(node, parts=tuple(parts)), unit
 
     def converted(self, node: Node, unit: Unit, target: Unit) -> Node:
@@ -107,13 +139,22 @@ class _Scaling:
                     second=_shown(unit),
                 )
             )
-        if {unit, target} == {CELSIUS, KELVIN}:
-            self._once(
-                self.warnings,
+        if (unit, target.unprefixed()) in ((CELSIUS, KELVIN), (KELVIN, CELSIUS)):
+            self.warnings.append(
                 msg(
                     "The formula mixes °C and K. They are taken as equal steps of temperature: "
                     "273.15 is not added."
                 ),
+            )
+        if (unit / target).full_circles:
+            # In a longer expression, a constant may already stand for 2π.
+            (self.warnings if node.parts else self.notes).append(
+                msg(
+                    "{old} is converted to {new} with one turn or cycle as 2π rad. "
+                    "The formula needs no 2π of its own.",
+                    old=unit_text(str(unit)),
+                    new=unit_text(str(target)) if target else msg("a plain number"),
+                )
             )
         if not 1e-300 < unit.size / target.size < 1e300:
             raise InputError(msg("The formula raises a unit to too high a power."))
@@ -122,7 +163,8 @@ class _Scaling:
     def _as_number(self, whole: Node, place: int, node: Node, unit: Unit) -> Node:
         """The argument of a function. ln R and xᵇ are common, and mean the number in its unit."""
         if not unit.dimension:
-            return self.converted(node, unit, PLAIN)
+            angle = whole.text in _TRIGONOMETRIC and unit.turns
+            return self.converted(node, unit, _RADIAN if angle else PLAIN)
         if whole.text not in (*_LOGARITHMS, "sign") and (whole.kind, place) != ("power", 0):
             raise InputError(
                 msg(
@@ -133,8 +175,7 @@ class _Scaling:
                 )
             )
         target = natural_unit(unit)
-        self._once(
-            self.notes,
+        self.notes.append(
             msg(
                 "Under a logarithm or a free power, {names} counts as a number in {unit}.",
                 names=list(node.names),
@@ -142,11 +183,6 @@ class _Scaling:
             ),
         )
         return self.converted(node, unit, target)
-
-    @staticmethod
-    def _once(messages: list[Message], message: Message) -> None:
-        if message not in messages:
-            messages.append(message)
 
 
 def _shown(unit: Unit) -> Text:

@@ -66,7 +66,7 @@ def after_shift(node: Node, unit: Unit) -> Unit:
 
 def natural_unit(unit: Unit) -> Unit:
     """A number that needs kΩ·µF is far more likely to be in seconds than in milliseconds."""
-    named = unit.named()
+    named = None if unit.full_circles else unit.named()
     return named.unprefixed() if named else unit.merged()
 
 
@@ -74,14 +74,18 @@ def _is_conversion(value: float, unit: Unit) -> bool:
     """100 %, 1000 mV/V or the 180° of π/180: the user has converted by hand."""
     if unit == _DEGREE and value in (180, 360):
         return True
-    return not unit.dimension and unit.size != 1 and abs(Fraction(value) * unit.size - 1) < 1e-3
+    size = unit.size * Fraction(math.tau**unit.full_circles)
+    return not unit.dimension and size != 1 and abs(Fraction(value) * size - 1) < 1e-3
 
 
 class Inference:
     """Solves for the missing units by elimination, each standing as a placeholder symbol."""
 
     def __init__(
-        self, given: Mapping[str, Unit], unknowns: Collection[str], constants: Collection[str]
+        self,
+        given: Mapping[str | Node, Unit],
+        unknowns: Collection[str],
+        constants: Collection[str],
     ) -> None:
         self.given = given
         self.ranks = dict.fromkeys(constants, _CONSTANT) | dict.fromkeys(unknowns, _UNKNOWN)
@@ -117,7 +121,7 @@ class Inference:
 
     def _leaf(self, node: Node) -> Unit:
         if node is PI or leaf_key(node) in self.given:
-            return self.given.get(node.text, PLAIN) if node.kind == "name" else PLAIN
+            return self.given.get(leaf_key(node), PLAIN)
         if node.kind == "name":
             rank = self.ranks.get(node.text, _PLAIN_COLUMN)
         elif node.value == 1:
@@ -180,7 +184,9 @@ class Inference:
 
     def conclude(self) -> dict[str | Node, Unit]:
         taken = {key: self._chosen(key, leaf) for key, leaf in self.leaves.items()}
-        scaled = [unit for unit in self.given.values() if unit.size != 1]
+        scaled = [
+            unit for key, unit in self.given.items() if unit.size != 1 and isinstance(key, str)
+        ]
         doubled = [
             leaf.node.text
             for key, leaf in self.leaves.items()
@@ -201,7 +207,7 @@ class Inference:
             return self.conversions[key]
         needed = _without_placeholders(self._resolved(leaf.placeholder)).merged()
         if leaf.rank == _UNKNOWN:
-            named = needed.named()
+            named = None if needed.full_circles else needed.named()
             return named if named and named.size == needed.size else needed
         if not needed.dimension and not (key in self.terms and leaf.rank > _ONE):
             return PLAIN

@@ -158,3 +158,76 @@ def test_unknowns_take_the_units_that_keep_the_numbers(formula, x_unit, units):
     plain = joint(formula, [Series.of(x, "x"), Series.of(y, "y")]).results
     assert [r.unit for r in found] == units
     assert [r.value for r in found] == pytest.approx([r.value for r in plain])
+
+
+TAU = 2 * math.pi
+OMEGA = 25 * TAU
+SHAFT = ["n=1500±1 rpm", "f=25±0.01 Hz", f"w={OMEGA}±0.1 rad/s", "m=1500±1 1/min", "F=0.025 kHz"]
+SHAFT += ["M=10±0.1 N·m", f"P={OMEGA / 100}±0.01 kW", "D=200±1 mm", "t=5±0.01 ms", "L=2 H"]
+SHAFT += [f"a={TAU / 8}±0.001 rad", "v=9000±1 °/s"]
+
+
+@pytest.mark.parametrize(
+    ("formulas", "value", "unit"),
+    [
+        ("n|f|m|F|v|2*pi*f|2*pi*F|2*pi*n|6.2832*f|2*pi*n/60|pi*m/30|0.10472*n", OMEGA, "[rad/s]"),
+        ("(w + n)/2|2*pi*(n + n)/120|v*pi/180|sqrt(4*pi^2*f^2)|P/M", OMEGA, "[rad/s]"),
+        ("2*pi*f|2*pi*n/60|n*pi/30|n/9.5493", OMEGA, "rad/s"),
+        ("n|w|v|n/60|w/(2*pi)|w/2/pi|v/360|1/(8*t)", 25, "[Hz]"),
+        ("n/60|w/(2*pi)", 25, "Hz"),
+        ("w|f|60*f|120*f/2|30*w/pi|w*60/(2*pi)|9.5493*w|60/(8*t)|v/6|60*n/60", 1500, "[rpm]"),
+        ("60*f|30*w/pi", 1500, "rpm"),
+        ("n/60", 25, "[rpm]"),
+        ("60*f|60*n", 1500, "[Hz]"),
+        ("M*2*pi*n/60|M*w|M*n|M*m|2*pi*M*n|2*pi*M*f|M*n/9.5493", 10 * OMEGA, "W"),
+        ("M*n/9549.3|M*n|M*2*pi*n/60", OMEGA / 100, "[kW]"),
+        ("P/n|P/w|9549.3*P/n|P/(2*pi*n/60)|60*P/(2*pi*n)", 10, "[N·m]"),
+        ("pi*D*n|pi*D*n/60|pi*D*n/60000|w*D/2|pi*D*f", OMEGA / 10, "[m/s]"),
+        ("2*pi*f*L|w*L|2*pi*F*L", 2 * OMEGA, "[Ω]"),
+        ("2*pi/w|1/f|60/n|1/n", 0.04, "[s]"),
+        ("f*t|360*f*t|w*t|n*t|6*n*t|a|a*180/pi|2*pi*f*t|57.296*a", 45, "[°]"),
+        ("a*180/pi", 45, "°"),
+        ("sin(w*t)|sin(2*pi*f*t)|sin(n*t)|sin(2*pi*n*t/60)|sin(v*t)", 0.5**0.5, ""),
+        ("w/f|n/f|8*f*t|8*n*t", 1, ""),
+        ("f*D", 5, "[m/s]"),
+    ],
+)
+def test_turns_and_radians_are_converted_once(formulas, value, unit):
+    for formula in formulas.split("|"):
+        found = result(f"y {unit if '[' in unit else ''} = {formula}", *SHAFT)
+        expected = (formula, pytest.approx(value, rel=1e-4), unit.strip("[]"))
+        assert (formula, found.value, found.unit) == expected
+
+
+def test_a_column_of_rpm_converts_to_radians_and_a_fit_keeps_its_numbers():
+    assert convert(60.0, "rpm", "rad/s") == convert(1.0, "Hz", "rad/s") == pytest.approx(TAU)
+    columns = [Series.of([1, 2, 3], "f", "Hz"), Series.of([2.1, 4, 5.9], "p", "rad")]
+    assert joint("p = a + b*f", columns)["b"].value == pytest.approx(1.9)
+    assert "2*pi" in str(indirect("y = n*D", map(parse_input, SHAFT)).warnings[0])
+
+
+HEAT = ["t=20±0.1 °C", "f=68±0.1 °F", "s=30±0.1 °C", "dt=10±0.1 °C", "T=293.15 K", "B=3000 K"]
+HEAT += ["R=8.314 J/(mol·K)", "r=0.008314 J/(mol·mK)", "n=1 mol", "V=0.0224 m³", "c=4 J/K"]
+HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=293150 mK"]
+
+
+@pytest.mark.parametrize(
+    ("formulas", "value", "warning"),
+    [
+        ("p [kPa] = n*R*t/V|p [kPa] = n*r*t/V|p [kPa] = n*R*f/V", 108.806, "converted to K"),
+        ("p [kPa] = n*R*(t + t)/2/V", 108.806, "converted to K"),
+        ("p [kPa] = n*R*(t + 273.15)/V|p [kPa] = n*R*T/V + 0*n*R*dt/V", 108.806, None),
+        ("t/T|Z/t|f/T|exp(B*(1/t - 1/293.15))|k*t/(k*T)", 1, "converted to K"),
+        ("sigma*(s^4 - t^4)", 5.67e-8 * (303.15**4 - 293.15**4), "converted to K"),
+        ("c*(s - t)|c*dt|c*(s - 20)|2*t", 40, None),
+        ("c*t", 80, "give t in K"),
+        ("1 + a*t", 1.08, "give t in K"),
+        ("s/t", 1.5, "give t in K"),
+    ],
+)
+def test_celsius_in_a_product(formulas, value, warning):
+    for formula in formulas.split("|"):
+        found = indirect(formula, map(parse_input, HEAT))
+        told = " ".join(str(one) for one in found.warnings if "°" in str(one))
+        assert found.results[0].value == pytest.approx(value, rel=1e-5), formula
+        assert warning in told if warning else not told, formula
