@@ -26,6 +26,7 @@ LIMIT_OVER_U: dict[Distribution, float] = {
 FEWEST_TRIALS, MOST_TRIALS = 10**4, 10**7
 _BLOCK = 1 << 14
 _BINS = 61
+_MOST_FROM_ONE = 0.1
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class SampledError:
 
 @dataclass(frozen=True, eq=False)
 class MonteCarloResult:
-    """`u` is None where an input has too few degrees of freedom for a variance to exist."""
+    """`u` is None where no variance exists: with few degrees of freedom, or near a pole."""
 
     trials: int
     undefined: int
@@ -88,6 +89,13 @@ class MonteCarloResult:
     """The standard deviation of an end of `interval` from one seed to another."""
     edges: Floats
     density: Floats
+    candidates: tuple[Floats, Floats]
+    """The lower and the upper ends of every interval that holds the share P."""
+
+    def reach(self, centre: float) -> float:
+        """The least half-width about `centre` that holds the share P."""
+        lows, highs = self.candidates
+        return float(np.maximum(centre - lows, highs - centre).min())
 
 
 def simulate(
@@ -145,7 +153,11 @@ def _summarise(
                 "Ask for more trials, and check that the formula holds around the inputs."
             )
         )
-    first = int(np.argmin(ordered[inside:] - ordered[: count - inside]))
+    lows, highs = ordered[: count - inside].copy(), ordered[inside:].copy()
+    first = int(np.argmin(highs - lows))
+    mean, u = float(ordered.mean()), float(ordered.std(ddof=1))
+    # Where one trial makes much of the variance, another seed would give quite another u.
+    has_variance &= max(mean - lows[0], highs[-1] - mean) <= u * math.sqrt(_MOST_FROM_ONE * count)
     reach = round(math.sqrt(tail))
     spread = max(ordered[end + reach] - ordered[end - reach] for end in (tail, tail + inside))
     edges = np.linspace(ordered[tail // 10], ordered[-1 - tail // 10], _BINS + 1)
@@ -154,13 +166,14 @@ def _summarise(
         trials=trials,
         undefined=trials - count,
         confidence=confidence,
-        mean=float(ordered.mean()) if has_variance else None,
-        u=float(ordered.std(ddof=1)) if has_variance else None,
+        mean=mean if has_variance else None,
+        u=u if has_variance else None,
         interval=(float(ordered[tail]), float(ordered[tail + inside])),
         shortest=(float(ordered[first]), float(ordered[first + inside])),
         sampling_error=float(spread) / 2,
         edges=edges,
         density=counts / (count * (float(edges[1] - edges[0]) or 1.0)),
+        candidates=(lows, highs),
     )
 
 

@@ -41,8 +41,9 @@ class Indirect(Procedure):
         OptionType(parse_input, "NAME=X±D").repeated(),
         msg("Typed inputs"),
         msg(
-            "A finished result “E=100±2 V”; a standard uncertainty “E=100 u=0.5 dof=9”; a limit "
-            "“E=100±2 uniform” (or triangular, arcsine); an exact value “g=9.81 m/s²”."
+            "A finished result “E=100±2 V”, or its whole record with P; a certificate's "
+            "“m=10 U=0.04 k=2”; a standard uncertainty “E=100 u=0.5 dof=9”; a limit "
+            "“E=100±2 rectangular” (or triangular, arcsine); an exact value “g=9.81 m/s²”."
         ),
         key="input",
         aliases=("--const",),

@@ -16,9 +16,10 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.common import about, align, instruments_of, titled, without_rows
+from processing.models.correlated import Correlations, JointError, parse_correlation, square_root
 from processing.models.inputs import Input
-from processing.montecarlo import LIMIT_OVER_U, Distribution
-from processing.option_types import SWITCH, OptionType
+from processing.montecarlo import Distribution
+from processing.option_types import SWITCH, OptionType, once_each
 from processing.options import Option, option
 from processing.repeated.criteria import Criterion
 from processing.repeated.direct import direct
@@ -50,6 +51,14 @@ class IndirectOptions(ModelOptions):
         msg("Inputs, or columns read by one instrument, whose errors add linearly: E,R."),
         key="group",
         example="U1, U2",
+    )
+    correlations: Correlations = option(
+        {},
+        OptionType(parse_correlation, "A,B=R").repeated(once_each),
+        msg("Correlations of the inputs"),
+        msg("The correlation coefficient of two inputs, like a,b=0.8. May be repeated."),
+        key="correlation",
+        example="a,b=0.8",
     )
     outliers: Criterion = OUTLIERS.row(DirectOptions.outliers)
     independent: bool = INDEPENDENT.row(False)
@@ -119,6 +128,8 @@ class ErrorSource:
     linear: bool = False
     confirmed: bool = True
     batch: Batch | None = None
+    joint: JointError | None = None
+    """Of correlated inputs, which are one source."""
 
 
 def screen(series: Series, options: IndirectOptions, findings: Findings) -> list[int]:
@@ -198,6 +209,7 @@ def error_sources(
     inputs: Sequence[Input],
     groups: Sequence[Sequence[str]],
     confidence: float,
+    correlated: Sequence[tuple[list[Input], Floats]] = (),
 ) -> list[ErrorSource]:
     """`names` orders the rows of each source's effects."""
 
@@ -218,19 +230,36 @@ def error_sources(
         parts = [(name, c.limit(means[name]) / math.sqrt(3)) for name, c in instrument.limits]
         source = ErrorSource(instrument.name, "systematic", effects(parts), "uniform", linear=True)
         sources.append(replace(source, confirmed=instrument.confirmed))
+    for members, correlation in correlated:
+        own = effects([(given.name, given.standard(confidence)) for given in members])
+        sources.append(_correlated_source(members, correlation, own))
+        inputs = [given for given in inputs if given not in members]
     for given in inputs:
         if given.u or given.limit:
-            law = given.distribution if given.limit else "normal"
-            matrix = effects([(given.name, given.u or given.limit / LIMIT_OVER_U[law])])
-            # Steps 8–9 are for uniform errors; any other law enters by its standard deviation.
-            role: Literal["systematic", "random"] = "systematic" if law == "uniform" else "random"
-            sources.append(ErrorSource(given.name, role, matrix, law, given.dof))
-    z = critical.normal(confidence)
+            matrix = effects([(given.name, given.standard(confidence))])
+            sources.append(ErrorSource(given.name, _role([given]), matrix, given.law, given.dof))
     for members in _finished_groups(inputs, groups):
-        matrix = effects([(given.name, given.bound / z) for given in members])
+        matrix = effects([(given.name, given.standard(confidence)) for given in members])
         label = " + ".join(given.name for given in members)
         sources.append(ErrorSource(label, "finished", matrix, linear=True))
     return sources
+
+
+def _role(members: Sequence[Input]) -> Literal["random", "systematic", "finished"]:
+    """Steps 8–9 are for uniform errors; any other law enters by its standard deviation."""
+    if all(given.bound for given in members):
+        return "finished"
+    return "systematic" if all(given.law == "uniform" for given in members) else "random"
+
+
+def _correlated_source(members: Sequence[Input], correlation: Floats, own: Floats) -> ErrorSource:
+    """Welch–Satterthwaite does not hold among them, so the fewest degrees of freedom count."""
+    role, effects = _role(members), own @ square_root(correlation)
+    law: Distribution = "uniform" if role == "systematic" else "normal"
+    dof = min(given.dof for given in members)
+    joint = JointError(effects, law, dof, own=own, members=members, matrix=correlation)
+    name = ", ".join(given.name for given in members)
+    return ErrorSource(name, role, effects, law, dof, joint=joint)
 
 
 def _grouped(series: Series, groups: Sequence[Sequence[str]]) -> Series:

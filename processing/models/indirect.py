@@ -1,7 +1,7 @@
 """Indirect measurements: a result worked out by a formula from other quantities."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Quantity, msg
+from processing.messages import Message, Quantity, msg
 from processing.models import statement
 from processing.models.arguments import (
     Batch,
@@ -25,6 +25,7 @@ from processing.models.arguments import (
     screened_batches,
 )
 from processing.models.common import correlation_table, once, titled
+from processing.models.correlated import correlated_sets
 from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
@@ -78,7 +79,9 @@ def indirect(
     centre |= {name: mean for batch in batches for name, mean in batch.means.items()}
     centre = {name: centre[name] for name in model.units}
     groups = _groups(options.groups, {name: given[name] for name in model.units})
-    sources = error_sources(list(centre), batches, inputs, groups, options.confidence)
+    correlated = _correlated(given.values(), model.units, groups, options)
+    findings.warnings += _at_another_level(inputs, options.confidence)
+    sources = error_sources(list(centre), batches, inputs, groups, options.confidence, correlated)
     propagations = []
     for definition in model.definitions:
         rows = _row_values(definition, batches[0], centre) if options.reduction else None
@@ -122,6 +125,35 @@ def _groups(
     return groups
 
 
+def _correlated(
+    given: Iterable[Series | Input],
+    used: Collection[str],
+    groups: Sequence[Sequence[str]],
+    options: IndirectOptions,
+) -> list[tuple[list[Input], Floats]]:
+    uncertain = [one for one in given if isinstance(one, Input) and not _is_exact(one)]
+    sets = list(correlated_sets(options.correlations, uncertain, used))
+    for one in (one for members, _ in sets for one in members):
+        if any(one.name in group for group in groups):
+            problem = msg("Give {name} either {@group} or {@correlation}, not both.", name=one.name)
+            raise InputError(problem, "conflict", "correlation")
+    return sets
+
+
+def _at_another_level(inputs: Sequence[Input], confidence: float) -> list[Message]:
+    return [
+        msg(
+            "{name} is stated at P = {own}. Its bound was brought to P = {confidence} as for a "
+            "normal law, which is only approximate for few readings or a limit of error.",
+            name=one.name,
+            own=one.confidence,
+            confidence=confidence,
+        )
+        for one in inputs
+        if one.bound and one.confidence not in (None, confidence)
+    ]
+
+
 def _row_values(definition: Definition, batch: Batch, centre: Mapping[str, float]) -> Floats:
     readings = {one.name: one.values for one in batch.series}
     values = np.broadcast_to(evaluate(definition.expression, {**centre, **readings}), batch.n)
@@ -163,7 +195,7 @@ def _warn_of_exact(batches: Sequence[Batch], findings: Findings) -> None:
         )
         for batch in batches
         for one, deviations in zip(batch.series, batch.deviations, strict=True)
-        if not deviations.any() and not one.components
+        if not deviations.any() and not any(c.limit(batch.means[one.name]) for c in one.components)
     ]
 
 

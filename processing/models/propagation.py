@@ -147,8 +147,16 @@ class Propagation:
             if source.linear:
                 effects = effects @ np.where(self.gradient @ effects < 0, -1.0, 1.0)[:, None]
             if effects[[name in self.uncertain for name in self.centre]].any():
-                draws.append(SampledError(effects, source.distribution, source.dof))
+                draws.append(source.joint or SampledError(effects, source.distribution, source.dof))
         return draws
+
+    def limit_of(self, part: Part) -> float | None:
+        """Correlated limits add up to no uniform law: their bound is z·u, or their sum if less."""
+        law, joint = part.source.distribution, part.source.joint
+        if law == "normal" or joint is None:
+            return part.u * LIMIT_OVER_U[law] if law != "normal" else None
+        most = LIMIT_OVER_U[law] * float(np.abs(self.gradient @ joint.own).sum())
+        return min(most, max(critical.normal(self.options.confidence), LIMIT_OVER_U[law]) * part.u)
 
     def _root(self, draws: Sequence[SampledError]) -> Floats:
         return np.hstack([np.empty((len(self.centre), 0)), *(draw.effects for draw in draws)])
@@ -213,7 +221,7 @@ class Propagation:
         row, options = list(self.centre).index(name), self.options
         random, limits, finished = [], [], 0.0
         for source in self.sources:
-            effects = source.effects[row]
+            effects = (source.joint.own if source.joint else source.effects)[row]
             if source.role == "random":
                 random.append((float(np.linalg.norm(effects)), source.dof))
             elif source.role == "systematic":
@@ -238,7 +246,7 @@ class Propagation:
         own = {name: self.own_bound(name) for name in self.uncertain}
         sizes = {name: abs(slopes[name]) * bound for name, bound in own.items()}
         # Correlation can make a part matter more than its size says, so the smaller total rules.
-        if any(source.batch and len(source.batch.series) > 1 for source in self.sources):
+        if any(s.joint or (s.batch and len(s.batch.series) > 1) for s in self.sources):
             total = min(total, math.hypot(*sizes.values()))
         ascending = sorted(sizes, key=sizes.__getitem__)
         sums = itertools.accumulate((sizes[name] for name in ascending), math.hypot)

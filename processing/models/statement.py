@@ -9,7 +9,7 @@ from processing.bounds import Stated
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.latex import worked
 from processing.models.propagation import REMAINDER_SHARE, Part, PartialError, Propagation
-from processing.montecarlo import LIMIT_OVER_U, MonteCarloResult
+from processing.montecarlo import MonteCarloResult
 from processing.results import Contribution, Gum, Result
 from processing.series import Component
 from processing.steps import Check, Equation, Step, Table, symbol_for
@@ -31,7 +31,9 @@ def linear_statement(propagation: Propagation) -> Stated:
         std_error=math.hypot(*(part.u for part in random)) if measured else None,
         dof=dof,
         components=[
-            Component(part.source.name, math.sqrt(3) * part.u, confirmed=part.source.confirmed)
+            Component(
+                part.source.name, propagation.limit_of(part) or 0, confirmed=part.source.confirmed
+            )
             for part in propagation.with_role("systematic")
         ],
         confidence=options.confidence,
@@ -61,38 +63,42 @@ def no_error(name: str) -> Message:
 
 
 def simulated_statement(propagation: Propagation, simulation: MonteCarloResult) -> Stated:
-    """Where linearisation fails, the bound is the half-width of the Monte Carlo interval."""
+    """Where linearisation fails, the bound holds the share P of the trials about the value."""
     name, unit, _ = propagation.definition
-    options, (low, high) = propagation.options, simulation.interval
-    half_width = (high - low) / 2
-    gum, budget = _gum(propagation) if propagation.u else (None, ())
+    options, printed = propagation.options, linear_statement(propagation)
+    half_width = simulation.reach(propagation.value)
+    low, high = (Quantity(end, unit, 3, half_width) for end in simulation.interval)
+    if options.handbook and printed.result.bound:
+        warning = msg(
+            "{name}: the formula is too far from linear for the handbook's bound to hold. "
+            "By Monte Carlo the result lies from {low} to {high}.",
+            name=name,
+            low=low,
+            high=high,
+        )
+        return printed._replace(warnings=(warning, *printed.warnings))
+    u = simulation.u
     result = Result(
         name,
         unit,
         propagation.value,
         half_width,
         options.confidence,
-        gum=gum,
-        budget=budget,
+        gum=Gum(u, math.inf, half_width / u, half_width, options.confidence) if u else None,
+        budget=_with_curvature(printed.result.budget, propagation.u, u) if u else (),
         rounding=options.rounding,
         details=bounds.relative_bounds(half_width, propagation.value, None),
+        handbook_bound=printed.result.bound,
     )
-    ends = tuple(Quantity(end, unit, digits=3, scatter=half_width) for end in (high, low))
-    total = Equation(
-        r"\Delta",
-        r"\frac{y_{\max} - y_{\min}}{2}",
-        r"\frac{# - #}{2}",
-        ends,
-        Quantity(half_width, unit),
-    )
+    total = Equation(r"\Delta", value=Quantity(half_width, unit))
     warnings = [
         msg(
             "{name}: the formula is too far from linear over the errors of its inputs. By Monte "
-            "Carlo the result lies from {low} to {high}. The bound is half that width; the "
-            "interval need not be centred on the value, so quote its ends.",
+            "Carlo the result lies from {low} to {high}. The bound is centred on the value, and "
+            "is wide enough to hold the share P of the trials.",
             name=name,
-            low=ends[1],
-            high=ends[0],
+            low=low,
+            high=high,
         )
     ]
     warnings += [
@@ -104,6 +110,16 @@ def simulated_statement(propagation: Propagation, simulation: MonteCarloResult) 
         if not source.confirmed
     ]
     return Stated(result, (bounds.total_step(result, [total], None),), tuple(warnings), ())
+
+
+def _with_curvature(
+    budget: Sequence[Contribution], linear: float, u: float
+) -> tuple[Contribution, ...]:
+    """The budget of a simulated u. There is none where the first-order terms alone exceed it."""
+    if u <= linear:
+        return ()
+    lines = [*budget, Contribution(msg("Non-linearity"), math.sqrt(u**2 - linear**2), 0)]
+    return tuple(replace(line, share=(line.u / u) ** 2) for line in lines)
 
 
 def _root_of_squares(symbol: str, formula: str, terms: Sequence[float], unit: str) -> Equation:
@@ -181,7 +197,8 @@ def _with_finished(
         terms.append(result.bound)
     for place, part in enumerate(finished, 1):
         partials = tuple(float(z * abs(u)) for u in part.loading)
-        added = (" + ".join("#" * len(partials)), partials) if len(partials) > 1 else ("", ())
+        summed = part.source.linear and len(partials) > 1
+        added = (" + ".join("#" * len(partials)), partials) if summed else ("", ())
         formula = rf"\Delta({symbol_for(str(part.source.name))})"
         terms.append(z * part.u)
         equations.append(
@@ -199,15 +216,15 @@ def _with_finished(
 def _gum(propagation: Propagation) -> tuple[Gum, tuple[Contribution, ...]]:
     budget = tuple(
         Contribution(
-            source.name,
-            u,
-            (u / propagation.u) ** 2,
-            u * LIMIT_OVER_U[source.distribution] if source.distribution != "normal" else None,
-            source.dof,
-            source.confirmed,
+            part.source.name,
+            part.u,
+            (part.u / propagation.u) ** 2,
+            propagation.limit_of(part),
+            part.source.dof,
+            part.source.confirmed,
         )
-        for source, _, u in propagation.parts
-        if u
+        for part in propagation.parts
+        if part.u
     )
     dof = bounds.effective_dof((line.u, line.dof) for line in budget)
     return bounds.expand(propagation.u, dof, propagation.options.confidence), budget
@@ -248,6 +265,8 @@ def linearisation_step(propagation: Propagation, linear: bool) -> Step:
     verdict = (
         msg("The remainder is small, so the linear formulas hold.")
         if linear
+        else msg("The remainder is not small, so the linear formulas do not hold.")
+        if propagation.options.handbook
         else msg("The remainder is not small, so the bound comes from Monte Carlo.")
     )
     statistic = remainder if math.isfinite(remainder) else None

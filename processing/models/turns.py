@@ -82,7 +82,8 @@ def own_conversions(
         if unit is None:
             return product
         label = number(1.0)
-        given.update({node: PLAIN for node, _, _ in found} | {label: unit / written})
+        given.update({node: PLAIN for node, _, _ in found})
+        given[label] = unit / written
         notes.append(
             msg(
                 "The formula itself converts {old} to {new}, so that is not done again.",
@@ -97,10 +98,9 @@ def own_conversions(
 
 def _converted(unit: Unit, target: Unit, found: list[tuple[Node, Fraction, _Holds]]) -> Unit | None:
     """The unit that these numbers make of `unit`, if they change it."""
-    pi, sixty, half_turn = (
-        sum((n * held[place] for _, n, held in found), Fraction(0))  # type: ignore[operator]
-        for place in range(3)
-    )
+    pi = sum((n * held.pi for _, n, held in found), Fraction(0))
+    sixty = sum((n * held.sixty for _, n, held in found), Fraction(0))
+    half_turn = sum((n * held.half_turn for _, n, held in found), Fraction(0))
     before, radians = unit, unit.power_of("rad")
     if (n := _shared(unit.turns, pi)) and not _shared(n, target.turns):
         unit *= (_RADIAN / _TURN) ** n
@@ -108,8 +108,8 @@ def _converted(unit: Unit, target: Unit, found: list[tuple[Node, Fraction, _Hold
         unit *= (_DEGREE / _TURN) ** n
     elif (n := _shared(radians, -pi)) and not _shared(n, target.power_of("rad")):
         unit *= ((_DEGREE if _shared(n, half_turn) else _TURN) / _RADIAN) ** n
-    if rotation := before.turns or unit.turns:
-        minutes, seconds = (-unit.power_of(symbol) for symbol in ("min", "s"))
+    if rotation := before.turns or unit.turns or target.turns:
+        minutes, seconds = (-unit.unprefixed().power_of(symbol) for symbol in ("min", "s"))
         if (n := _shared(minutes, -sixty)) and not _shared(n, -target.power_of("min")):
             unit *= _MINUTE_IN_SECONDS**n
         elif (n := _shared(_shared(seconds, sixty), rotation)) and (

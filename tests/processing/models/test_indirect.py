@@ -141,20 +141,32 @@ def test_reduction_is_a_direct_measurement_of_the_rows():
 
 
 @pytest.mark.parametrize(
-    ("formula", "ends"),
+    ("formula", "bound", "u"),
     [
-        ("x^2", stats.chi2(1).interval(0.95)),
-        ("abs(x)", stats.halfnorm.interval(0.95)),
-        ("exp(x)", stats.lognorm(1).interval(0.95)),
-        ("x^3", (-(1.96**3), 1.96**3)),
-        ("sqrt(x^2 + z^2)", stats.rayleigh.interval(0.95)),
+        ("x^2", stats.chi2(1).ppf(0.95), 2**0.5),
+        ("abs(x)", 1.96, stats.halfnorm.std()),
+        ("exp(x)", stats.lognorm(1).ppf(0.95) - 1, stats.lognorm(1).std()),
+        ("x^3", 1.96**3, 15**0.5),
+        ("sqrt(x^2 + z^2)", stats.rayleigh.ppf(0.95), stats.rayleigh.std()),
     ],
 )
-def test_where_linearisation_fails_monte_carlo_gives_the_bound(formula, ends):
+def test_where_linearisation_fails_the_record_holds_the_share_p(formula, bound, u):
     options = IndirectOptions(monte_carlo=MonteCarlo(300_000))
     analysis = indirect(formula, [Input("x", 0, u=1), Input("z", 0, u=1)], options)
-    assert analysis["y"].bound == pytest.approx((ends[1] - ends[0]) / 2, rel=0.02)
+    found = analysis["y"]
+    assert (found.bound, found.gum.u) == pytest.approx((bound, u), rel=0.02)
+    assert found.gum.k * found.gum.u == pytest.approx(found.bound)
+    assert sum(line.share for line in found.budget) == pytest.approx(1)
     assert "too far from linear" in str(analysis.warnings[0])
+
+
+def test_the_handbook_keeps_the_linear_bound_and_a_pole_has_no_u():
+    near_a_pole = [Input("x", 1, u=0.5)]
+    printed = indirect("1/x", near_a_pole, handbook=True, trials=10**5)
+    allowed = indirect("1/x", near_a_pole, trials=10**5)["y"]
+    assert printed["y"].bound == allowed.handbook_bound == pytest.approx(0.98, rel=1e-4)
+    assert "too far from linear" in str(printed.warnings[0])
+    assert allowed.gum is None
 
 
 def test_second_order_u_has_the_third_derivative():
