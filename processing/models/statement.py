@@ -87,7 +87,8 @@ def simulated_statement(propagation: Propagation, simulation: MonteCarloResult) 
         gum=Gum(u, math.inf, half_width / u, half_width, options.confidence) if u else None,
         budget=_with_curvature(printed.result.budget, propagation.u, u) if u else (),
         rounding=options.rounding,
-        details=bounds.relative_bounds(half_width, propagation.value, None),
+        details=bounds.relative_bounds(half_width, propagation.value, None)
+        | {"u_first_order": propagation.u},
         handbook_bound=printed.result.bound,
     )
     total = Equation(r"\Delta", value=Quantity(half_width, unit))

@@ -115,7 +115,9 @@ def test_jcgm_101_mass(cli, gum):
     arguments = (case["inputs"]["model"], *as_inputs(case["inputs"]), "--second-order", "--json")
     found = results(cli("indirect", *arguments))["dm"]
     low, high = found["monte_carlo"]["shortest"]
-    assert_recomputed(case, u1=found["gum"]["u"], u2=found["u_second_order"], low=low, high=high)
+    first, second = found["u_first_order"], found["u_second_order"]
+    assert_recomputed(case, u1=first, u2=second, low=low, high=high)
+    assert found["gum"]["u"] == pytest.approx(0.0754, abs=2e-4)  # JCGM 101, table 6
 
 
 @pytest.mark.parametrize("x1", [0, 0.01])
