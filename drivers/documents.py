@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic_core import ErrorDetails
 
+from processing.code_pages import encoding_of
 from processing.errors import InputError, choices_hint, reason_of, unknown_choice
 from processing.messages import Message, Text, msg
 from processing.numerals import parse_number
@@ -58,7 +59,7 @@ class DocumentError(InputError):
 
 
 def read_text(path: Path) -> str:
-    """The text of a document, however Notepad marked it."""
+    """The text of a document, however Notepad saved it."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -69,7 +70,7 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(msg("{path} is over 1 MB, too large for a settings file.", path=str(path)))
     try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
         raise InputError(
             msg(

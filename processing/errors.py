@@ -5,7 +5,7 @@ import errno
 from collections.abc import Collection, Iterable
 from typing import Literal, TypeAlias
 
-from processing.messages import Message, Text, msg, option_name, options_in
+from processing.messages import Message, Text, msg, msg_in, option_name, options_in
 
 ErrorKind: TypeAlias = Literal["invalid", "missing", "conflict", "exists"]
 
@@ -67,11 +67,16 @@ def reason_of(error: Exception) -> Text:
     return str(error)
 
 
+def quoted(names: Iterable[str]) -> list[Message]:
+    """For a list of names, which may have commas of their own."""
+    return [msg_in("quoted", "“{field}”", field=name) for name in names]
+
+
 def choices_hint(word: str, choices: Iterable[str]) -> Message:
     """The nearest valid choice where there is one, and the list of all."""
     by_folded = {choice.casefold(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
-    known = list(by_folded.values())
+    known = quoted(by_folded.values())
     if nearest:
         return msg(
             "Did you mean “{nearest}”? The choices are: {choices}.",

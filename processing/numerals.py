@@ -1,4 +1,4 @@
-"""Numbers as people type them: decimal commas, typographic minus signs, spaced thousands."""
+"""Numbers as people type them: decimal commas, typographic minus signs, spaced thousands, ·10⁻³."""
 
 import math
 import re
@@ -13,6 +13,11 @@ _NUMERAL = re.compile(
     rf"[+-]?(?:(?:\d{{1,3}}(?:[{_SPACES}]\d{{3}})+|\d+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{{1,3}})?",
     re.ASCII,
 )
+_POWER_OF_TEN = re.compile(
+    r"(?:([-+\d. ]{1,40}?) ?[*·⋅∙•×xх] ?)?10"
+    r"(?:(?:\^|\*\*)(?:([-+]?\d+)|[({]([-+]?\d+)[)}])|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
+)
+_FROM_SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
 _NO_SPACES = str.maketrans("", "", _SPACES)
 
 
@@ -20,7 +25,10 @@ def plain_numeral(text: str) -> str | None:
     """`text` as Python writes a number, or None if it is not one. A comma is a decimal comma."""
     numeral = text.strip().translate(_SIGNS)
     if not _NUMERAL.fullmatch(numeral):
-        return None
+        if not (power := _POWER_OF_TEN.fullmatch(numeral)):
+            return None
+        exponent = "".join(filter(None, power.groups()[1:])).translate(_FROM_SUPERSCRIPTS)
+        return plain_numeral(f"{power[1] or 1}e{exponent}")
     numeral = numeral.translate(_NO_SPACES)
     return numeral if math.isfinite(float(numeral)) else None
 

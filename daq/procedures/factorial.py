@@ -91,9 +91,10 @@ def _with_signs_read(column: Column) -> Column:
 
 
 def _is_factor(column: Column) -> bool:
-    """A time with just two values is a setting, such as how long a sample was heated."""
-    timed = column.kind is ColumnKind.TIME and _has_two_levels(column, numbers=True)
-    return timed or (column.kind is ColumnKind.DATA and not _counts(column))
+    """A time or a state with just two values is a setting, such as how long a sample was heated."""
+    passed_over = column.kind in (ColumnKind.TIME, ColumnKind.STATUS)
+    setting = passed_over and _has_two_levels(column, numbers=True)
+    return setting or (column.kind is ColumnKind.DATA and not _counts(column))
 
 
 def _counts(column: Column) -> bool:

@@ -8,9 +8,11 @@ from daq.procedures.fits import LeastSquares
 from daq.procedures.procedure import FORMULA
 from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable
+from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.models.common import once
 from processing.models.curve import Given
+from processing.models.formula import match_names, parse_equation
 from processing.models.inputs import parse_quantity, split_name
 from processing.models.joint import columns_named, joint
 from processing.option_types import OptionType, once_each
@@ -25,6 +27,24 @@ def _named_quantity(text: str) -> tuple[str, Quantity]:
 def _point(text: str) -> dict[str, Quantity]:
     # A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
     return once_each(map(_named_quantity, re.split(r";|,\s*(?=[^\W\d]\w*\s*=)", text)))
+
+
+def _refuse_doubtful_case(formula: str, needed: Mapping[str, str], offered: list[str]) -> None:
+    """The a of `a + b*f` may be a column A only if the model would have no argument without it."""
+    _, right = parse_equation(formula, "e" in offered)
+    arguments = match_names(right.names, offered)
+    for name in arguments if len(arguments) > 1 else ():
+        column = needed.get(name, name)
+        if name.isupper() != column.isupper() and sum(map(str.isalpha, name)) == 1:
+            raise InputError(
+                msg(
+                    "“{name}” in the formula may be an unknown, or the column “{column}”. "
+                    "Write “{column}” for the column, or give the unknown another name.",
+                    name=name,
+                    column=column,
+                ),
+                option="formula",
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +82,7 @@ class Joint(LeastSquares):
             c.name for c in table.columns if c.kind in (ColumnKind.NUMBERING, ColumnKind.TEXT)
         }
         needed = columns_named(self.formula, offered, reserved, exact_only)
+        _refuse_doubtful_case(self.formula, needed, offered)
         series, left_out = table.each(needed.values() or None)
         weights, weights_left_out = self.weighting.read(table)
         series = self.applied(table, series)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from daq.tables import DataTable
+from daq.tables.headings import unit_in_name
 from processing import rescale, units
 from processing.accuracy import SHARES, Specification
 from processing.amounts import Amount
@@ -102,7 +103,9 @@ def _named(table: DataTable, series: Sequence[Series], column: str) -> Sequence[
 
 def in_stated_unit(series: Series, unit: str) -> Series:
     """The same readings and limits in another unit. Readings with none are taken to be in it."""
-    if series.unit in (unit, "") or not units.canonical_unit(series.unit):
+    if unit and not series.unit and (named := unit_in_name(series.name)) and named != unit:
+        _refuse_other_size(series.name, named, unit)
+    if series.unit in (unit, ""):
         return replace(series, unit=unit)
     if not unit:
         raise InputError(
@@ -112,4 +115,28 @@ def in_stated_unit(series: Series, unit: str) -> Series:
                 unit=unit_text(series.unit),
             )
         )
+    if not units.canonical_unit(series.unit):
+        raise InputError(
+            msg(
+                "“{name}” is in “{own}”, which is not a known unit and cannot be converted to "
+                "{unit}. Leave out {@unit}, or correct the unit in the heading.",
+                name=series.name,
+                own=series.unit,
+                unit=unit_text(unit),
+            )
+        )
     return rescale.in_unit(series, unit)
+
+
+def _refuse_other_size(name: str, named: str, unit: str) -> None:
+    if units.parse_unit(named).dimension == units.parse_unit(unit).dimension:
+        raise InputError(
+            msg(
+                "The name “{name}” suggests readings in {own}, not in {unit}. "
+                "Give {@unit} {symbol}, or put their unit in brackets to have them converted.",
+                name=name,
+                own=unit_text(named),
+                unit=unit_text(unit),
+                symbol=named,
+            )
+        )

@@ -28,9 +28,12 @@ class Procedure:
 
 
 def reading_options(given: Mapping[str, object]) -> TableOptions:
-    """The words of a formula or a response may be headings."""
+    """The columns that are asked for, and the words of a formula or a response, may be headings."""
     named = " ".join(str(given.get(key) or "") for key in ("formula", "response"))
-    return replace(build(TableOptions, given), asked=frozenset(re.findall(r"\w+", named)))
+    columns = given.get("column") or ()
+    columns = columns if isinstance(columns, list | tuple) else [columns]
+    asked = frozenset((*re.findall(r"\w+", named), *map(str, columns)))
+    return replace(build(TableOptions, given), asked=asked)
 
 
 def _exclusions(text: str) -> Iterable[tuple[int, str]]:

@@ -15,7 +15,7 @@ _OVERLOAD = re.compile(
     r"|перегрузка|перегр\.?|обрыв)",
     re.IGNORECASE,
 )
-_MISSING = re.compile(r"[-–—−]{1,2}|nan|n/?a|#n/a|null|#?н/д", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—−]{1,2}|-?nan|n/?a|#n/a|null|none|undefined|#?н/д", re.IGNORECASE)
 DATE = r"(?:\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./](?:\d{4}|\d\d))"
 CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?(?: ?[AP]M)?(?:Z| ?[+-]\d\d:?\d\d)?"
 _TIME = re.compile(rf"{DATE}(?:[ T_]+{CLOCK})?|{CLOCK}")
@@ -24,7 +24,7 @@ GROUPED = {
     ".": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
-_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s.,()\[\]]{1,10})")
+_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s.,()\[\]]{1,10}(?: (?:AC\+DC|[AD]C|[CF]))?)")
 _LIST_ITEM = re.compile(r"\d+\)")
 _LIKE_DIGITS = "OoОоlIЗб"
 _MISTYPED = re.compile(
@@ -77,7 +77,8 @@ def is_number(cell: str) -> bool:
 
 
 def is_overload(cell: str) -> bool:
-    return bool(_OVERLOAD.fullmatch(cell))
+    marker, _, unit = cell.partition(" ")
+    return bool(_OVERLOAD.fullmatch(cell) or (_OVERLOAD.fullmatch(marker) and known_unit(unit)))
 
 
 def is_missing(cell: str) -> bool:

@@ -3,30 +3,44 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise, takewhile
 
 from daq.tables.cells import Kind, kind_of, numeral, split_unit
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Grid
-from daq.tables.headings import known_unit
+from daq.tables.header_rows import Heading
+from daq.tables.headings import known_unit, lone_unit, parse_heading
+from daq.tables.layout import Layout
+from daq.tables.notes import excerpt
+from daq.tables.summary_rows import summaries_at_foot
 from daq.tables.table import Column, ColumnKind
-from processing.messages import msg
+from processing.errors import quoted
+from processing.messages import Message, msg
 
 _NUMBERING = re.compile(
     r"[#№].*|no\.?|nr\.?|n ?[°º].*|n? ?п/?п|номер.*|.*(?:\b|_)(?:number|index|no\.?|id|#|№)"
-    r"|idx|scan|sweep|row|unnamed: 0",
+    r"|idx|scan|sweep|row|record|unnamed: 0",
     re.IGNORECASE,
 )
 _OFTEN_NUMBERING = re.compile(
-    r"[nijk]|num|sample|trial|run|point|obs\w*|опыт|замер|отсч[её]т|наблюдение", re.IGNORECASE
+    r"[nijk]|num|sample|reading|trial|run|point|obs\w*|опыт|замер|отсч[её]т|наблюдение",
+    re.IGNORECASE,
 )
 _TIME = re.compile(
     r".*(?:time|время|elapsed).*|date|дата|(?:fractional )?seconds|x_value", re.IGNORECASE
 )
 _UNIT = re.compile(r"units?|ед\.? ?изм\w*\.?|единиц\w*(?: измерения)?", re.IGNORECASE)
+_STATUS = re.compile(
+    r"(?<![^\W\d_])(?:alarms?|alm|status|state|flags?|статус|состояние|тревога|авария|флаг)"
+    r"(?![^\W\d_])",
+    re.IGNORECASE,
+)
+_LIKE_READING = re.compile(r"\d[.,]?\d|^\W*\d")
+_MOST_HEADINGS = 3
+_UNIX_TIME = 1e9
 _TIME_UNITS = ("s", "ms", "µs", "min", "h")
 _SAMPLE_CELLS = 200
 
@@ -38,7 +52,11 @@ class _Draft:
     position: int
     name: str
     unit: str
+    aliases: tuple[str, ...]
     sample: list[str]
+    rows: Grid
+    heading_rows: tuple[int, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def holds(self) -> ColumnKind:
@@ -50,24 +68,21 @@ class _Draft:
 
     @property
     def typed_unit(self) -> str:
-        """The unit that follows every number in its own cell."""
-        typed = {split_unit(cell)[1] for cell in self.sample if any(map(str.isdigit, cell))}
-        return (typed.pop() or "") if len(typed) == 1 else ""
+        """The first one, if a unit follows every number in its own cell."""
+        units = [split_unit(cell)[1] for cell in self.sample if any(map(str.isdigit, cell))]
+        return (units[0] or "") if units and all(units) else ""
 
     @cached_property
     def values(self) -> list[float]:
         return [float(written) for cell in self.sample if (written := numeral(cell, None))]
 
 
-def find_columns(
-    body: Grid, headings: Sequence[tuple[str, str]], notation: Notation
-) -> tuple[Column, ...]:
+def find_columns(body: Grid, layout: Layout, notation: Notation) -> tuple[Column, ...]:
     """Columns with neither a name nor a cell are not counted."""
-    drafts = [
-        _Draft(position, *(headings[position] if position < len(headings) else ("", "")), sample)
-        for position in range(max(len(headings), int(body.lengths.max())))
-        if (sample := _sample(body, position)) or any(n for n, _ in headings[position:][:1])
-    ]
+    width = max(len(layout.headings), int(body.lengths.max()))
+    headings = [*layout.headings, *[Heading()] * (width - len(layout.headings))]
+    drafts = [_draft(body, position, heading) for position, heading in enumerate(headings)]
+    drafts = [draft for draft in drafts if draft.sample or draft.name]
     kinds = [draft.holds for draft in drafts]
     numeric = [draft for draft, kind in zip(drafts, kinds, strict=True) if kind is ColumnKind.DATA]
     auxiliary = _auxiliary(numeric, alone=len(drafts) == 1)
@@ -76,20 +91,65 @@ def find_columns(
         name = draft.name or (f"x{index + 1}" if len(drafts) > 1 else "x")
         kind, sure = auxiliary.get(draft.position, (kinds[index], True))
         units = _units_beside(drafts[index + 1 :][:1]) if kind is ColumnKind.DATA else None
+        rows, summaries = draft.rows, list[Message]()
+        if kind is ColumnKind.DATA:
+            rows, summaries = summaries_at_foot(rows, draft.position)
         content = GridColumn(
-            body,
+            rows,
             draft.position,
             notation,
             units_at=units.position if units else None,
             may_end_early=len(numeric) - len(auxiliary) > 1,
+            warnings=(*draft.warnings, *summaries),
         )
         unit = draft.unit or (stated_unit(units.sample[0]) if units else draft.typed_unit)
-        doubt = msg(
-            "Column “{name}” looks like numbering or time, and was not taken for readings.",
-            name=name,
-        )
-        columns.append(Column(name, unit, index + 1, kind, content, None if sure else doubt))
+        doubt = None if sure else _doubt(name, kind)
+        place = layout.footprint(rows, [body.columns[draft.position]], draft.heading_rows)
+        columns.append(Column(name, unit, index + 1, kind, content, doubt, draft.aliases, place))
     return tuple(columns)
+
+
+def _doubt(name: str, kind: ColumnKind) -> Message:
+    if kind is ColumnKind.STATUS:
+        return msg("Column “{name}” holds alarms or states, and they are not all zero.", name=name)
+    return msg(
+        "Column “{name}” looks like numbering or time, and was not taken for readings. "
+        "To take it, name it with {@column}.",
+        name=name,
+    )
+
+
+def _draft(body: Grid, position: int, heading: Heading) -> _Draft:
+    """Where tables stand side by side, a column's own headings may reach into others' readings."""
+    draft = _Draft(position, *heading, _sample(body, position), body)
+    words = list(takewhile(_is_word, draft.sample))
+    below = replace(draft, sample=draft.sample[len(words) :])
+    if not 0 < len(words) <= _MOST_HEADINGS or len(below.values) < 2:
+        return draft
+    if below.holds is not ColumnKind.DATA:
+        return draft
+    rows = list(islice((row for row in body.filled_rows() if row.cell(position)), len(words)))
+    parsed = [("", u) if (u := lone_unit(w)) and heading.name else parse_heading(w) for w in words]
+    name = heading.name or parsed[0][0]
+    note = msg(
+        "Column “{name}”: {texts} above its numbers was taken for a heading.",
+        name=name,
+        texts=quoted(map(excerpt, words)),
+    )
+    return replace(
+        below,
+        name=name,
+        unit=heading.unit or next((u for _, u in parsed if u), lone_unit(words[-1]) or ""),
+        aliases=(*heading.aliases, *words),
+        rows=body[rows[-1].place + 1 :],
+        heading_rows=tuple(row.number for row in rows),
+        warnings=(note,),
+    )
+
+
+def _is_word(cell: str) -> bool:
+    """With no number in it that could be a reading."""
+    return kind_of(cell) is Kind.TEXT and not _LIKE_READING.search(cell)
 
 
 def _sample(body: Grid, position: int) -> list[str]:
@@ -111,19 +171,42 @@ def _units_beside(following: Sequence[_Draft]) -> _Draft | None:
 
 
 def _auxiliary(numeric: Sequence[_Draft], alone: bool) -> dict[int, tuple[ColumnKind, bool]]:
-    """Numeric columns that count rows or tell time, and whether that is sure.
+    """Numeric columns that count rows, tell time or hold states, and whether that is sure.
 
     If that would leave no data, the likeliest of them is data after all.
     """
     found = {}
     for draft in numeric:
         others = [other for other in numeric if other is not draft]
-        if verdict := _numbering(draft, others) or _time(draft):
+        if verdict := _status(draft) or _numbering(draft, others) or _time(draft):
             found[draft.position] = verdict
-    possible = [p for p in reversed(found) if alone or found[p] != (ColumnKind.NUMBERING, True)]
+    possible = [p for p in reversed(found) if alone or _may_be_data(*found[p])]
     if possible and len(found) == len(numeric):
         del found[min(possible, key=lambda position: found[position][1])]
+    # Where the readings could not be read, a counter must not pass for them.
+    left = [draft for draft in numeric if draft.position not in found]
+    if len(left) == 1 and not alone and _counts_rows(left[0]):
+        found[left[0].position] = ColumnKind.NUMBERING, False
     return found
+
+
+def _may_be_data(kind: ColumnKind, sure: bool) -> bool:
+    return not sure and kind is not ColumnKind.STATUS
+
+
+def _counts_rows(draft: _Draft) -> bool:
+    values = draft.values
+    steps = [b - a for a, b in pairwise(values)]
+    if draft.unit or not steps or min(steps) <= 0 or not all(map(float.is_integer, values)):
+        return False
+    return 3 * steps.count(1) >= 2 * len(steps) and (values[0] in (0, 1) or len(values) > 4)
+
+
+def _status(draft: _Draft) -> tuple[ColumnKind, bool] | None:
+    if draft.unit or not _STATUS.search(draft.name) or not all(map(float.is_integer, draft.values)):
+        return None
+    cells = draft.rows.column(draft.position).distinct()
+    return ColumnKind.STATUS, not any(float(numeral(cell, None) or 0) for cell in cells)
 
 
 def _numbering(draft: _Draft, others: Sequence[_Draft]) -> tuple[ColumnKind, bool] | None:
@@ -158,4 +241,4 @@ def _time(draft: _Draft) -> tuple[ColumnKind, bool] | None:
     values = draft.values
     if len(values) < 2 or values[0] == values[-1] or any(a > b for a, b in pairwise(values)):
         return None
-    return ColumnKind.TIME, named and (values[0] == 0 or len(values) > 9)
+    return ColumnKind.TIME, named and (not 0 < values[0] < _UNIX_TIME or len(values) > 9)

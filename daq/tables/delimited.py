@@ -8,25 +8,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from daq.tables.cells import is_number
+from daq.tables.comments import without_comments
 from daq.tables.delimiters import COMMA_AND_SPACE, find_delimiter
 from daq.tables.grid import SEPARATOR, Grid, joined
+from daq.tables.logs import ARROW, is_log, log_grid
 from daq.tables.options import SURVEYED_ROWS, TableOptions
 from daq.tables.spaced import spaced_rows, split_spaced
 from processing.errors import InputError
-from processing.messages import Message, msg
-from processing.series import listed
+from processing.messages import msg
 
 _HEAD_LENGTH = 1 << 20
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=\n)', re.IGNORECASE)
-# Not comments: "#" as the name of a column, and a spreadsheet's #N/A, #DIV/0! or ####.
-_COMMENT = re.compile(
-    r"\n[ \t]*(?:#(?! *[,;\t|]|N/A|Н/Д|[A-ZА-Я/0]+[!?])#*|//|%(?= +\w)|```)([^\n]*)"
-)
-_REMARK = re.compile(r"(?<=\d)[ \t]+# [^\n]*")
 _NIST_HEADER = re.compile(r"Data:\s+(?=[A-Za-z])")
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_ANY_DELIMITER = re.compile(r"[,;\s]+")
 
 
 def text_grid(text: str, options: TableOptions) -> Grid:
@@ -36,14 +30,20 @@ def text_grid(text: str, options: TableOptions) -> Grid:
     if declared := _SEP_LINE.match(text):
         text = text[declared.end() :]
         delimiter = declared[1] if delimiter is None else delimiter
-    text, commented = _without_comments(_without_nist_preamble(text))
+    text = _without_nist_preamble(text)
+    text, commented, names_row = without_comments(text, captions=options.by_rows)
+    if delimiter is None and is_log(_head(text)):
+        log = log_grid(text)
+        return replace(log, warnings=(*filter(None, [commented]), *log.warnings))
+    text = _without_arrows(text, options)
     doubt = None
     if delimiter is None:
         delimiter, doubt = find_delimiter(_head(text), options.asked)
     if delimiter == COMMA_AND_SPACE:
         text, delimiter = re.sub(r",(?: |$)", ";", text, flags=re.MULTILINE), ";"
     warnings = tuple(warning for warning in (commented, doubt) if warning)
-    return replace(_split(text, delimiter), delimiter=delimiter, warnings=warnings)
+    grid = _split(text, delimiter)
+    return replace(grid, delimiter=delimiter, warnings=warnings, names_row=names_row)
 
 
 def _tidied(text: str) -> str:
@@ -75,42 +75,20 @@ def _without_nist_preamble(text: str) -> str:
     return text
 
 
-def _without_comments(text: str) -> tuple[str, Message | None]:
-    if not any(sign in text for sign in "#%`") and not ("/" in text and "//" in text):
-        return text, None
-    text = "\n" + text
-    pieces = []
-    readings = []
-    row = done = 0
-    above_table = True
-    for comment in _COMMENT.finditer(text):
-        between = text[done : comment.start()]
-        above_table = above_table and not between.strip()
-        row += between.count("\n") + 1
-        done = comment.end()
-        words = _words(comment[1])
-        kept = ""
-        if words and all(map(is_number, words)):
-            readings.append(row)
-        elif above_table and "```" not in comment[0]:
-            kept = _as_header(comment[1], text[done + 1 : done + 1000].partition("\n")[0])
-        pieces += [between, "\n", kept]
-    note = msg("Rows left out because they are commented out: {rows}.", rows=listed(readings))
-    return _REMARK.sub("", "".join([*pieces, text[done:]]))[1:], (note if readings else None)
+def _without_arrows(text: str, options: TableOptions) -> str:
+    """A serial monitor stamps every line, the header too: `10:02:12.107 -> 23.4,41`."""
+    head = _head(text)
+    if 2 * sum(bool(ARROW.match(line)) for line in head) <= sum(map(bool, head)):
+        return text
+    delimiter = options.delimiter
+    if delimiter is None:
+        delimiter, _ = find_delimiter([ARROW.sub(r"\2", line) for line in head], options.asked)
 
+    def restamped(line: re.Match[str]) -> str:
+        time = line[1] if any(map(is_number, re.split(r"[,;\s]", line[2]))) else "time"
+        return line[2] and time + (delimiter or ";") + line[2]
 
-def _words(line: str) -> list[str]:
-    return [word for word in _ANY_DELIMITER.split(_BRACKETS.sub("", line[:1000])) if word]
-
-
-def _as_header(comment: str, below: str) -> str:
-    """A comment right above the numbers, with a word for each, is their header: `# t E`."""
-    names, numbers = _words(comment), _words(below)
-    if not names or not numbers or not all(map(is_number, numbers)) or any(map(is_number, names)):
-        return ""
-    if len(split_spaced(comment)) + 1 == len(below.split()) and numbers[0] in ("0", "1"):
-        return "#" + comment
-    return comment.strip() if len(names) <= len(numbers) else ""
+    return ARROW.sub(restamped, text)
 
 
 def _split(text: str, delimiter: str) -> Grid:

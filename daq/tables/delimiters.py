@@ -126,18 +126,20 @@ def _decimals_or_columns(
     if len(names) == 1 or (names and _header_is_one_name(header)):
         return ONE_COLUMN, None
     leading_zero = any(map(_LEADING_ZERO.search, lines))
+    steady = max(leading, default=0) - min(leading, default=0) <= 1
     if names:
         # "U,V" may be two names or a name and its unit, and "Length, inner" one name or two.
         if ", " not in header and not known_unit(names[-1]) and not leading_zero:
             return ",", None
         if leading_zero and (", " in header or known_unit(names[-1])):
             return ONE_COLUMN, None
+        if ", " in header and len(parse_heading(header)[1]) > 1:
+            return ONE_COLUMN, (None if steady else _taken_as_one(lines[0], ","))
         raise _ambiguous(lines[0], ",")
     if leading_zero:
         return ONE_COLUMN, None
     if _counts_up(leading):
         raise _ambiguous(lines[0], ",")
-    steady = max(leading, default=0) - min(leading, default=0) <= 1
     return ONE_COLUMN, (None if steady else _taken_as_one(lines[0], ","))
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from daq.tables.notes import RowNumbers, excerpt
 from daq.tables.options import limit_cells
+from daq.tables.ranges import OPEN_END, CellRange
 from processing.messages import Message
 
 Codes: TypeAlias = NDArray[np.uint8]
@@ -143,6 +144,8 @@ class Grid:
     """Row i is `lengths[i]` of the `cells`, from `starts[i]` on.
 
     `delimiter` is None for a sheet of a workbook, where a cell cannot slip into another column.
+    `numbers` and `columns` tell where each row and each position is in the file; `across`, the
+    former are its columns and the latter its rows. `names_row` is known from the file's format.
     """
 
     cells: Cells
@@ -151,6 +154,9 @@ class Grid:
     numbers: RowNumbers
     delimiter: str | None = None
     warnings: tuple[Message, ...] = ()
+    columns: Sequence[int] = range(1, OPEN_END + 1)
+    across: bool = False
+    names_row: int | None = None
 
     @classmethod
     def of_text(cls, text: str, separator: str = SEPARATOR) -> Self:
@@ -171,6 +177,33 @@ class Grid:
         return replace(
             self, starts=self.starts[rows], lengths=self.lengths[rows], numbers=self.numbers[rows]
         )
+
+    @property
+    def extent(self) -> str:
+        """As the option `cells` takes it."""
+        right = self.columns[int(self.lengths.max()) - 1]
+        return str(CellRange(int(self.numbers[0]), self.columns[0], int(self.numbers[-1]), right))
+
+    def between(self, left: int, right: int) -> Self:
+        """These columns, counted from 1, of the rows that reach them."""
+        lengths = np.minimum(self.lengths, right) - (left - 1)
+        columns = self.columns[left - 1 : right]
+        cut = replace(self, starts=self.starts + (left - 1), lengths=lengths, columns=columns)
+        return cut[lengths > 0]
+
+    def followed_by(self, other: Self) -> Self:
+        """Rows of one sheet."""
+        return replace(
+            other,
+            starts=np.concatenate((self.starts, other.starts)),
+            lengths=np.concatenate((self.lengths, other.lengths)),
+            numbers=np.concatenate((self.numbers, other.numbers)),
+        )
+
+    def numeric_counts(self) -> Places:
+        """How many cells of each row look like numbers."""
+        rows = np.repeat(np.arange(len(self)), self.lengths)
+        return np.bincount(rows[self.all_cells()[0].numeric()], minlength=len(self))
 
     def without_empty_rows(self) -> Self:
         """A quick sieve, which lets rows of spaces through."""

@@ -6,21 +6,30 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import islice, zip_longest
+from itertools import islice, takewhile
 
-from daq.tables.cells import Kind, is_number, kind_of, numeral, unguarded
+from daq.tables.cells import Kind, is_number, kind_of, numeral
 from daq.tables.grid import Grid, Row
-from daq.tables.headings import known_unit, lone_unit, parse_heading
+from daq.tables.header_rows import (
+    Header,
+    Heading,
+    are_units,
+    campbell_names,
+    headings_of,
+    upper_row,
+    with_units_rejoined,
+)
+from daq.tables.headings import parse_heading
 from daq.tables.options import MAX_COLUMNS, SURVEYED_ROWS
+from daq.tables.several_tables import unread, with_readings
 from daq.tables.summary_rows import is_rule, is_summary
+from daq.tables.table import Footprint
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.series import listed
 
 Shape = tuple[Kind, ...]
 
 _SAMPLE_ROWS = 60
-_LABVIEW_UNITS = "Y_Unit_Label"
 _SETTING = re.compile(r"[-+]?[\d.,]+ ?[°%]?[^\W\d]*(?<![\d.,])")
 _VALUE = re.compile("value|reading|result|значение|отсч[её]т|результат", re.IGNORECASE)
 _NUMBER_FOR_NAME = re.compile(r"[-+]?\d[^()\[\]]*")
@@ -28,13 +37,20 @@ _NUMBER_FOR_NAME = re.compile(r"[-+]?\d[^()\[\]]*")
 
 @dataclass(frozen=True)
 class Layout:
-    """`shape` tells what each cell of a usual row of readings is. `headings` are (name, unit)."""
+    """`shape` tells what each cell of a usual row of readings is."""
 
     shape: Shape
     start: int
-    header: Row | None = None
-    headings: tuple[tuple[str, str], ...] = ()
+    header: Header | None = None
+    headings: tuple[Heading, ...] = ()
     warnings: tuple[Message, ...] = ()
+
+    def footprint(self, body: Grid, columns: Sequence[int], own: Sequence[int] = ()) -> Footprint:
+        """`own` are further rows with these columns' headings."""
+        header = self.header
+        names = [row.number for row in (header.names, *header.further)] if header else []
+        units = [header.units.number] if header and header.units else []
+        return Footprint(columns, [*names, *own], units, body.numbers, body.across)
 
 
 class _Role(Enum):
@@ -51,30 +67,49 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         for row in islice(grid.filled_rows(), SURVEYED_ROWS)
         if not is_rule(row)
     ]
+    if stated := header_row is None and (grid.names_row or campbell_names(head)):
+        header_row = stated
     shape = _usual_shape([row for row in head if row.number > (header_row or 0)][-_SAMPLE_ROWS:])
     if header_row is not None:
-        return _given_layout(head, shape, header_row)
+        return _given_layout(grid, head, shape, header_row, bool(stated))
     first = _past_key_value_lines(head, _first_usual_row(head, shape), shape)
     start, header = _extend_upward(head, first, shape)
     if header is None:
-        return Layout(shape, head[start].place)
+        return Layout(shape, head[start].place, warnings=_unread(grid, head[:start], shape))
     if grid.delimiter == " " and len(head[header].cells) > max(len(r.cells) for r in head[start:]):
         note = msg(
             "Row {row} has more words than there are columns, and was not used for their names.",
             row=head[header].number,
         )
-        return Layout(shape, head[start].place, warnings=(note,))
+        return Layout(
+            shape, head[start].place, None, (), (note, *_unread(grid, head[:start], shape))
+        )
     names, units = head[header], None
     if grid.delimiter == ",":
-        names = _with_units_rejoined(names, len(head[first].cells))
-    if header and _are_units(names, head[header - 1]):
+        names = with_units_rejoined(names, len(head[first].cells))
+    if header and are_units(names, head[header - 1]):
         header, names, units = header - 1, head[header - 1], names
-    headings = _headings(names, units, head[:header])
-    doubts = _doubts(head[:header], names, head[first], shape)
-    return Layout(shape, head[start].place, names, headings, doubts)
+    above = head[:header]
+    rows = Header(names, units, upper_row(above, names))
+    doubts = (*_doubts(names, head[first], shape), *_unread(grid, above, shape))
+    return Layout(shape, head[start].place, rows, headings_of(rows, above), doubts)
 
 
-def _given_layout(head: Sequence[Row], shape: Shape, header_row: int) -> Layout:
+def header_above(above: Grid, shape: Shape) -> Grid:
+    """The nearest header over some chosen readings, with the rows that may belong to it."""
+    wordy = {int(p) for c in _numeric(shape)[:3] for p in above.column(c).wordy()[-_SAMPLE_ROWS:]}
+    for row in above.filled_rows(sorted(wordy, reverse=True)):
+        if _role(row, shape) is _Role.HEADER:
+            rows = list(above[max(row.place - 2, 0) : row.place].filled_rows())
+            text = takewhile(lambda one: not any(map(is_number, one.cells)), reversed(rows))
+            return above[row.place - len(list(text)) : row.place + 1]
+    return above[:0]
+
+
+def _given_layout(
+    grid: Grid, head: Sequence[Row], shape: Shape, header_row: int, stated: bool
+) -> Layout:
+    """A header that the file's format has `stated` goes on to the first reading."""
     below = [row for row in head if row.number > header_row]
     if not header_row:
         roles = ((row, _role(row, shape)) for row in below)
@@ -84,8 +119,16 @@ def _given_layout(head: Sequence[Row], shape: Shape, header_row: int) -> Layout:
     if not above or above[-1].number != header_row:
         raise InputError(msg("Row {row} is empty. Check {@header_row}.", row=header_row))
     names = above.pop()
-    units = below.pop(0) if len(below) > 1 and _are_units(below[0], names) else None
-    return Layout(shape, below[0].place, names, _headings(names, units, above))
+    units = below.pop(0) if len(below) > 1 and are_units(below[0], names) else None
+    further = []
+    while len(below) > 1 and _role(below[0], shape) in (_Role.HEADER, _Role.CAPTION):
+        if not stated and sum(map(bool, below[0].cells)) == 1:
+            break
+        further.append(below.pop(0))
+    rows = Header(names, units, tuple(further))
+    return Layout(
+        shape, below[0].place, rows, headings_of(rows, above), _unread(grid, above, shape)
+    )
 
 
 def _shape(row: Row, numeric: tuple[Kind, ...]) -> Shape:
@@ -218,72 +261,21 @@ def _mixed_role(rows: Sequence[Row], shape: Shape) -> _Role:
     return _Role.HEADER if all(labels) else _Role.READINGS
 
 
-def _with_units_rejoined(header: Row, width: int) -> Row:
-    """Without quotes, `t, °C,R, Ом` falls into more cells than there are columns."""
-    cells: list[str] = []
-    for cell in header.cells:
-        if cells and known_unit(cell) and not parse_heading(cells[-1])[1]:
-            cells[-1] += f", {cell}"
-        else:
-            cells.append(cell)
-    certain = all(len(cell) > 1 or not cell.isascii() for cell in header.cells[-1:])
-    return header._replace(cells=cells) if len(cells) == width and certain else header
-
-
-def _are_units(row: Row, names: Row) -> bool:
-    """Whether a row holds the units of the names right above it."""
-    filled = [(cell, names.cell(position)) for position, cell in enumerate(row.cells) if cell]
-    if row.number != names.number + 1 or not all(name for _, name in filled):
-        return False
-    known = [cell for cell, _ in filled if lone_unit(cell) is not None]
-    if any(len(cell) > 1 for cell in known):
-        return 2 * len(known) >= len(filled) and not any(is_number(cell) for cell, _ in filled)
-    # Single letters are names as often as units, so what is above them must not be a title.
-    titled = any(
-        name.endswith(":") or len(parse_heading(name)[0].split()) > 1 for _, name in filled
+def _doubts(header: Row, first: Row, shape: Shape) -> tuple[Message, ...]:
+    if not any(_resembles(header.cell(p), first.cell(p)) for p in _numeric(shape)):
+        return ()
+    doubt = msg(
+        "Row {row} (“{text}”) was taken for the header. If it holds readings, correct it.",
+        row=header.number,
+        text=header.excerpt,
     )
-    return len(known) == len(filled) and (not titled or any(not c.isascii() for c in known))
+    return (doubt,)
 
 
-def _headings(names: Row, units: Row | None, above: Sequence[Row]) -> tuple[tuple[str, str], ...]:
-    labview = next((row for row in above if row.cell(0) == _LABVIEW_UNITS), None)
-    unit_cells = units.cells if units else ["", *labview.cells[1:]] if labview else []
-    # A cell merged across two rows of header has its text in the upper one.
-    upper = above[-1] if above and above[-1].number == names.number - 1 else None
-    merged = upper.cells if upper and sum(map(bool, upper.cells)) > 1 else []
-    headings = []
-    for own, over, unit_cell in zip_longest(names.cells, merged, unit_cells, fillvalue=""):
-        name, unit = parse_heading(unguarded(own or over))
-        stated = lone_unit(unit_cell)
-        headings.append((name, unit or (unit_cell if stated is None else stated)))
-    return tuple(headings[: len(names.cells)])
-
-
-def _doubts(above: Sequence[Row], header: Row, first: Row, shape: Shape) -> tuple[Message, ...]:
-    doubts = []
-    if any(_resembles(header.cell(position), first.cell(position)) for position in _numeric(shape)):
-        doubts.append(
-            msg(
-                "Row {row} (“{text}”) was taken for the header. If it holds readings, correct it.",
-                row=header.number,
-                text=header.excerpt,
-            )
-        )
-    skipped = [
-        row.number
-        for row in above
-        if _fits(row, shape) or (any(map(is_number, row.cells)) and _only_numbers(row))
-    ]
-    if skipped:
-        doubts.append(
-            msg(
-                "Rows with numbers above the header (row {row}) were not read: {rows}. "
-                "If the header is elsewhere, give it with {@header_row}.",
-                row=header.number,
-                rows=listed(skipped),
-            )
-        )
-    return tuple(doubts)
+def _unread(grid: Grid, above: Sequence[Row], shape: Shape) -> tuple[Message, ...]:
+    """Readings above the header."""
+    places = [row.place for row in (*with_readings(above), *(r for r in above if _fits(r, shape)))]
+    return tuple(unread([grid[min(places) : max(places) + 1]] if places else []))
 
 
 def _resembles(heading: str, reading: str) -> bool:
@@ -293,7 +285,3 @@ def _resembles(heading: str, reading: str) -> bool:
     below = float(numeral(reading, None) or 0)
     numbers = (numeral(word, None) for word in heading.split() if len(word) > 1)
     return any(math.isclose(float(number), below, rel_tol=0.3) for number in numbers if number)
-
-
-def _only_numbers(row: Row) -> bool:
-    return all(kind_of(cell) is not Kind.TEXT for cell in row.cells)

@@ -4,6 +4,7 @@ Cells that differ only in their digits are judged once, by the rules for a singl
 converted together. So a million cells and three take the same path.
 """
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -28,6 +29,7 @@ _SMALLEST_POWER = 300
 # Past this many readings of over 15 digits, floats serve, unless the scatter is in those digits.
 _MOST_DECIMALS = 20_000
 _FINE_SCATTER = 1e-9
+_TIMES = re.compile(r"[*·⋅∙•×xх^⁰¹²³⁴-⁹]")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def read_numbers(
             missing[group.places] = True
         elif is_overload(group.text):
             values[group.places] = _OVERLOAD_FROM
+        elif split_unit(group.text)[1]:
+            values[group.places] = np.inf
         else:
             values[group.places], powers[group.places] = _converted(group, mark)
     sizes = np.abs(values)
@@ -83,7 +87,8 @@ def _converted(group: AlikeCells, mark: str | None) -> tuple[Floats | float, Pla
     """The values, infinite for what is not a number, and the power of ten of each last digit."""
     pattern = numeral(group.text, mark)
     if pattern is None:
-        return np.inf, 0
+        # The pattern hides the ten of 3,01·10^-3.
+        return _one_by_one(group, mark) if _TIMES.search(group.text) else (np.inf, 0)
     digits = group.codes[:, group.codes[0] - np.uint8(ord("0")) < 10]
     mantissa, _, exponent = pattern.lower().partition("e")
     count = mantissa.count("1")
@@ -99,6 +104,13 @@ def _converted(group: AlikeCells, mark: str | None) -> tuple[Floats | float, Pla
         # The pattern hides the zero that shows 0,123 to have no thousands.
         values[digits[:, 0] == ord("0")] = np.inf
     return values, powers
+
+
+def _one_by_one(group: AlikeCells, mark: str | None) -> tuple[Floats, Places]:
+    cells = (split_unit(codes.tobytes().decode().strip())[0] for codes in group.codes)
+    numbers = [Decimal(numeral(cell, mark) or "inf") for cell in cells]
+    powers = [int(number.as_tuple().exponent) if number.is_finite() else 0 for number in numbers]
+    return np.array(numbers, dtype=np.float64), np.array(powers)
 
 
 def _whole(digits: Codes) -> Places:
@@ -140,13 +152,15 @@ def _centred(
 
 
 def _not_a_number(name: str, cell: str, row: int, place: int, mark: str | None) -> InputError:
-    advice = msg("Correct it or delete it.")
+    advice = msg("Correct it, delete it, or give the table with {@cells}.")
     if cell.startswith("="):
         advice = msg("It is a formula with no value. Save the file from a spreadsheet.")
     elif mark and numeral(cell, OTHER_MARK[mark]):
         advice = msg("Its decimal mark is not the column's. Correct it, or set {@decimal}.")
+    elif split_unit(cell)[1]:
+        advice = msg("Give all the column's readings in one unit, or choose some with {@cells}.")
     elif place < _NEAR_THE_TOP:
-        advice = msg("Correct it, or give the row of the header with {@header_row}.")
+        advice = msg("Correct it, give the header with {@header_row}, or the table with {@cells}.")
     return InputError(
         msg(
             "Row {row}, column “{name}”: “{text}” is not a number. {advice}",

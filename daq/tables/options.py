@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from daq.tables.ranges import CellRange
 from processing.errors import InputError, unknown_choice
 from processing.messages import Text, msg
 from processing.option_types import SWITCH, TEXT, OptionType, whole_number
@@ -33,6 +34,11 @@ def _character(known: dict[str, str], labels: tuple[Text, ...]) -> OptionType:
     return OptionType(parse, "NAME", "choice", dict(zip(known.values(), labels, strict=True)))
 
 
+def _cell_range(text: str) -> str:
+    CellRange.parse(text)
+    return text.strip()
+
+
 @dataclass(frozen=True)
 class TableOptions:
     """What is None is worked out from the file.
@@ -40,7 +46,8 @@ class TableOptions:
     `delimiter` and `decimal` are the characters themselves; an empty delimiter means one column.
     `sheet` is a name, or a position from 1. `header_row` counts from 1, and 0 means no header.
     With `block`, all the numbers are one series, read row by row. `asked` holds names that the
-    user has given for columns, so that the V of `I,V` is not suspected of being a unit.
+    user has given for columns, so that the V of `I,V` is not suspected of being a unit, and
+    so that the table that has them is taken out of several. `cells` is a range such as "A3:B7".
     """
 
     encoding: str | None = option(
@@ -83,6 +90,19 @@ class TableOptions:
         msg("Read all the numbers as one series, row by row."),
     )
     asked: frozenset[str] = frozenset()
+    cells: str | None = option(
+        None,
+        OptionType(_cell_range, "RANGE"),
+        msg("Cells"),
+        msg("Read only these cells, named as in a spreadsheet: A3:B7, or B:C for whole columns."),
+        example="A3:B7",
+    )
+    by_rows: bool = option(
+        False,
+        SWITCH,
+        msg("Series run along the rows"),
+        msg("Each row is a series, with its name in its first cell or on the line above."),
+    )
 
     def __post_init__(self) -> None:
         check(self)

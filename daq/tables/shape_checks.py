@@ -1,6 +1,7 @@
 """Signs that a table does not mean what it seems to: ragged rows, series laid along the rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,7 +10,7 @@ from daq.tables.cells import is_number
 from daq.tables.grid import Grid
 from daq.tables.headings import MILLI_OR_MEGA, known_unit
 from daq.tables.layout import Layout
-from daq.tables.table import Column, ColumnKind
+from daq.tables.table import Column
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
 from processing.series import listed
@@ -23,7 +24,7 @@ def check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
         return ()
     filled = body[:_SAMPLE_ROWS].filled_rows()
     usual = int(np.bincount([len(row.cells) for row in filled] or [0]).argmax())
-    width = len(layout.header.cells) if layout.header else max(usual, len(body.row(0).cells))
+    width = len(layout.headings) if layout.header else max(usual, len(body.row(0).cells))
     longer = body[body.lengths > width]
     for position in range(width, int(longer.lengths.max(initial=0))):
         extra = (g.places[0] for g in longer.column(position).patterns() if is_number(g.text))
@@ -53,26 +54,28 @@ def check_widths(body: Grid, layout: Layout) -> tuple[Message, ...]:
     return ()
 
 
-def check_column_numbers(body: Grid) -> tuple[Message, ...]:
+def without_column_numbers(body: Grid, layout: Layout) -> tuple[Grid, tuple[Message, ...]]:
     """Printed forms number their columns 1, 2, 3 under the header."""
     first, *below = islice(body.filled_rows(), 2)
     cells = list(filter(None, first.cells))
     if len(cells) < 2 or cells != [str(number) for number in range(1, len(cells) + 1)]:
-        return ()
+        return body, ()
     following = [cell for row in below for cell in row.cells if cell]
     if following[:1] == ["2"] or all(map(str.isdigit, following)):
-        return ()
-    note = msg(
-        "Row {row} (“{text}”) was read as readings. If it only numbers the columns, delete it.",
-        row=first.number,
-        text=first.excerpt,
-    )
-    return (note,)
+        return body, ()
+    if layout.header and (len(cells) > 2 or following[0] == "1"):
+        note = msg("Row {row} (“{text}”) only numbers the columns, and was left out.")
+        body = body[first.place + 1 :]
+    else:
+        note = msg(
+            "Row {row} (“{text}”) was read as readings. If it only numbers the columns, delete it."
+        )
+    return body, (replace(note, values={"row": first.number, "text": first.excerpt}),)
 
 
 def check_unit_case(grid: Grid, layout: Layout, columns: Sequence[Column]) -> tuple[Message, ...]:
     """Looks wherever a unit can stand: in the header, below it, and in the first readings."""
-    top = layout.header.place if layout.header else max(layout.start - 1, 0)
+    top = layout.header.names.place if layout.header else max(layout.start - 1, 0)
     cells = " ".join(" ".join(row.cells) for row in grid[top : layout.start + 1].filled_rows())
     units = {column.unit for column in columns}
     return tuple(
@@ -85,13 +88,3 @@ def check_unit_case(grid: Grid, layout: Layout, columns: Sequence[Column]) -> tu
         for written in dict.fromkeys(MILLI_OR_MEGA.findall(cells))
         if (unit := known_unit(written)) and unit in units
     )
-
-
-def check_direction(body: Grid, layout: Layout, columns: Sequence[Column]) -> tuple[Message, ...]:
-    """A few long rows with a label each, and no header, are likely to be a series each."""
-    if layout.header or columns[0].kind is not ColumnKind.TEXT or len(columns) <= len(body) + 1:
-        return ()
-    note = msg(
-        "Each column was read as a series. If the series run along the rows, transpose the table."
-    )
-    return (note,)

@@ -69,8 +69,8 @@ def _spilt(
     body: Grid, sample: list[Row], fractional: list[int], layout: Layout
 ) -> Iterator[tuple[int, str]]:
     """A column for notes, or one that is mostly without numbers, has them only in such rows."""
-    for position, (name, _) in enumerate(layout.headings):
-        for_notes = bool(_NOTES.fullmatch(name))
+    for position, heading in enumerate(layout.headings):
+        for_notes = bool(_NOTES.fullmatch(heading.name))
         if not for_notes and 2 * sum(is_number(r.cell(position)) for r in sample) >= len(sample):
             continue
         before = [p for p in fractional if p < position]

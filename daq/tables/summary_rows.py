@@ -63,14 +63,34 @@ def readings_only(body: Grid, header: Row | None) -> tuple[Grid, list[Message]]:
     if len(by_number) > _MOST_NOTES:
         rows = listed(list(by_number))
         return body, [msg("Rows left out because they are not readings: {rows}.", rows=rows)]
-    return body, [_note(by_number[number], row is total) for number, row in by_number.items()]
+    return body, [_note(row, row is total, header) for row in by_number.values()]
+
+
+def summaries_at_foot(body: Grid, position: int) -> tuple[Grid, list[Message]]:
+    """A column beside a longer table has its `Mean` next to it, in a row with other readings."""
+    filled = body.column(position).filled() if position else np.arange(0)
+    rows = [body.row(int(place)) for place in (*filled[:1], *filled[1:][-_MOST_NOTES:])]
+    pairs = [row._replace(cells=row.cells[position - 1 : position + 1]) for row in rows]
+    labelled = [bool(_SUMMARY.match(pair.cell(0))) for pair in pairs]
+    if not any(labelled) or labelled[0] or not labelled[-1]:
+        return body, []
+    foot = pairs[len(pairs) - labelled[::-1].index(False) :]
+    if all(_EXTREME.match(pair.cell(0)) for pair in foot):
+        return body, []
+    return body[: foot[0].place], [_note(pair, True, None) for pair in foot]
 
 
 def _number(row: Row) -> int:
     return row.number
 
 
-def _note(row: Row, summary: bool) -> Message:
+def _note(row: Row, summary: bool, header: Row | None) -> Message:
+    if header and row.cells == header.cells:
+        return msg(
+            "Row {row} repeats the header, and the readings below it were joined to those above. "
+            "To take one part, give {@cells}.",
+            row=row.number,
+        )
     if summary or is_summary(row):
         return msg(
             "Row {row} (“{text}”) is a summary, and was left out.", row=row.number, text=row.excerpt

@@ -1,6 +1,6 @@
 """A table of named columns, and the ways to take series of readings out of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import reduce
@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.results.provenance import Provenance
-from daq.tables.headings import parse_heading
-from processing.errors import InputError, choices_hint
+from daq.tables.headings import parse_heading, short_names
+from daq.tables.notes import RowNumbers, excerpt
+from processing.errors import InputError, choices_hint, quoted
 from processing.messages import Message, msg
 from processing.series import Series, row_numbers
+
+_MOST_SHOWN = 8
 
 
 class ColumnKind(StrEnum):
@@ -21,6 +24,20 @@ class ColumnKind(StrEnum):
     NUMBERING = "numbering"
     TIME = "time"
     TEXT = "text"
+    STATUS = "status"
+
+
+class Footprint(NamedTuple):
+    """Where a column is in its file: the rows of its names, of its unit and of its cells.
+
+    If the series run `across`, the rows are the file's columns and the `columns` its rows.
+    """
+
+    columns: Sequence[int]
+    names: Sequence[int]
+    units: Sequence[int]
+    cells: RowNumbers
+    across: bool = False
 
 
 class Selected(NamedTuple):
@@ -55,6 +72,8 @@ class Column:
     kind: ColumnKind
     content: Content = field(repr=False, compare=False)
     doubt: Message | None = field(default=None, repr=False, compare=False)
+    aliases: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    footprint: Footprint | None = field(default=None, repr=False, compare=False)
 
     @property
     def heading(self) -> str:
@@ -81,12 +100,16 @@ class ReadySeries:
 
 @dataclass(frozen=True)
 class DataTable:
-    """`warnings` concern the whole table. `headed` is False when the names were made up."""
+    """`warnings` concern the whole table. `headed` is False when the names were made up.
+
+    A table with a `question` about how to read it gives its columns only when they are named.
+    """
 
     columns: tuple[Column, ...]
     provenance: Provenance
     warnings: tuple[Message, ...] = ()
     headed: bool = True
+    question: Message | None = None
 
     @classmethod
     def from_series(
@@ -115,15 +138,35 @@ class DataTable:
 
     def find(self, name: str) -> Column | None:
         """The column of that name, with or without its unit; in any case if that is unambiguous."""
-        name = name.strip()
         bare, unit = parse_heading(name)
+        return (
+            self._called(name, lambda column: (column.name, column.heading))
+            or self._called(bare, lambda column: [column.name] if column.unit == unit else [])
+            or self._called(name, lambda column: column.aliases)
+            or self._called(name, lambda column: [parse_heading(a)[0] for a in column.aliases])
+        )
+
+    def column(self, selector: Selector) -> Column:
+        """By name, else by position from 1, else by the number or the label of its channel."""
+        if isinstance(selector, Column):
+            return selector
+        if isinstance(selector, str) and (named := self.find(selector)):
+            return named
+        name = str(selector)
+        for column in self.columns:
+            if str(column.position) == name.strip():
+                return column
+        if channel := self._called(
+            name, lambda column: short_names(column.name) if column.kind is ColumnKind.DATA else []
+        ):
+            return channel
+        hint = choices_hint(name, (column.heading for column in self.columns))
+        absent = msg("There is no column “{name}”. {hint}", name=selector, hint=hint)
+        raise self._error(self._with_question(absent))
+
+    def _called(self, name: str, names: Callable[[Column], Iterable[str]]) -> Column | None:
         for fold in (str, str.casefold):
-            found = [
-                column
-                for column in self.columns
-                if fold(name) in (fold(column.name), fold(column.heading))
-                or (fold(bare), unit) == (fold(column.name), column.unit)
-            ]
+            found = [c for c in self.columns if fold(name.strip()) in map(fold, names(c))]
             if len(found) > 1:
                 raise self._error(
                     msg(
@@ -137,18 +180,6 @@ class DataTable:
                 return found[0]
         return None
 
-    def column(self, selector: Selector) -> Column:
-        """By name, else by position from 1."""
-        if isinstance(selector, Column):
-            return selector
-        if isinstance(selector, str) and (named := self.find(selector)):
-            return named
-        for column in self.columns:
-            if str(column.position) == str(selector).strip():
-                return column
-        hint = choices_hint(str(selector), (column.heading for column in self.columns))
-        raise self._error(msg("There is no column “{name}”. {hint}", name=selector, hint=hint))
-
     def series(self, selector: Selector | None = None) -> Selected:
         """One column's readings; by default those of the only data column."""
         if selector is None and len(self.data_columns) > 1:
@@ -161,10 +192,8 @@ class DataTable:
         warnings = list(self.warnings)
         if selectors is None:
             selectors = self.data_columns
-            if not selectors:
-                raise self._error(
-                    msg("No column holds readings. Check it, or name one with {@column}.")
-                )
+            if self.question or not selectors:
+                raise self._error(self.question or self._no_readings())
             warnings += [column.doubt for column in self.columns if column.doubt]
         selected = [self._readings(self.column(selector)) for selector in selectors]
         warnings += [warning for one in selected for warning in one.warnings]
@@ -219,11 +248,24 @@ class DataTable:
     def _several_columns(self) -> Message:
         choose = msg(
             "Several columns hold numbers: {columns}. Choose one with {@column}.",
-            columns=[column.heading for column in self.data_columns],
+            columns=quoted(column.heading for column in self.data_columns),
         )
-        if self.headed:
-            return choose
-        return msg("{choose} If they are all one series, add {@block}.", choose=choose)
+        if not self.headed:
+            choose = msg("{choose} If they are all one series, add {@block}.", choose=choose)
+        return self._with_question(choose)
+
+    def _no_readings(self) -> Message:
+        row, cells = next(iter(self.preview(1).items()), (1, ()))
+        return msg(
+            "No column holds readings: row {row} has {cells}. Name one with {@column}, or give "
+            "the table with {@cells}.",
+            row=row,
+            cells=quoted(excerpt(cell) for cell in cells[:_MOST_SHOWN] if cell),
+        )
+
+    def _with_question(self, problem: Message) -> Message:
+        both = msg("{problem} {hint}", problem=self.question, hint=problem)
+        return both if self.question else problem
 
     def _error(self, problem: Message) -> InputError:
         return in_source(self.name, problem)

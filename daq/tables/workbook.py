@@ -17,7 +17,7 @@ from daq.tables.cells import is_number
 from daq.tables.grid import Grid, joined
 from daq.tables.options import SHEET_ROWS, SURVEYED_ROWS, TableOptions
 from daq.tables.workbook_scan import Failures, inspect_workbook
-from processing.errors import InputError, choices_hint
+from processing.errors import InputError, choices_hint, quoted
 from processing.messages import msg
 
 Rows: TypeAlias = list[list[str]]
@@ -76,7 +76,7 @@ def _chosen_rows(workbook: _Workbook, wanted: str | None) -> Iterable[list[str]]
         raise InputError(
             msg(
                 "Several sheets hold numbers: {sheets}. Choose one with {@sheet}.",
-                sheets=list(with_numbers),
+                sheets=quoted(with_numbers),
             )
         )
     return chain(first, *(rows[1:] for rows in others if with_numbers))

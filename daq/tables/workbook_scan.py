@@ -8,6 +8,7 @@ from typing import TypeAlias
 from xml.etree import ElementTree
 
 from daq.tables.options import limit_bytes, limit_cells
+from daq.tables.ranges import column_number
 
 # By sheet, then by row and column: an error, or a formula that was never computed.
 Failures: TypeAlias = dict[str, dict[tuple[int, int], str]]
@@ -46,7 +47,7 @@ def inspect_workbook(content: bytes) -> tuple[Failures, bool]:
             cells += _xlsx_extent(sheet)
             limit_cells(cells)
             failures[name] = {
-                (int(row) - 1, _column_number(letters) - 1): html.unescape(
+                (int(row) - 1, column_number(letters.decode()) - 1): html.unescape(
                     (error or b"=" + formula).decode(errors="replace")
                 )
                 for letters, row, error, formula in _FAILED_CELL.findall(sheet)
@@ -66,12 +67,6 @@ def _xlsx_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _column_number(letters: bytes) -> int:
-    return sum(
-        (letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1][:9])
-    )
-
-
 def _xlsx_extent(sheet: bytes) -> int:
     """The reader takes memory for every cell up to the farthest filled one."""
     columns = set()
@@ -79,7 +74,7 @@ def _xlsx_extent(sheet: bytes) -> int:
     for cell in _FILLED_CELL.finditer(sheet):
         columns.add(cell[1])
         rows = max(rows, int(cell[2]))
-    return rows * max(map(_column_number, columns), default=0)
+    return rows * max((column_number(letters.decode()) for letters in columns), default=0)
 
 
 def _ods_extent(content: bytes) -> int:

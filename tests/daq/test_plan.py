@@ -62,7 +62,7 @@ def test_several_mistakes_are_told_at_once():
     assert set(mistakes(plan)) == {"instruments.dmm.adress", "acquisition.count"}
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
 def test_a_plan_saved_by_notepad_loads(tmp_path, encoding):
     text = voltmeter_plan(title="Нормальный элемент", processing={"confidence": "0,99"})
     (tmp_path / "план.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
@@ -73,7 +73,7 @@ def test_a_plan_saved_by_notepad_loads(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ('title = "Опыт"'.encode("cp1251"), "not UTF-8"),
+        (b"\xef\xbb\xbf" + 'title = "Опыт"'.encode("cp1251"), "not UTF-8"),
         (b"count = 1,5", "decimal point"),
         (b"format = 2", "newer Metrobench"),
         (b'format = "1"', "without quotes"),

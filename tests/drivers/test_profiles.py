@@ -142,7 +142,7 @@ def test_a_lone_range_need_not_be_named():
         ("rigol-dm3058", ChannelSetup(V, autozero=False), "autozero", "Remove this key"),
         ("hp-34970a", ChannelSetup(V, 1, "101);*RST;(@102"), "input", "101–140, 201–240"),
         ("hp-34970a", ChannelSetup("temperature", input="101"), "transducer", "Pt100"),
-        ("hp-34970a", ChannelSetup("temperature", transducer="K\n*RST"), "transducer", "B, E"),
+        ("hp-34970a", ChannelSetup("temperature", transducer="K\n*RST"), "transducer", "“B”, “E”"),
         ("pp-63", ChannelSetup(V), "range", "0.025 V"),
         ("generic-scpi", ChannelSetup(V, -1), "range", "above 0"),
     ],

@@ -142,7 +142,7 @@ def test_the_logs_of_real_programs(shared):
     }
     with pytest.raises(InputError, match=r"no valid reading.*overloads"):
         read_table(folder / "scanner-utf16.csv").series("102")
-    with pytest.raises(InputError, match=r"Channel 1 Last \(V\), Channel 1 Ave. \(V\)"):
+    with pytest.raises(InputError, match=r"“Channel 1 Last \(V\)”, “Channel 1 Ave. \(V\)”"):
         read_table(folder / "quoted-logger.csv").series()
 
 

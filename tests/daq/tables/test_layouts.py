@@ -81,7 +81,7 @@ def test_a_form_reads_as_the_clean_file_does(form):
         ("E\n1.5\n1.7\nMean: 1.6\n", "Row 4 (“Mean: 1.6”) is a summary"),
         ("E;\n1,5;\n1,7;\n1,6;mean\n", "Row 4 (“1,6 mean”) is a summary"),
         ("E\n1.5\n1.7\nEnd of data\n", "Row 4 (“End of data”) is not a reading"),
-        ("n,E\n1,1.5\nn,E\n2,1.7\n", "Row 3 (“n E”) is not a reading"),
+        ("n,E\n1,1.5\nn,E\n2,1.7\n", "Row 3 repeats the header"),
         ("n,E\nFirst day\n1,1.5\n2,1.7\n", "Row 2 (“First day”) is not a reading"),
         ("E\n1.5\n# 9.9\n1.7\n", "commented out: 3."),
         ("E\nOVLD\n1.5\n-9.9E+37\n1.7\n9.91e37\n", "overloads were left out. Rows: 2, 4, 6."),
@@ -150,7 +150,7 @@ def test_a_row_that_lost_a_cell_is_pointed_out():
 
 def test_a_second_table_below_does_not_hide_the_first():
     notes = read("a\n1.5\n1.6\n\nt,b\n0.1,2.5\n0.2,2.6\n", "b")[1]
-    assert "above the header (row 5) were not read: 2, 3." in notes
+    assert "not read: A1:A3. To take them, give --cells A1:A3." in notes
 
 
 def test_a_header_that_may_be_a_reading_is_pointed_out():
@@ -158,9 +158,10 @@ def test_a_header_that_may_be_a_reading_is_pointed_out():
 
 
 def test_a_row_of_column_numbers_and_a_table_on_its_side_are_pointed_out():
-    assert "only numbers the columns" in read("№;U;I\n1;2;3\n1;1,5;2,5\n2;1,6;2,6\n", "U")[1]
+    readings, notes = read("№;U;I\n1;2;3\n1;1,5;2,5\n2;1,6;2,6\n", "U")
+    assert (readings, "only numbers the columns" in notes) == ([1.5, 1.6], True)
     assert read("n,U\n1,2\n2,2.1\n", "U")[1] == ""
-    assert "transpose" in said(table("A;1,5;1,6;1,7\nB;2,5;2,6;2,7\n").warnings)
+    assert "--by-rows" in said(table("A;1,5;1,6;1,7\nB;2,5;2,6;2,7\n").warnings)
 
 
 def test_names_of_several_words_need_wider_gaps():
@@ -180,7 +181,7 @@ def test_numbers_can_be_names():
 def test_the_header_row_can_be_given():
     text = "2025\nE\n1.5\n1.7\n"
     assert "--header-row" in refusal(text)
-    assert read(text, header_row=2) == ([1.5, 1.7], "")
+    assert read(text, header_row=2)[0] == [1.5, 1.7]
     assert table("Bath check\n1.5\n1.7", header_row=0).columns[0].name == "x"
     assert "Row 2 is empty" in refusal("E\n\n1.5\n", header_row=2)
 

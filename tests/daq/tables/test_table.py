@@ -23,7 +23,7 @@ def test_units_are_international_or_kept_as_written():
 
 
 def test_a_miss_lists_the_columns():
-    assert "Did you mean “Ток (mA)”? The choices are: №, U (V), u (mV)" in refusal(
+    assert "Did you mean “Ток (mA)”? The choices are: “№”, “U (V)”, “u (mV)”" in refusal(
         CIRCUIT, "Ток (A)"
     )
     assert "There is no column “7”" in refusal(CIRCUIT, "7")
@@ -31,7 +31,7 @@ def test_a_miss_lists_the_columns():
 
 
 def test_several_data_columns_need_a_choice():
-    assert "U (V), u (mV), Ток (mA), 1 (counts), T (°C). Choose one with" in refusal(CIRCUIT)
+    assert "“Ток (mA)”, “1 (counts)”, “T (°C)”. Choose one with" in refusal(CIRCUIT)
 
 
 def test_paired_columns_keep_only_complete_rows():

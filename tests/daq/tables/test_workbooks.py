@@ -71,7 +71,7 @@ def test_other_workbook_formats(save, tmp_path, suffix):
 
 def test_several_sheets_with_numbers_need_a_choice(save):
     path = save(Monday=[["E"], [1.5]], Tuesday=[["E"], [2.5]])
-    with pytest.raises(InputError, match=r"Monday, Tuesday\. Choose one with --sheet"):
+    with pytest.raises(InputError, match=r"“Monday”, “Tuesday”\. Choose one with --sheet"):
         read_table(path)
     for sheet in ("tuesday", "2"):
         assert values(read_table(path, TableOptions(sheet=sheet)).series().series) == [2.5]
