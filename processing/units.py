@@ -19,19 +19,19 @@ Value = TypeVar("Value", float, Floats)
 _PREFIXABLE = {
     "m": ("1", "", "м metre meter"),
     "g": ("1/1000", "kg", "г gram"),
-    "s": ("1", "", "с sec second сек"),
+    "s": ("1", "", "с sec second сек sek"),
     "A": ("1", "", "А amp ampere ампер"),
     "K": ("1", "", "К kelvin degK °K °К"),
     "mol": ("1", "", "моль"),
     "rad": ("1", "1", "рад radian"),
-    "Hz": ("1", "1/s", "Гц hertz"),
+    "Hz": ("1", "1/s", "Гц hertz Gc Gts"),
     "N": ("1", "kg·m/s²", "Н newton"),
     "Pa": ("1", "N/m²", "Па pascal"),
     "J": ("1", "N·m", "Дж joule"),
-    "W": ("1", "J/s", "Вт watt ватт"),
+    "W": ("1", "J/s", "Вт watt ватт Vt"),
     "C": ("1", "A·s", "Кл coulomb"),
     "V": ("1", "W/A", "В volt вольт"),
-    "Ω": ("1", "V/A", "Ом ohm"),
+    "Ω": ("1", "V/A", "Ом ohm Om"),
     "S": ("1", "A/V", "См siemens"),
     "F": ("1", "C/V", "Ф farad"),
     "Wb": ("1", "V·s", "Вб weber"),
@@ -67,7 +67,7 @@ _PLAIN = {
 _PREFIXES = {
     "p": (-12, "п pico"),
     "n": (-9, "н nano"),
-    "µ": (-6, "u мк micro"),
+    "µ": (-6, "u мк mk micro"),
     "m": (-3, "м milli"),
     "c": (-2, "с centi"),
     "d": (-1, "д"),
@@ -88,7 +88,7 @@ _WORDS = {
     spelling.casefold() + plural: symbol
     for spelling, symbol in _SPELLINGS.items()
     for plural in ("", "s")
-    if len(spelling) > 2 or spelling in ("Hz", "Ом", "Гц", "Вт", "°C", "°С")
+    if len(spelling) > 2 or spelling in ("Hz", "Om", "Ом", "Гц", "Вт", "°C", "°С")
 }
 _ENGINEERING_PREFIXES = {0: ""} | {n: p for p, (n, _) in _PREFIXES.items() if n % 3 == 0}
 # What a product may be renamed to. Hz is absent: not every 1/s is a frequency.

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from daq.tables.cells import Kind, is_number, kind_of, unguarded
@@ -105,8 +105,10 @@ def _spread(row: Row, names: Row, width: int) -> list[str]:
     merged = row.number < names.number and any(c and not names.cell(p) for p, c in enumerate(cells))
     if not merged:
         return cells
-    spread: list[str] = list(accumulate(cells, lambda before, cell: cell or before))
-    return [over if names.cell(p) else cells[p] for p, over in enumerate(spread)]
+    for position in range(1, width):
+        if names.cell(position):
+            cells[position] = cells[position] or cells[position - 1]
+    return cells
 
 
 def _in_full(heading: Heading) -> Heading:
