@@ -11,7 +11,7 @@ from daq.tables.cells import Kind, kind_of, numeral, split_unit
 from daq.tables.contents import GridColumn, stated_unit
 from daq.tables.decimal_marks import Notation
 from daq.tables.grid import Grid
-from daq.tables.header_rows import Heading
+from daq.tables.header_rows import ColumnHeading
 from daq.tables.headings import known_unit, lone_unit, parse_heading
 from daq.tables.layout import Layout
 from daq.tables.notes import excerpt
@@ -80,7 +80,7 @@ class _Draft:
 def find_columns(body: Grid, layout: Layout, notation: Notation) -> tuple[Column, ...]:
     """Columns with neither a name nor a cell are not counted."""
     width = max(len(layout.headings), int(body.lengths.max()))
-    headings = [*layout.headings, *[Heading()] * (width - len(layout.headings))]
+    headings = [*layout.headings, *[ColumnHeading()] * (width - len(layout.headings))]
     drafts = [_draft(body, position, heading) for position, heading in enumerate(headings)]
     drafts = [draft for draft in drafts if draft.sample or draft.name]
     kinds = [draft.holds for draft in drafts]
@@ -119,7 +119,7 @@ def _doubt(name: str, kind: ColumnKind) -> Message:
     )
 
 
-def _draft(body: Grid, position: int, heading: Heading) -> _Draft:
+def _draft(body: Grid, position: int, heading: ColumnHeading) -> _Draft:
     """Where tables stand side by side, a column's own headings may reach into others' readings."""
     draft = _Draft(position, *heading, _sample(body, position), body)
     words = list(takewhile(_is_word, draft.sample))

@@ -14,7 +14,7 @@ _LABVIEW_UNITS = "Y_Unit_Label"
 _CAMPBELL_UNITS = {"TIMESTAMP": "TS", "RECORD": "RN"}
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     """`aliases` are what else the header calls the column."""
 
     name: str = ""
@@ -22,7 +22,7 @@ class Heading(NamedTuple):
     aliases: tuple[str, ...] = ()
 
 
-class Header(NamedTuple):
+class HeaderRows(NamedTuple):
     """`further` rows stand right above the names, or below them and their units."""
 
     names: Row
@@ -78,7 +78,7 @@ def upper_row(above: Sequence[Row], names: Row) -> tuple[Row, ...]:
     return () if title or setting else (upper,)
 
 
-def headings_of(header: Header, above: Sequence[Row]) -> tuple[Heading, ...]:
+def headings_of(header: HeaderRows, above: Sequence[Row]) -> tuple[ColumnHeading, ...]:
     names, units, further = header
     labview = next((row for row in above if row.cell(0) == _LABVIEW_UNITS), None)
     units = units or (labview and labview._replace(cells=["", *labview.cells[1:]]))
@@ -94,7 +94,7 @@ def headings_of(header: Header, above: Sequence[Row]) -> tuple[Heading, ...]:
         if stated != _CAMPBELL_UNITS.get(name):
             unit = unit or (stated if (known := lone_unit(stated)) is None else known)
         unit = unit or next(filter(None, (known_unit(parse_heading(a)[1]) for a in aliases)), "")
-        headings.append(Heading(name, unit, (own, *aliases)))
+        headings.append(ColumnHeading(name, unit, (own, *aliases)))
     alike = Counter(heading[:2] for heading in headings)
     return tuple(_in_full(one) if alike[one[:2]] > 1 else one for one in headings)
 
@@ -111,7 +111,7 @@ def _spread(row: Row, names: Row, width: int) -> list[str]:
     return cells
 
 
-def _in_full(heading: Heading) -> Heading:
+def _in_full(heading: ColumnHeading) -> ColumnHeading:
     """For columns that would share a name: `U (ref)` and `U (dut)`, or `U` under `A` and `B`."""
     own, *others = heading.aliases
     if others:

@@ -11,8 +11,8 @@ from itertools import islice, takewhile
 from daq.tables.cells import Kind, is_number, kind_of, numeral
 from daq.tables.grid import Grid, Row
 from daq.tables.header_rows import (
-    Header,
-    Heading,
+    ColumnHeading,
+    HeaderRows,
     are_units,
     campbell_names,
     headings_of,
@@ -41,8 +41,8 @@ class Layout:
 
     shape: Shape
     start: int
-    header: Header | None = None
-    headings: tuple[Heading, ...] = ()
+    header: HeaderRows | None = None
+    headings: tuple[ColumnHeading, ...] = ()
     warnings: tuple[Message, ...] = ()
 
     def footprint(self, body: Grid, columns: Sequence[int], own: Sequence[int] = ()) -> Footprint:
@@ -90,7 +90,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     if header and are_units(names, head[header - 1]):
         header, names, units = header - 1, head[header - 1], names
     above = head[:header]
-    rows = Header(names, units, upper_row(above, names))
+    rows = HeaderRows(names, units, upper_row(above, names))
     doubts = (*_doubts(names, head[first], shape), *_unread(grid, above, shape))
     return Layout(shape, head[start].place, rows, headings_of(rows, above), doubts)
 
@@ -125,7 +125,7 @@ def _given_layout(
         if not stated and sum(map(bool, below[0].cells)) == 1:
             break
         further.append(below.pop(0))
-    rows = Header(names, units, tuple(further))
+    rows = HeaderRows(names, units, tuple(further))
     return Layout(
         shape, below[0].place, rows, headings_of(rows, above), _unread(grid, above, shape)
     )

@@ -31,7 +31,7 @@ _LONGEST_LINE = 2000
 _SAMPLE_LINES = 60
 
 
-class _Channel(NamedTuple):
+class _Label(NamedTuple):
     """`turn` tells apart the values that share a name within one line."""
 
     name: str
@@ -43,7 +43,7 @@ class _Line(NamedTuple):
     """Each value comes with any word after it that is not a known unit."""
 
     time: str
-    values: dict[_Channel, tuple[str, str]]
+    values: dict[_Label, tuple[str, str]]
     unread: str
 
 
@@ -90,12 +90,12 @@ def log_grid(text: str) -> Grid:
     )
 
 
-def _recurring(lines: Iterable[_Line]) -> dict[_Channel, None]:
+def _recurring(lines: Iterable[_Line]) -> dict[_Label, None]:
     counts = Counter(channel for line in lines for channel in line.values)
     return dict.fromkeys(channel for channel, count in counts.items() if count > 1)
 
 
-def _column(channel: _Channel, rows: Iterable[_Line]) -> list[str]:
+def _column(channel: _Label, rows: Iterable[_Line]) -> list[str]:
     """A word after every number is its unit. Words that differ stay in the cells, to be refused."""
     values = [row.values.get(channel, ("", "")) for row in rows]
     words = {word for value, word in values if _DIGIT.search(value)}
@@ -113,7 +113,7 @@ def _parsed(line: str) -> _Line:
     name, *pieces = _VALUE.split(text.translate(_PUNCTUATION).strip())
     if not pieces or not name[:1].isalpha() or re.search("[,;\t]", parse_heading(name)[0]):
         return _Line(time, {}, text)
-    values: dict[_Channel, tuple[str, str]] = {}
+    values: dict[_Label, tuple[str, str]] = {}
     unread = ""
     for index in range(0, len(pieces), 2):
         value, last = pieces[index], index + 2 == len(pieces)
@@ -122,7 +122,7 @@ def _parsed(line: str) -> _Line:
         if not unit and _DIGIT.search(word):
             value, word = value + pieces[index + 1].removesuffix(rest), ""
         turn = sum(other[:2] == (name.strip(), unit) for other in values)
-        values[_Channel(name.strip(), unit, turn)] = (value, "" if unit else word)
+        values[_Label(name.strip(), unit, turn)] = (value, "" if unit else word)
         *skipped, name = [rest, ""] if last else _GAP.split(rest.strip())
         unread += "".join(skipped)
     return _Line(time, values, unread)
