@@ -16,7 +16,7 @@ from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
 from processing.option_types import COLUMN, OptionType
 from processing.options import ADVANCED, AUTOMATIC, ESSENTIAL, included, option
-from processing.repeated.advice import advise
+from processing.repeated.advice import advice_for
 from processing.repeated.direct import direct
 from processing.repeated.options import DirectOptions
 from processing.results import Result
@@ -136,15 +136,6 @@ def _advice(result: Result, choices: Direct) -> list[Message]:
         raise InputError(msg("A target is a positive bound, and needs a confidence level."))
     if options.method == "max-deviation":
         return []
-    if target is None and not (result.std and result.systematic_bound):
+    if target is None and not (result.std_error and result.systematic_bound):
         return []
-    advice = advise(
-        result.n or 0,
-        result.std or 0,
-        (line.limit or 0 for line in result.budget),
-        target=target,
-        confidence=options.confidence,
-        method=options.method,
-        unit=result.unit,
-    )
-    return [advice.message]
+    return [advice_for(result, options, target).message]

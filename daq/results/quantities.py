@@ -44,7 +44,9 @@ def _direct(measurand: Measurand, settings: RunSettings) -> Analysis:
 
     def draw() -> tuple[Chart, ...]:
         corrected = measurand.corrected() or series
-        history = settling_chart(corrected, analysis.results[0], settings.composition)
+        history = settling_chart(
+            corrected, analysis.results[0], settings.composition, settings.significance or 0.01
+        )
         return (*analysis.charts, *([history] if history and not settings.remove_drift else []))
 
     return replace(

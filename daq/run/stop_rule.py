@@ -1,12 +1,17 @@
 """When a run ends: at its count, its duration or its target bound, whichever comes first."""
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 from daq.results.process import advice_on, aimed_at, process
-from daq.storage.recording import Recording
+from daq.storage.readings import Readings
+from daq.storage.recording import Recording, Snapshot
 from processing.messages import Message, msg
-from processing.repeated.advice import FEWEST_TO_STOP, target_reached
+from processing.repeated.advice import FEWEST_TO_HOLD, FEWEST_TO_STOP, HOLD, target_reached
+from processing.results import Result
 
 # The target is tested by the full procedure, each time the run has grown by this factor. So the
 # cost for each reading stays level, and the same readings always stop at the same place.
@@ -14,6 +19,40 @@ _GROWTH = 1.05
 _PLENTY = 10**9
 # A result that has no bound after this many readings is not waited for.
 _PATIENCE = 100
+# Nor, from this many on, is one whose bound has only risen while the run grew by this factor.
+_PATIENCE_WITH_DRIFT, _DRIFT_SPAN = 500, 4
+# From this many on, it is enough that the scatter is still growing.
+_PATIENCE_WITH_WANDER = 5000
+
+
+class _Standing(NamedTuple):
+    """`growing` is the widest bound that misses the target with its scatter still growing, or 0."""
+
+    within: bool
+    growing: float
+
+    @classmethod
+    def of(cls, aimed: Sequence[Result], target: float) -> Self:
+        missing = [r for r in aimed if not target_reached(r.n or 0, r.bound, target)]
+        growing = [r.bound or 0 for r in missing if r.details.get("still_growing")]
+        return cls(bool(aimed) and not missing, max(growing, default=0))
+
+
+def is_typed(snapshot: Snapshot) -> bool:
+    """Whether a person types the readings, so that each one has its cost."""
+    return any(channel.manual for channel in snapshot.setup.channels.values())
+
+
+def _tests() -> Iterator[int]:
+    """The numbers of readings at which the target is tested."""
+    count = FEWEST_TO_STOP
+    while True:
+        yield count
+        count = math.ceil(count * _GROWTH)
+
+
+def _first(readings: Readings, count: int) -> Readings:
+    return replace(readings, values=readings.values[:count], sweeps=readings.sweeps[:count])
 
 
 class StopRule:
@@ -23,6 +62,7 @@ class StopRule:
         self._rule = recording.setup.plan.acquisition
         self._count = recording.count
         self._next_test = FEWEST_TO_STOP
+        self._seen: dict[int, _Standing] = {}
         self.reason = msg("The run is complete.")
 
     def wanted(self, valid: Sequence[int], measuring_time: float) -> int:
@@ -37,7 +77,7 @@ class StopRule:
             if reason := self._test_target(rule.target_bound, max(valid)):
                 self.reason = reason
                 return 0
-            self._next_test = math.ceil(max(valid) * _GROWTH)
+            self._next_test = next(count for count in _tests() if count > max(valid))
         return min(more, self._next_test - max(valid))
 
     def _test_target(self, target: float, taken: int) -> Message | None:
@@ -45,9 +85,11 @@ class StopRule:
         snapshot = self._recording.snapshot()
         results = process(snapshot).analysis.results
         aimed = aimed_at(snapshot, results)
-        if aimed and all(target_reached(r.n or 0, r.bound, target) for r in aimed):
+        now = self._seen[taken] = _Standing.of(aimed, target)
+        typed = is_typed(snapshot)
+        if now.within and (typed or self._has_held(snapshot, target, taken)):
             return msg("The target bound is reached.")
-        if self._count or self._rule.duration:
+        if now.within or self._count or self._rule.duration:
             return None
         # With no other rule, a target that is out of reach must not keep the run going for ever.
         if aimed and snapshot.settings.method == "max-deviation":
@@ -60,4 +102,45 @@ class StopRule:
             return msg(
                 "Stopped short of the target: the readings give no bound to compare with it."
             )
+        if self._keeps_growing(snapshot, target, taken):
+            return msg(
+                "Stopped short of the target: the readings drift or wander, and more of them have "
+                "not narrowed the bound. Let the set-up settle, or give the run a duration."
+            )
         return None
+
+    def _has_held(self, snapshot: Snapshot, target: float, taken: int) -> bool:
+        earlier = self._since(snapshot, target, taken, HOLD)
+        return taken >= FEWEST_TO_HOLD * HOLD and all(then.within for then in earlier)
+
+    def _keeps_growing(self, snapshot: Snapshot, target: float, taken: int) -> bool:
+        fewest = _PATIENCE if is_typed(snapshot) else _PATIENCE_WITH_DRIFT
+        if taken < fewest:
+            return False
+        long = taken >= _PATIENCE_WITH_WANDER
+        bounds = []
+        for then in self._since(snapshot, target, taken, HOLD if long else _DRIFT_SPAN):
+            if not then.growing:
+                return False
+            bounds.append(then.growing)
+        return long or bounds[0] >= bounds[-1]
+
+    def _since(
+        self, snapshot: Snapshot, target: float, taken: int, factor: float
+    ) -> Iterator[_Standing]:
+        """The tests since the run was `factor` times shorter, latest first.
+
+        A resumed run makes them again, so that it stops where an unbroken one would.
+        """
+        counts = [*itertools.takewhile(lambda count: count < taken, _tests()), taken]
+        for count in reversed(counts):
+            if count not in self._seen:
+                first = {
+                    name: _first(readings, len(readings) * count // taken)
+                    for name, readings in snapshot.readings.items()
+                }
+                results = process(replace(snapshot, readings=first)).analysis.results
+                self._seen[count] = _Standing.of(aimed_at(snapshot, results), target)
+            yield self._seen[count]
+            if count * factor <= taken:
+                return

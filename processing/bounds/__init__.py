@@ -13,7 +13,9 @@ from processing.bounds.composition import (
 )
 from processing.bounds.statement import (
     Stated as Stated,
+    beside_handbook as beside_handbook,
     no_bound as no_bound,
     state_result as state_result,
+    with_wander as with_wander,
 )
 from processing.bounds.working import total_step as total_step

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from processing.bounds.composition import (
@@ -131,3 +132,17 @@ def _notes(name: str, bound: Bound, method: Method) -> tuple[Message, ...]:
     if method.startswith("gost-8.207") and bound.systematic.k:
         notes.append(msg("The rule of GOST 8.207 for summing limits is unconfirmed."))
     return tuple(notes)
+
+
+def beside_handbook(stated: Stated, handbook: Stated) -> Stated:
+    """With the bound of the printed formulas, if that is another."""
+    printed = handbook.result.bound
+    if not printed or math.isclose(printed, stated.result.bound or 0):
+        return stated
+    return stated._replace(result=replace(stated.result, handbook_bound=printed))
+
+
+def with_wander(stated: Stated, *, growing: bool) -> Stated:
+    """Marks a result whose scatter is that of dependent readings."""
+    details = {**stated.result.details, "dependent": True, "still_growing": growing}
+    return stated._replace(result=replace(stated.result, details=details))

@@ -1,18 +1,29 @@
-"""Whether more readings are worth taking, judged from n, S and the limits of systematic error."""
+"""Whether more readings are worth taking, judged by the bound that the result states."""
 
 import bisect
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
-from processing.bounds import Method, total_bound
+from processing.bounds import Method, state_result, total_bound
 from processing.messages import Message, Quantity, msg
-from processing.record import DEFAULT_CONFIDENCE
+from processing.record import round_result
+from processing.repeated.options import DirectOptions
+from processing.repeated.settling import limits_of
+from processing.results import Result
+from processing.series import Component
 
 FEWEST_TO_STOP = 10
+# To stop as soon as the bound dips under the target would pick the lucky moments. So readings that
+# come by themselves must hold it from this many on, while their number grows by this factor.
+FEWEST_TO_HOLD, HOLD = 50, 1.5
 _MOST_READINGS = 10**9
 # Within this factor of what endless readings would give, more of them no longer help.
 _SETTLED = 1.05
+_FURTHER = (4, 16, 64, 256)
+_NOT_SETTLING = msg(
+    "More readings may not narrow the bound: so far the scatter grows with the series."
+)
 
 
 @dataclass(frozen=True)
@@ -28,57 +39,109 @@ class Advice:
 
 
 def target_reached(n: int, bound: float | None, target: float) -> bool:
-    """The stop rule. It never fires before ten readings, whose S may be small by chance."""
+    """Never before ten readings, whose S may be small by chance."""
     return n >= FEWEST_TO_STOP and 0 < (bound or 0) <= target
+
+
+def advice_for(
+    result: Result, options: DirectOptions, target: float | None = None, *, holding: bool = False
+) -> Advice:
+    """Assumes that the scatter stays as it is. A `holding` run has yet to hold its target."""
+    n, bound_at = result.n or 0, partial(_bound_at, result, options)
+    floor = total_bound(0, None, limits_of(result), options.confidence, options.composition).total
+    if not (result.bound and (n > 1 or result.std_error)):
+        return Advice(msg("The readings show no scatter yet. Take more of them."), floor)
+    better = _better_count(result, options) if result.bound > _SETTLED * floor else None
+    growing = bool(result.details.get("still_growing"))
+    helps = bool(better) and not growing
+    if target is None:
+        return Advice(_without_target(result, options, better, growing), floor, helps)
+    fewest = math.ceil(FEWEST_TO_HOLD * HOLD) if holding else FEWEST_TO_STOP
+    if holding and result.bound <= target:
+        message = msg("The bound is within the target. The run goes on to see that it stays so.")
+        return Advice(message, floor, helps, max(fewest, math.ceil(n * math.sqrt(HOLD))))
+    if target_reached(n, result.bound, target):
+        return Advice(msg("The target bound is reached."), floor, helps, n, reached=True)
+    if growing and floor < target < result.bound:
+        return Advice(_NOT_SETTLING, floor, more_help=False)
+    if bound_at(_MOST_READINGS) > target:
+        shown = Quantity(target, result.unit), Quantity(floor, result.unit, digits=3)
+        return Advice(_out_of_reach(*shown), floor, helps, unreachable=True)
+    counts = range(max(n + 1, FEWEST_TO_STOP), _MOST_READINGS + 1)
+    needed = counts[bisect.bisect_left(counts, True, key=lambda count: bound_at(count) <= target)]
+    message = msg(
+        "The target of {target} should be reached at about n = {needed}.",
+        target=Quantity(target, result.unit),
+        needed=needed,
+    )
+    return Advice(
+        message, floor, helps, max(fewest, math.ceil(needed * HOLD)) if holding else needed
+    )
 
 
 def advise(
     n: int,
     std: float,
-    limits: Iterable[float] = (),
+    limits: list[float],
     *,
-    target: float | None = None,
-    confidence: float = DEFAULT_CONFIDENCE,
-    method: Method = "gost-8.736",
-    unit: str = "",
+    target: float | None,
+    confidence: float,
+    method: Method,
+    unit: str,
 ) -> Advice:
-    """Assumes that S stays as it is. `limits` are the Θi at the present mean."""
-    limits = tuple(limits)
-
-    def bound_at(count: int) -> float:
-        return total_bound(std / math.sqrt(count), count - 1, limits, confidence, method).total
-
-    def shown(value: float) -> Quantity:
-        return Quantity(value, unit, digits=2)
-
-    floor = total_bound(0, None, limits, confidence, method).total
-    if n < 2 or not (std or floor):
-        return Advice(msg("The readings show no scatter yet. Take more of them."), floor)
-    now = bound_at(n)
-    more_help = now > _SETTLED * floor
-    if target is None:
-        if not more_help:
-            message = msg("More readings will not help: the instrument's accuracy sets the bound.")
-        else:
-            message = msg(
-                "More readings still help: at n = {count} the bound would be about {bound}.",
-                count=4 * n,
-                bound=shown(bound_at(4 * n)),
-            )
-        return Advice(message, floor, more_help)
-    if target_reached(n, now, target):
-        return Advice(msg("The target bound is reached."), floor, more_help, n, reached=True)
-    if bound_at(_MOST_READINGS) > target:
-        message = _out_of_reach(Quantity(target, unit), Quantity(floor, unit, digits=3))
-        return Advice(message, floor, more_help, unreachable=True)
-    counts = range(max(n + 1, FEWEST_TO_STOP), _MOST_READINGS + 1)
-    needed = counts[bisect.bisect_left(counts, True, key=lambda count: bound_at(count) <= target)]
-    message = msg(
-        "The target of {target} should be reached at about n = {needed}.",
-        target=Quantity(target, unit),
-        needed=needed,
+    """The same from n and S alone."""
+    components = [Component("", limit) for limit in limits]
+    stated = state_result(
+        "",
+        unit,
+        0,
+        std_error=std / math.sqrt(n),
+        dof=n - 1,
+        components=components,
+        confidence=confidence,
+        method=method,
     )
-    return Advice(message, floor, more_help, needed)
+    return advice_for(
+        replace(stated.result, n=n), DirectOptions(confidence=confidence, method=method), target
+    )
+
+
+def _bound_at(result: Result, options: DirectOptions, count: int) -> float:
+    n, dof = result.n or 1, result.dof
+    if dof and "repeatability" not in result.details:
+        dof *= (count - 1) / (n - 1)
+    return total_bound(
+        (result.std_error or 0) * math.sqrt(n / count),
+        dof,
+        limits_of(result),
+        options.confidence,
+        options.composition,
+        normal_quantile=options.normal_quantile and "dependent" not in result.details,
+    ).total
+
+
+def _better_count(result: Result, options: DirectOptions) -> int | None:
+    """A number of readings at which the record would show a smaller bound."""
+
+    def written(bound: float | None) -> float:
+        return float(round_result(0, bound, result.rounding)[1]) if bound else 0.0
+
+    counts, now = ((result.n or 1) * factor for factor in _FURTHER), written(result.bound)
+    return next((n for n in counts if written(_bound_at(result, options, n)) < now), None)
+
+
+def _without_target(
+    result: Result, options: DirectOptions, better: int | None, growing: bool
+) -> Message:
+    if better is None:
+        return msg("More readings will not help: the instrument's accuracy sets the bound.")
+    if growing:
+        return _NOT_SETTLING
+    return msg(
+        "More readings still help: at n = {count} the bound would be about {bound}.",
+        count=better,
+        bound=Quantity(_bound_at(result, options, better), result.unit, digits=2),
+    )
 
 
 def _out_of_reach(target: Quantity, floor: Quantity) -> Message:

@@ -5,26 +5,34 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from processing import bounds
 from processing.messages import Message, Quantity, msg
 from processing.montecarlo import with_monte_carlo
 from processing.options import changed
 from processing.repeated import corrections, plots
+from processing.repeated.allan import FEWEST_FOR_ALLAN, AllanCurve
+from processing.repeated.coarse import with_true_step
 from processing.repeated.criteria import Criterion
-from processing.repeated.dependence import Dependence, dependence
+from processing.repeated.dependence import (
+    Dependence,
+    averaging_note,
+    dependence,
+    effective_count,
+    may_be_sorted,
+)
 from processing.repeated.histogram import (
     Histogram,
     histogram,
     histogram_details,
     histogram_step,
 )
+from processing.repeated.mean import state_mean
 from processing.repeated.normality import Significances, normality, normality_warning
 from processing.repeated.options import DirectOptions
 from processing.repeated.outliers import Screening, excluded_indices, screen, without
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
 from processing.results import Analysis, Result
 from processing.series import Series, as_series
-from processing.steps import Equation, Step
+from processing.steps import Step
 
 DEFAULT_OPTIONS = DirectOptions()
 
@@ -38,34 +46,42 @@ def direct(
         options = replace(
             options, fiducial_value=options.fiducial_value * options.correction.factor
         )
-    corrected, screening, preparation, notes = _prepare(series, options)
+    corrected, screening, preparation, notes = _prepare(with_true_step(series), options)
     sample = screening.sample
-    order = dependence(sample, options.significance or 0.01)
+    ranked = may_be_sorted(series)
+    order = dependence(
+        sample, options.significance or 0.01, handbook=options.handbook, ranked=ranked
+    )
     grouped = histogram(sample, options.bins) if sample.spread else None
     levels = Significances(options.significance or 0.05, options.q1, options.q2)
     laws = [normality(sample, grouped, test, levels) for test in dict.fromkeys(options.normality)]
-    stated = _state(sample, options)
+    stated = state_mean(sample, order, options)
     result = _with_estimates(stated.result, screening, order, grouped)
     steps = [*preparation, screening.step, estimates_step(sample), order.step]
     charts = [plots.trace(corrected, sample, screening.dropped, result)]
     if grouped and len(grouped.counts) > 1:
         steps.append(histogram_step(sample, grouped))
         charts += plots.distribution_charts(sample, grouped)
+    if order.order and sample.n >= FEWEST_FOR_ALLAN and not ranked:
+        curve = AllanCurve.of(sample.offsets)
+        charts += plots.allan_chart(series, curve)
+        notes.append(averaging_note(series.name, curve, order.order))
     failed = [check for step in laws for check in step.checks if check.passed is False]
+    hidden = result.bound and not result.std_error
     analysis = Analysis(
         kind="direct",
         title=msg("Direct measurement"),
         results=(result,),
-        checks=tuple(check for step in (*steps, *laws) for check in step.checks),
+        checks=tuple(check for step in (*steps, *laws, *stated.steps) for check in step.checks),
         warnings=(
             *screening.warnings,
             *_few_readings(sample),
-            *_two_values(sample),
+            *_two_values(sample, series.resolution, options),
             *order.warnings,
             *map(normality_warning, failed),
             *stated.warnings,
         ),
-        notes=(*notes, *(_no_scatter(sample) if result.bound else ()), *stated.notes),
+        notes=(*notes, *(_no_scatter(sample) if hidden else ()), *stated.notes),
         steps=(*steps, *laws, *stated.steps),
         details={"method": options.method},
         draw=lambda: tuple(charts),
@@ -76,12 +92,12 @@ def direct(
 def _with_estimates(
     result: Result, screening: Screening, order: Dependence, grouped: Histogram | None
 ) -> Result:
-    sample = screening.sample
+    sample, found = screening.sample, order.order
     details = {
         **result.details,
         **shape(sample),
-        "autocorrelation": order.autocorrelation,
-        "effective_n": order.effective_n,
+        "autocorrelation": found and found.neighbours.r,
+        "effective_n": effective_count(sample, found) if found and found.dependent else None,
         "histogram": grouped and histogram_details(sample, grouped),
     }
     return replace(
@@ -146,53 +162,6 @@ def _screen_about_line(
     return line, Screening(replace(kept, dropped=dropped), rejected, dropped, step, warnings)
 
 
-def _state(sample: Sample, options: DirectOptions) -> bounds.Stated:
-    series, method = sample.series, options.method
-    stated = bounds.state_result(
-        series.name,
-        series.unit,
-        sample.mean,
-        std_error=sample.std_error if sample.dof else None,
-        dof=sample.dof or None,
-        components=series.components,
-        confidence=options.confidence,
-        rounding=options.rounding,
-        method=options.composition,
-        normal_quantile=options.normal_quantile,
-        fiducial_value=options.fiducial_value,
-    )
-    if method == "max-deviation" and sample.spread:
-        return _by_largest_deviation(sample, stated, options.fiducial_value)
-    return stated
-
-
-def _by_largest_deviation(
-    sample: Sample, stated: bounds.Stated, fiducial_value: float | None
-) -> bounds.Stated:
-    """For an unknown distribution: Δ = max|xi − x̄|, with no P."""
-    delta = sample.largest_deviation
-    result = replace(
-        stated.result,
-        bound=delta,
-        confidence=None,
-        random_bound=None,
-        details=bounds.relative_bounds(delta, sample.mean, fiducial_value),
-    )
-    equation = Equation(r"\Delta", r"\max |x_{i} - \bar{x}|", value=sample.difference(delta))
-    total = bounds.total_step(result, [equation], fiducial_value)
-    steps = [total if step.name == total.name else step for step in stated.steps[1:]]
-    warnings = list(stated.warnings)
-    if result.systematic_bound:
-        warnings.append(
-            msg(
-                "{name}: the largest deviation does not include the systematic bound Θ = {theta}.",
-                name=result.name,
-                theta=Quantity(result.systematic_bound, result.unit, digits=3),
-            )
-        )
-    return bounds.Stated(result, tuple(steps), tuple(warnings), ())
-
-
 def _few_readings(sample: Sample) -> Iterator[Message]:
     if sample.n in (2, 3):
         yield msg(
@@ -202,8 +171,9 @@ def _few_readings(sample: Sample) -> Iterator[Message]:
         )
 
 
-def _two_values(sample: Sample) -> Iterator[Message]:
-    if sample.n > 15 and sample.step == sample.spread > 1.5 * (sample.series.resolution or 0):
+def _two_values(sample: Sample, stated: float | None, options: DirectOptions) -> Iterator[Message]:
+    step = (stated or 0) * options.correction.factor
+    if sample.n > 15 and sample.step == sample.spread > 1.5 * step:
         yield msg(
             "{name}: the readings take only two values, {step} apart. If that is the instrument's "
             "step, give it as the resolution; if not, look for what makes them jump.",

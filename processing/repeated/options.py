@@ -14,6 +14,7 @@ from processing.repeated.corrections import Correction
 from processing.repeated.criteria import Criterion
 from processing.repeated.histogram import BIN_RULES, MOST_BINS, BinRule
 from processing.repeated.normality import Test
+from processing.repeated.repeatability import Repeatability
 
 Method: TypeAlias = Literal[bounds.Method, "max-deviation"]
 _CRITERIA: dict[Criterion, Text] = {
@@ -154,6 +155,14 @@ class DirectOptions(ModelOptions):
         msg("Remove a linear drift"),
         msg("Take a linear drift out of the readings."),
     )
+    repeatability: Repeatability | None = option(
+        None,
+        OptionType(Repeatability.parse, '"S dof=N"'),
+        msg("Known repeatability"),
+        msg("The standard deviation of one reading, known from earlier work: “0.002 dof=30”."),
+        group=ADVANCED,
+        example="0.002 dof=30",
+    )
     fiducial_value: float | None = None
 
     def __post_init__(self) -> None:
@@ -164,3 +173,6 @@ class DirectOptions(ModelOptions):
                 "conflict",
                 "monte_carlo",
             )
+        if self.repeatability and self.method == "max-deviation":
+            problem = msg("The largest deviation makes no use of a known repeatability.")
+            raise InputError(problem, "conflict", "repeatability")

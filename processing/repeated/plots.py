@@ -8,6 +8,7 @@ from scipy import special
 
 from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, keep_extremes
 from processing.messages import msg
+from processing.repeated.allan import AllanCurve
 from processing.repeated.histogram import Histogram
 from processing.repeated.sample import Sample
 from processing.results import Result
@@ -42,6 +43,22 @@ def trace(series: Series, sample: Sample, dropped: NDArray[np.intp], result: Res
         layers.append(Points(numbers(marked), values, msg("Rejected"), "rejected"))
     title, x_label = msg("Readings in order"), msg("Reading number")
     return Chart("trace", title, x_label, series.name, tuple(layers), y_unit=series.unit)
+
+
+def allan_chart(series: Series, curve: AllanCurve) -> tuple[Chart, ...]:
+    """Beside the line that independent readings would follow. Empty if no deviation is above 0."""
+    shown = curve.deviations > 1e-9 * curve.deviations.max()
+    if not shown.any():
+        return ()
+    x, y = np.log10(curve.lengths[shown]), np.log10(curve.deviations[shown])
+    layers = (
+        Line(x, y[0] - (x - x[0]) / 2, msg("Independent readings"), "limit"),
+        Line(x, y, role="data"),
+        Points(x, y, msg("Readings")),
+    )
+    title = msg("Allan deviation of {name}", name=series.name)
+    labels = msg("Readings averaged"), msg("Allan deviation")
+    return (Chart("allan", title, *labels, layers, y_unit=series.unit, logarithmic=True),)
 
 
 def distribution_charts(sample: Sample, grouped: Histogram) -> tuple[Chart, ...]:
