@@ -27,8 +27,10 @@ def with_true_step(series: Series) -> Series:
         return series
     code = float(codes[counts.argmax()])
     gap, count = _nearest(offsets, code)
-    lone = count < 2 and gap > _LARGEST_LONE_STEP * abs(series.origin + code)
-    if not count or lone or gap < 1.5 * (series.resolution or 0):
+    wide = gap > _LARGEST_LONE_STEP * abs(series.origin + code)
+    # No meter whose own step is known moves in far wider ones: it is the quantity that jumps.
+    known = series.resolution and any(part.instrument for part in series.components)
+    if not count or (wide and (count < 2 or known)) or gap < 1.5 * (series.resolution or 0):
         return series
     return replace(series, resolution=gap)
 

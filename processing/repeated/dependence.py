@@ -157,11 +157,16 @@ def averaging_note(name: str, curve: AllanCurve, order: Order) -> Message:
     length = curve.useful_length if order.dependent else None
     if length is None and not order.growing:
         return msg(
-            "{name}: the Allan deviation keeps falling, so averaging is worth while over the "
-            "whole series.",
+            "{name}: the Allan deviation keeps falling, so for the random error averaging is "
+            "worth while over the whole series.",
             name=name,
         )
     length = length or int(curve.lengths[-1])
+    if length == 1 and order.growing:
+        return msg(
+            "{name}: the Allan deviation does not fall at all, so averaging is not worth while.",
+            name=name,
+        )
     if not order.growing:
         return msg(
             "{name}: the Allan deviation stops falling at about n = {length}. Averaging gains "

@@ -15,6 +15,7 @@ from scipy import stats
 from daq.plan.setup import plan_text
 from daq.results.process import show_run
 from daq.run.run import Run, RunOptions
+from daq.run.sequence import is_complete
 from daq.storage.recording import Recording
 from drivers.interface import InstrumentError
 from drivers.simulated import Fault
@@ -142,13 +143,30 @@ def test_duration_ends_a_run(path):
     assert Run.resume(path).result().analysis.results[0].n == len(values_of(path))
 
 
-@pytest.mark.parametrize(("spread", "least", "most"), [(1e-5, 10, 10), (3e-3, 100, 400)])
-def test_target_bound_ends_a_run_but_not_before_ten_readings(path, spread, least, most):
+@pytest.mark.parametrize(("spread", "least", "most"), [(1e-5, 75, 80), (3e-3, 150, 600)])
+def test_target_bound_ends_an_automatic_run_once_it_has_held(path, spread, least, most):
     with voltmeter(noisy(5, spread)) as meter:
         run = start(voltmeter_plan(meter.address, acquisition={"target_bound": 5e-4}), path)
         [result] = run.result().analysis.results
     assert least <= result.n <= most
     assert result.bound <= 5e-4
+
+
+def test_a_drifting_run_with_only_a_target_ends(path):
+    noise, drift = noisy(0, 1e-3), counter(5, 5e-5)
+    with voltmeter(lambda: noise() + drift(), **EXACT) as meter:
+        run = start(voltmeter_plan(meter.address, acquisition={"target_bound": 3e-4}), path)
+        analysis = run.result().analysis
+    assert 500 <= analysis["U"].n < 700
+    assert "was not reached" in str(analysis.warnings[0])
+    assert "drift or wander" in str(run.recording.snapshot().ending.message)
+    assert is_complete(Recording.load(path))
+
+
+def test_a_run_that_has_held_its_target_is_complete_when_opened_again(path):
+    with voltmeter(noisy(5, 1e-5)) as meter:
+        start(voltmeter_plan(meter.address, acquisition={"target_bound": 5e-4}), path).result()
+    assert is_complete(Recording.load(path))
 
 
 def test_a_target_under_the_instruments_limit_ends_with_a_warning(path):
