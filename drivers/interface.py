@@ -55,6 +55,19 @@ class Status(enum.IntEnum):
     OVERLOAD = 1
     OPEN_SENSOR = 2
     INVALID = 3
+    SHORT_CIRCUIT = 4
+    SWITCHED_OFF = 5
+    COLD_JUNCTION = 6
+
+
+STATUS_REASONS = {
+    Status.OVERLOAD: msg("overload"),
+    Status.OPEN_SENSOR: msg("open sensor"),
+    Status.INVALID: msg("marked invalid by the instrument"),
+    Status.SHORT_CIRCUIT: msg("short circuit of the sensor"),
+    Status.SWITCHED_OFF: msg("the input is switched off in the instrument's settings"),
+    Status.COLD_JUNCTION: msg("the cold junction is too hot or too cold"),
+}
 
 
 class Reading(NamedTuple):

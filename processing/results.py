@@ -7,7 +7,7 @@ from html import escape
 from typing import Self
 
 from processing.charts import Chart
-from processing.messages import ENGLISH, Language, Message, Quantity, Text
+from processing.messages import ENGLISH, Language, Message, Quantity, Text, msg
 from processing.record import DEFAULT_ROUNDING, Rounding, record
 from processing.steps import Check, Step, Table
 
@@ -72,9 +72,20 @@ class Result:
     """Of an indirect result: by argument, and in that argument's unit."""
     handbook_bound: float | None = None
     """What the printed formulas give, where `bound` allows for something that they do not."""
+    lacks_instrument_error: bool = False
+    """An instrument behind it has no known limit of error."""
 
     def record(self, language: Language = ENGLISH) -> str:
-        """`(x ± Δ) unit, P = …`; with an uncertainty but no bound, x to the second digit of u."""
+        """`(x ± Δ) unit, P = …`, and what the bound leaves out."""
+        stated = self._stated(language)
+        if not self.lacks_instrument_error:
+            return stated
+        if self.systematic_bound:
+            return language.text(msg("{record} (without instrument error)", record=stated))
+        return language.text(msg("{record} (scatter only)", record=stated))
+
+    def _stated(self, language: Language) -> str:
+        """With an uncertainty but no bound, x to the second digit of u."""
         if self.rounding.gum and (gum := self.gum) and gum.expanded:
             return record(
                 self.value, gum.expanded, self.unit, gum.confidence, self.rounding, language, gum.k

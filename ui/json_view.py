@@ -58,6 +58,7 @@ def _result(result: Result, language: Language) -> dict[str, object]:
         handbook_bound=result.handbook_bound,
         confidence=result.confidence,
         text=result.record(language),
+        lacks_instrument_error=result.lacks_instrument_error or None,
         n=result.n,
         std=result.std,
         std_error=result.std_error,

@@ -140,6 +140,9 @@ class Channel:
             return accuracy.one_count(section.resolution, instrument=name)
         return None
 
+    def has_limit(self, used: Collection[float], reading: float) -> bool:
+        return all(self.basic(full_scale, reading) for full_scale in used)
+
     def accuracy_lines(self, used: Collection[float], reading: float) -> Iterator[Message]:
         """The basic limit as it entered the result, a line for each range."""
         for full_scale in sorted(used):
@@ -159,12 +162,8 @@ class Channel:
 
     def warnings(self, used: Collection[float], reading: float, peak: float) -> Iterator[Message]:
         """What is wrong with, or missing from, the instrument's part of the bound."""
-        if not all(self.basic(full_scale, reading) for full_scale in used):
-            yield msg(
-                "{name}: the instrument's error is not in the result, because no accuracy figure "
-                "is known. Give the channel's accuracy in the plan.",
-                name=self.name,
-            )
+        if not self.has_limit(used, reading):
+            yield self._why_no_limit()
             return
 
         def limit(full_scale: float) -> float:
@@ -187,6 +186,21 @@ class Channel:
                 name=self.name,
                 ambient=Quantity(self.ambient or 0, CELSIUS),
             )
+
+    def _why_no_limit(self) -> Message:
+        names = self.profile.transducer_names(self.setup.function) if self.setup else ()
+        if names and not self.section.transducer:
+            return msg(
+                "{name}: the instrument's error is not in the result, because it depends on the "
+                "sensor. Give the channel's transducer in the plan ({choices}), or its accuracy.",
+                name=self.name,
+                choices=names,
+            )
+        return msg(
+            "{name}: the instrument's error is not in the result, because no accuracy figure "
+            "is known. Give the channel's accuracy in the plan.",
+            name=self.name,
+        )
 
     def _span(self, full_scale: float) -> Span | None:
         if self.fixed_span and math.isclose(self.fixed_span.end, full_scale):

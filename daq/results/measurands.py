@@ -9,7 +9,7 @@ from daq.plan.channel import Channel
 from daq.storage.readings import Readings
 from daq.storage.recording import Snapshot
 from daq.storage.records import NO_REPLY
-from drivers.interface import Status
+from drivers.interface import STATUS_REASONS
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.repeated.corrections import Correction, correct
@@ -18,12 +18,9 @@ from processing.rescale import in_unit
 from processing.series import Series, typical
 from processing.thermometry.channel import FixedJunction, in_celsius, over_range, sensor_errors
 
-_WHY_INVALID = {
-    Status.OVERLOAD: msg("overload"),
-    Status.OPEN_SENSOR: msg("open sensor"),
-    Status.INVALID: msg("marked invalid by the instrument"),
-    NO_REPLY: msg("no usable reply"),
-}
+_WHY_INVALID: dict[int, Message] = dict(
+    [*STATUS_REASONS.items(), (NO_REPLY, msg("no usable reply"))]
+)
 
 
 class Measurand(NamedTuple):

@@ -6,16 +6,14 @@ from collections.abc import Sequence
 
 from daq.plan.thermometer import Roles, Thermometer
 from daq.run.loop import Loop
-from drivers.interface import InstrumentError, Status
+from drivers.interface import STATUS_REASONS, InstrumentError, Status
 from processing.messages import Message, msg
 
 # One invalid reading may be a glitch. So many in a row are a broken thermometer.
 _BROKEN_AFTER = 5
-_FAULTS = {
+_FAULTS = STATUS_REASONS | {
     Status.OK: msg("no valid temperature of its cold junction"),
     Status.OVERLOAD: msg("overload or open circuit"),
-    Status.OPEN_SENSOR: msg("open sensor"),
-    Status.INVALID: msg("marked invalid by the instrument"),
 }
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from drivers.interface import Status
 from processing.messages import Message, Quantity, Text
 
 SUFFIX = ".run"
@@ -30,7 +31,7 @@ Records: TypeAlias = NDArray[np.void]
 
 # The statuses of drivers.interface.Status keep their numbers; this one is the loop's own.
 NO_REPLY = 255
-STATUS_NAMES = {0: "ok", 1: "overload", 2: "open-sensor", 3: "invalid", NO_REPLY: "no-reply"}
+STATUS_NAMES = {int(s): s.name.lower().replace("_", "-") for s in Status} | {NO_REPLY: "no-reply"}
 
 EventKind: TypeAlias = Literal[
     "started", "resumed", "identity", "paused", "continued", "fault", "recovered", "point",

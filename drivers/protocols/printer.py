@@ -11,9 +11,11 @@ from drivers.profile.patterns import reply_pattern
 from drivers.protocols.dialogue import Dialogue
 from drivers.protocols.driver import DEFAULT_TIMEOUT, MeterDriver
 from drivers.protocols.replies import ReadingFormat
+from processing.messages import msg
 
 # After a longer absence, what was printed meanwhile is not the reading that is wanted now.
 _LONGEST_ABSENCE = 0.1
+_TWO_NUMBERS = re.compile(r"[+-]?\d+,\d+(?:[eE][+-]?\d+)?")
 
 
 class Printer(MeterDriver):
@@ -65,6 +67,20 @@ class Printer(MeterDriver):
             matches = {line: found for line in self._lines if (found := line.match(text))}
             if not matches:
                 raise garbled(text)
+            self._note_comma(text)
             sweep |= {line: line.reading(m) for line, m in matches.items() if line.is_mine(m)}
         self._last_read = time.perf_counter()
         return [[sweep[line]] for line in self._lines]
+
+    def _note_comma(self, text: str) -> None:
+        """A profile that takes either mark does not know what this comma is."""
+        pointed = text.replace(",", ".")
+        if not self.caveats and _TWO_NUMBERS.fullmatch(text) and self._lines[0].match(pointed):
+            self.caveats.append(
+                msg(
+                    "The line “{line}” was read as one number with a decimal comma. If it is two "
+                    "columns, the result is wrong: the instrument needs a profile of its own. If "
+                    "it is one number, use the model generic-lines-comma.",
+                    line=text,
+                )
+            )

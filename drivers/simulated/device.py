@@ -4,6 +4,7 @@ import abc
 import math
 import random
 import re
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -38,6 +39,9 @@ class Device(abc.ABC):
         self.log: list[Sent] = []
         self.fault: Fault | None = None
         """The fault of the query being answered."""
+        self.hasty = 0
+        """How many messages came before it was ready for them."""
+        self._busy_at = -math.inf
         self._queries = 0
         self._random = random.Random(f"faults/{terminals.seeds}/{self.profile.name}")
         self.power_on()
@@ -59,6 +63,15 @@ class Device(abc.ABC):
 
     def echo(self, request: bytes) -> bytes:
         return request
+
+    def note_busy(self) -> None:
+        self._busy_at = time.perf_counter()
+
+    def is_hasty(self, rest: float) -> bool:
+        """Whether a message comes within `rest` seconds of `note_busy`."""
+        hasty = time.perf_counter() - self._busy_at < rest / self.terminals.clock.speed
+        self.hasty += hasty
+        return hasty
 
     def measure(self, convert: Callable[[], Sequence[Reading]]) -> Sequence[Reading]:
         """Answer a query for readings, with the fault that falls on it."""

@@ -145,7 +145,8 @@ class ChannelsSection(ListTab):
         ranges: dict[float, Text] = {}
         inputs, transducers = [], []
         if profile and function in UNITS:
-            inputs, transducers = [*profile.inputs_of(function)], [*profile.transducers(function)]
+            inputs = [*profile.inputs_of(function)]
+            transducers = [*profile.transducer_names(function)]
             # The range of a typed channel is in the unit that is typed.
             if profile.kind != "manual" or form["unit"] in (None, UNITS[function]):
                 sizes = profile.ranges(function, form["input"])
