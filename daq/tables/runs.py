@@ -1,7 +1,8 @@
 """A run as a table: for the commands that read files, and for export."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -20,6 +21,7 @@ EXPORT_COLUMNS = (
     *("time", "channel", "value", "unit", "status"),
     *("sweep", "elapsed", "range", "point", "excluded", "simulated"),
 )
+_ROWS_A_REPORT = 10_000
 
 
 def run_table(path: Path) -> DataTable:
@@ -39,21 +41,36 @@ def run_table(path: Path) -> DataTable:
     return DataTable.from_series(series, provenance_of(snapshot, as_read(found)), common, own)
 
 
-def rows_to_export(path: Path) -> int:
-    with reading(path) as file:
-        return file.record_count()
-
-
 def export_run(
-    path: str | Path, target: str | Path | TextIO, *, spreadsheet: Language | None = None
+    path: str | Path,
+    target: str | Path | TextIO,
+    *,
+    spreadsheet: Language | None = None,
+    progress: Callable[[int], object] = lambda _: None,
 ) -> None:
-    """Every reading as it was stored, a row each, as CSV or xlsx."""
+    """Every reading as it was stored, a row each, as CSV or xlsx.
+
+    A long export tells `progress` now and then how many per cent of the rows are written.
+    """
     path, target = Path(path), Path(target) if isinstance(target, str) else target
     rows = _rows(path)
     next(rows)
     if isinstance(target, Path) and target.exists() and target.samefile(path):
         raise InputError(msg("{path} holds something else. Choose another name.", path=str(target)))
-    write_table(target, EXPORT_COLUMNS, rows, spreadsheet=spreadsheet)
+    with reading(path) as file:
+        count = file.record_count()
+    rows = _reporting(rows, count, progress)
+    write_table(target, EXPORT_COLUMNS, rows, spreadsheet=spreadsheet, count=count)
+
+
+def _reporting(
+    rows: Iterator[tuple[Value, ...]], count: int, progress: Callable[[int], object]
+) -> Iterator[tuple[Value, ...]]:
+    step = max(_ROWS_A_REPORT, count // 100)
+    for done in range(step, count, step):
+        yield from islice(rows, step)
+        progress(100 * done // count)
+    yield from rows
 
 
 def _rows(path: Path) -> Iterator[tuple[Value, ...]]:

@@ -88,8 +88,10 @@ def test_a_protocol_lists_and_sums_what_was_read_and_marks_the_blunder(path, cha
     assert [row[0] for row in rejected.rows] == [4]
 
 
-def test_a_long_workbook_is_announced_first(cli, path, monkeypatch):
+def test_a_long_export_shows_its_progress(cli, path, monkeypatch):
     start(voltmeter_plan(), path, simulate=True).result()
-    assert "minutes" not in cli("export", path, "--out", path.with_suffix(".xlsx")).err
-    monkeypatch.setattr("ui.cli.runs._LONG_WORKBOOK", 19)
-    assert "(rows: 20)" in cli("export", path, "--out", path.with_suffix(".xlsx")).err
+    assert "%" not in cli("export", path, "--out", path.with_suffix(".xlsx")).err
+    monkeypatch.setattr("daq.tables.runs._ROWS_A_REPORT", 8)
+    said = cli("export", path, "--out", path.with_suffix(".xlsx")).err
+    assert said.splitlines()[:-1] == ["Saving: 40 %", "Saving: 80 %"]
+    assert cli("direct", path.with_suffix(".xlsx"), "--json").json["results"][0]["n"] == 20

@@ -17,7 +17,7 @@ from daq.results.process import conclude, show_run
 from daq.run.run import Run, RunOptions
 from daq.storage.damage import DamagedRun
 from daq.storage.verification import save_intact, verify_run
-from daq.tables.runs import export_run, rows_to_export
+from daq.tables.runs import export_run
 from processing.errors import InputError, MetrobenchError
 from processing.messages import msg
 from processing.option_types import whole_number
@@ -29,7 +29,6 @@ from ui.cli.watch import tell, watch
 from ui.locales import current, tr
 
 _PATH = Parsed("file", Path)
-_LONG_WORKBOOK = 50_000  # rows
 
 
 def _address(text: str) -> tuple[str, str]:
@@ -190,16 +189,17 @@ def show(path: Path, save: Path | None, overwrite: bool, given: Typed, output: O
     help=msg("A .csv or .xlsx file for a spreadsheet in your language; else plain CSV to stdout."),
 )
 def export(path: Path, out: Path | None) -> None:
-    if out and out.suffix.lower() == ".xlsx" and (rows := rows_to_export(path)) > _LONG_WORKBOOK:
-        slow = msg(
-            "A workbook of this size can take minutes to write (rows: {count}). "
-            "A .csv file is much quicker.",
-            count=rows,
-        )
-        say(slow)
-    export_run(path, out or sys.stdout, spreadsheet=current() if out else None)
-    if out:
-        say(msg("Saved as {path}", path=str(out)))
+    if out is None:
+        export_run(path, sys.stdout)
+        return
+
+    def report(percent: int) -> None:
+        """At a terminal, each line is written over by the next."""
+        text = tr(msg("Saving: {percent} %", percent=percent))
+        click.echo(text + ("\r" if sys.stderr.isatty() else "\n"), nl=False, err=True)
+
+    export_run(path, out, spreadsheet=current(), progress=report)
+    say(msg("Saved as {path}", path=str(out)))
 
 
 @command("verify", msg("Check a run file for damage and edits."), "verify cell.run")

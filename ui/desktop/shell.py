@@ -122,6 +122,7 @@ class Shell(QObject):
     """Any thread may emit an exception here, to have it shown."""
     run_changed = pyqtSignal(Path)
     """A run began or ended, or one of its readings was excluded or taken back."""
+    _exported = pyqtSignal(int)
 
     def __init__(self, window: MainWindow, entries: Sequence[PageEntry]) -> None:
         super().__init__(window)
@@ -130,6 +131,7 @@ class Shell(QObject):
         self.tasks = Tasks(self, self.failed.emit)
         self.memory = Memory(self.failed.emit)
         self.splitters: dict[str, QSplitter] = {}
+        self._exported.connect(self._show_progress)
 
     def go(self, key: str) -> Page:
         return self.window.show_page(key)
@@ -203,10 +205,13 @@ class Shell(QObject):
 
     def export_readings(self, run: Path) -> None:
         def write(path: Path, _kind: FileKind) -> list[Path]:
-            export_run(run, path, spreadsheet=current())
+            export_run(run, path, spreadsheet=current(), progress=self._exported.emit)
             return [path]
 
         self.save_file(run.stem, _EXPORTS, write)
+
+    def _show_progress(self, percent: int) -> None:
+        self.window.tell(msg("Saving: {percent} %", percent=percent))
 
     @property
     def _folder(self) -> Path:

@@ -90,6 +90,17 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, name):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]
 
 
+def test_a_workbook_keeps_equal_headings_and_odd_text_and_may_be_empty(tmp_path):
+    write_table(tmp_path / "a.xlsx", ["U", "U"], [["a\x01\ud800", float("inf")], [1.5, "+1"]])
+    assert [*load_workbook(tmp_path / "a.xlsx").active.values] == [
+        ("U", "U "),
+        ("a  ", None),
+        (1.5, "+1"),
+    ]
+    write_table(tmp_path / "a.xlsx", HEADER, [])
+    assert next(load_workbook(tmp_path / "a.xlsx").active.values) == tuple(HEADER)
+
+
 def test_a_bad_target_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.csv, \.xlsx"):
         write_table(tmp_path / "a.doc", HEADER, ROWS)
