@@ -1,8 +1,10 @@
 """From a least-squares solution to stated results, with each instrument's NSP carried through."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,15 +33,50 @@ from processing.steps import Check, Step
 _COLLINEAR = 0.9999
 
 
+class NewReadings(NamedTuple):
+    """What they add to a prediction: their scatter in units of σ, and each instrument's limit."""
+
+    spread: float
+    limits: Sequence[float]
+
+
 @dataclass(frozen=True, eq=False)
 class Adjustment:
-    """`units` are those of all the names; `unit` is that of the observed side."""
+    """`units` are those of all the names; `unit` is that of the observed side.
+
+    `known` holds the readings' standard uncertainties, by column, where the weights came from them.
+    """
 
     conditions: Conditions
     solution: Solution
     units: Mapping[str, str]
     unit: str
     options: ModelOptions
+    known: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def chi_square_limit(self) -> float | None:
+        if not (self.known and self.solution.dof):
+            return None
+        return critical.chi_square(self.options.significance or 0.05, self.solution.dof)
+
+    @cached_property
+    def as_given(self) -> bool:
+        """Whether the known uncertainties stand. If the residuals belie them, those rule."""
+        belied = self.solution.sum_of_squares > (self.chi_square_limit or math.inf)
+        return bool(self.known) and (self.options.handbook or not belied)
+
+    @property
+    def sigma(self) -> float:
+        """σ of an equation of unit weight."""
+        return 1.0 if self.as_given else self.solution.sigma
+
+    @property
+    def dof(self) -> float:
+        return math.inf if self.as_given else self.solution.dof
+
+    def std_error_of(self, gradient: Floats) -> float:
+        return self.sigma * float(np.linalg.norm(gradient @ self.solution.root))
 
     @cached_property
     def instruments(self) -> list[tuple[LinearGroup, Floats]]:
@@ -47,6 +84,13 @@ class Adjustment:
         return [
             (instrument, np.sum([self._limits(*limit) for limit in instrument.limits], axis=0))
             for instrument in instruments_of(self.conditions.columns)
+        ]
+
+    def limits_at(self, point: Mapping[str, float], slopes: Mapping[str, float]) -> list[float]:
+        """What each instrument adds by new readings at `point`, which enter with these slopes."""
+        return [
+            sum(abs(slopes.get(name, 0)) * part.limit(point[name]) for name, part in group.limits)
+            for group, _ in self.instruments
         ]
 
     def _limits(self, column: str, component: Component) -> Floats:
@@ -73,24 +117,36 @@ class Adjustment:
             for instrument, limits in self.instruments
         ]
 
-    def state(self, name: str, unit: str, value: float, gradient: Floats) -> Stated:
+    def state(
+        self, name: str, unit: str, value: float, gradient: Floats, new: NewReadings | None = None
+    ) -> Stated:
         """A function of the unknowns, given by its value and its derivatives in them."""
-        dof = self.solution.dof
-        stated = state_result(
-            name,
-            unit,
-            value,
-            std_error=float(self.solution.std_error_of(gradient)) if dof else None,
-            dof=dof or None,
-            components=self.components(gradient),
-            confidence=self.options.confidence,
-            rounding=self.options.rounding,
-            method=self.options.composition,
-            normal_quantile=self.options.normal_quantile,
-            scatter_symbol="S",
-        )
+        spread = math.hypot(np.linalg.norm(gradient @ self.solution.root), new.spread if new else 0)
+        components = self.components(gradient)
+        if new:
+            pairs = zip(components, new.limits, strict=True)
+            components = [replace(part, constant=part.constant + more) for part, more in pairs]
+
+        def stated_with(sigma: float, dof: float) -> Stated:
+            return state_result(
+                name,
+                unit,
+                value,
+                std_error=sigma * spread if dof else None,
+                dof=dof or None,
+                components=components,
+                confidence=self.options.confidence,
+                rounding=self.options.rounding,
+                method=self.options.composition,
+                normal_quantile=self.options.normal_quantile,
+                scatter_symbol="S",
+            )
+
+        stated = stated_with(self.sigma, self.dof)
+        belied = self.known and not self.as_given
+        printed = stated_with(1.0, math.inf).result.bound if belied else None
         return Stated(
-            replace(stated.result, n=len(self.conditions)),
+            replace(stated.result, n=len(self.conditions), handbook_bound=printed),
             tuple(titled(name, stated.steps)),
             stated.warnings if stated.result.bound else (),
             stated.notes,
@@ -152,7 +208,7 @@ class Adjustment:
     def warnings(self) -> list[Message]:
         solution, names = self.solution, self.conditions.unknowns
         found = []
-        if not solution.dof:
+        if not self.dof:
             found.append(
                 msg(
                     "There are only as many equations as unknowns, so the random error is not "
@@ -197,6 +253,8 @@ class Adjustment:
         results = tuple(stated.result for stated in self.unknowns)
         shown = self.conditions.numbers[:MOST_ROWS_SHOWN].tolist()
         scatter = {"residual_std": solution.sigma} if solution.dof else {}
+        if self.known:
+            scatter["chi_square"] = solution.sum_of_squares
         table = correlation_table(msg("Correlation of the unknowns"), names, solution.correlation)
         return Analysis(
             kind=kind,
@@ -211,14 +269,14 @@ class Adjustment:
                 ]
             ),
             notes=once(note for stated in self.unknowns for note in stated.notes),
-            tables=(table,) if len(names) > 1 and solution.sigma else (),
+            tables=(table,) if len(names) > 1 and self.sigma else (),
             steps=(
                 model,
-                adjustment_steps.normal_equations(self.conditions, solution, results),
+                adjustment_steps.normal_equations(self.conditions, solution, results, self.known),
                 adjustment_steps.residuals(
                     self.conditions, solution, self.unit, row_labels, checks
                 ),
-                *adjustment_steps.deviations(solution, results),
+                *adjustment_steps.deviations(solution, results, self.sigma, self.as_given),
                 *adjustment_steps.influences(self.instruments, solution, results, shown),
                 *(step for stated in self.unknowns for step in stated.steps),
             ),

@@ -1,6 +1,6 @@
 """The worked solution of a least-squares problem, as it is done by hand."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -22,8 +22,20 @@ def _estimate(result: Result) -> Quantity:
     return Quantity(result.value, result.unit, digits=6, scatter=result.std_error)
 
 
-def normal_equations(conditions: Conditions, solution: Solution, results: Sequence[Result]) -> Step:
+def normal_equations(
+    conditions: Conditions,
+    solution: Solution,
+    results: Sequence[Result],
+    uncertain: Collection[str],
+) -> Step:
     equations = [Equation(symbol_for(r.name), value=_estimate(r)) for r in results]
+    if any(name in conditions.equations[0].right.names for name in uncertain):
+        adjusted = msg(
+            "The arguments have errors too, so each point is moved onto the curve by the least "
+            "sum of squared shifts, each in units of its u. For a line this is York's method. "
+            "Q below is the covariance that the readings' uncertainties give the unknowns."
+        )
+        return Step("solution", msg("Least squares"), tuple(equations), remarks=(adjusted,))
     if not conditions.linear.all():
         iterated = msg(
             "The model is not linear in its unknowns. They are found by iteration (Levenberg–"
@@ -126,15 +138,17 @@ def residuals(
     return Step("residuals", msg("Residuals"), equations, (table,), tuple(checks))
 
 
-def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
-    if not solution.sigma:
+def deviations(
+    solution: Solution, results: Sequence[Result], sigma: float, known: bool
+) -> list[Step]:
+    if not sigma:
         return []
     equations = tuple(
         Equation(
             f"S({symbol_for(result.name)})",
             rf"\sigma \cdot \sqrt{{Q_{{{j}{j}}}}}",
             r"# \cdot \sqrt{#}",
-            (solution.sigma, float(cofactor)),
+            (sigma, float(cofactor)),
             Quantity(result.std_error or 0, result.unit),
         )
         for j, (result, cofactor) in enumerate(
@@ -142,8 +156,10 @@ def deviations(solution: Solution, results: Sequence[Result]) -> list[Step]:
         )
     )
     title = msg("Standard deviations of the unknowns")
-    remark = msg("Q is the inverse of the matrix of the normal equations.")
-    return [Step("deviations", title, equations, remarks=(remark,))]
+    remarks = [msg("Q is the inverse of the matrix of the normal equations.")]
+    if known:
+        remarks.append(msg("The weights are 1/u² of known uncertainties, so σ is taken as 1."))
+    return [Step("deviations", title, equations, remarks=tuple(remarks))]
 
 
 def influences(

@@ -1,5 +1,6 @@
 """A fitted relation, which predicts any one of its quantities from the others, with a bound."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -10,7 +11,7 @@ from processing.bounds import Stated, total_bound
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
-from processing.models.adjustment import Adjustment
+from processing.models.adjustment import Adjustment, NewReadings
 from processing.models.expression import Numeric, evaluate, evaluate_all
 from processing.models.formula import match_names
 from processing.models.latex import worked
@@ -21,11 +22,12 @@ from processing.units import convert
 Given: TypeAlias = Mapping[str, float | Quantity]
 
 _GRID = 401
+_OF_THE_CURVE = r"\sigma \cdot \sqrt{\sum g_{i} g_{j} Q_{ij}}"
 
 
 @dataclass(frozen=True, eq=False)
 class FittedCurve:
-    """Bounds are those of the curve itself: the values given to it count as exact."""
+    """The values given to it count as exact, unless they are means of `n` new readings."""
 
     adjustment: Adjustment
 
@@ -36,8 +38,10 @@ class FittedCurve:
     def worked_prediction(self, given: Given) -> Stated:
         adjustment = self.adjustment
         conditions, units = adjustment.conditions, adjustment.units
+        given, count = self._counted(given)
         point, wanted = self._point(given)
-        name = f"{wanted}({'; '.join(f'{key} = {value:.10g}' for key, value in point.items())})"
+        shown = [*point.items(), *([("n", count)] if count else [])]
+        name = f"{wanted}({'; '.join(f'{key} = {value:.10g}' for key, value in shown)})"
         point[wanted] = self._solve(point, wanted, name)
         misfit = conditions.equations[0].misfit
         slopes = map(misfit.derivative, (wanted, *conditions.unknowns))
@@ -45,11 +49,57 @@ class FittedCurve:
         if not own or not (np.abs([point[wanted], own, *others]) < 1e100).all():
             raise _unreachable(name)
         gradient = -np.array(others, dtype=float) / own
-        stated = adjustment.state(name, units.get(wanted, ""), point[wanted], gradient)
+        new = self._new_readings(point, wanted, own, count) if count else None
+        stated = adjustment.state(name, units.get(wanted, ""), point[wanted], gradient, new)
         return stated._replace(
-            steps=(self._step(stated.result, point, wanted, gradient), *stated.steps),
+            steps=(self._step(stated.result, point, wanted, gradient, new), *stated.steps),
             warnings=(*self._outside(name, point), *stated.warnings),
+            notes=(*stated.notes, self._what_is_bounded(count)),
         )
+
+    def _counted(self, given: Given) -> tuple[Given, int]:
+        """`n` is the number of new readings where it is one value more than a point needs."""
+        columns = [column.name for column in self.adjustment.conditions.columns]
+        if "n" not in given or (len(given) < len(columns) and match_names(["n"], columns)):
+            return given, 0
+        count = _in_unit(given["n"], "")
+        if count < 1 or not count.is_integer():
+            problem = msg("n, the number of new readings, is a whole number from 1.")
+            raise InputError(problem, option="predict")
+        return {key: value for key, value in given.items() if key != "n"}, int(count)
+
+    def _new_readings(
+        self, point: Mapping[str, float], wanted: str, own: float, count: int
+    ) -> NewReadings:
+        """They scatter as the fit's own readings did, there. `own` is the misfit's slope."""
+        adjustment, conditions = self.adjustment, self.adjustment.conditions
+        left, _, misfit = conditions.equations[0]
+        read = [name for name in point if name != wanted or name in left.names]
+        values = self._values(point)
+        slopes = {name: float(evaluate(misfit.derivative(name), values)) / own for name in read}
+        fitted = conditions.observed - adjustment.solution.residuals
+        levels, places = np.unique(fitted, return_inverse=True)
+
+        def there(sizes: Floats) -> float:
+            means = np.bincount(places, sizes) / np.bincount(places)
+            return float(np.interp(evaluate(left, values), levels, means))
+
+        parts = [slopes.get(name, 0) * there(u) for name, u in adjustment.known.items()]
+        one = math.hypot(*parts) if parts else there(conditions.weights**-0.5) / abs(own)
+        return NewReadings(one / math.sqrt(count), adjustment.limits_at(point, slopes))
+
+    def _what_is_bounded(self, count: int) -> Message:
+        if not count:
+            return msg(
+                "A prediction's bound is that of the fitted curve. If the value given is the mean "
+                "of new readings, add their number, like n=1, to take in their own error."
+            )
+        if np.ptp(self.adjustment.conditions.weights):
+            return msg(
+                "A prediction with n takes in the error of the new readings, whose scatter is "
+                "interpolated between that of the neighbouring rows."
+            )
+        return msg("A prediction with n takes in the error of the new readings.")
 
     def band(self, argument: str, x: Floats) -> tuple[Floats, Floats]:
         """The observed side and its bound along the only argument; NaN where it has no value."""
@@ -61,8 +111,8 @@ class FittedCurve:
         bounds = np.full(len(x), np.nan)
         for i in np.flatnonzero(np.isfinite(table).all(axis=1)):
             bounds[i] = total_bound(
-                float(adjustment.solution.std_error_of(table[i, 1:])),
-                adjustment.solution.dof,
+                adjustment.std_error_of(table[i, 1:]),
+                adjustment.dof,
                 (component.constant for component in adjustment.components(table[i, 1:])),
                 options.confidence,
                 options.composition,
@@ -138,7 +188,12 @@ class FittedCurve:
         return []
 
     def _step(
-        self, result: Result, point: Mapping[str, float], wanted: str, gradient: Floats
+        self,
+        result: Result,
+        point: Mapping[str, float],
+        wanted: str,
+        gradient: Floats,
+        new: NewReadings | None,
     ) -> Step:
         conditions, symbol = self.adjustment.conditions, symbol_for(wanted)
         left, right, _ = conditions.equations[0]
@@ -151,10 +206,29 @@ class FittedCurve:
         for j, (unknown, slope) in enumerate(zip(conditions.unknowns, gradient, strict=True), 1):
             derivative = rf"\frac{{\partial {symbol}}}{{\partial {symbol_for(unknown)}}}"
             equations.append(Equation(f"g_{{{j}}}", derivative, value=Quantity(float(slope))))
-        if result.std_error:
-            formula = r"\sigma \cdot \sqrt{\sum g_{i} g_{j} Q_{ij}}"
-            equations.append(Equation("S", formula, value=Quantity(result.std_error, result.unit)))
-        return Step("prediction", msg("Prediction {name}", name=result.name), tuple(equations))
+        if result.std_error and new:
+            parts = (self.adjustment.std_error_of(gradient), self.adjustment.sigma * new.spread)
+            curve, readings = (Quantity(part, result.unit) for part in parts)
+            equations += [
+                Equation("S_{1}", _OF_THE_CURVE, value=curve),
+                Equation("S_{2}", r"\frac{|c| \cdot s}{\sqrt{n}}", value=readings),
+                Equation(
+                    "S",
+                    r"\sqrt{S_{1}^{2} + S_{2}^{2}}",
+                    r"\sqrt{#^{2} + #^{2}}",
+                    parts,
+                    Quantity(result.std_error, result.unit),
+                ),
+            ]
+        elif result.std_error:
+            equations.append(
+                Equation("S", _OF_THE_CURVE, value=Quantity(result.std_error, result.unit))
+            )
+        remark = msg(
+            "s is the standard deviation of one new reading, and c its influence coefficient."
+        )
+        title = msg("Prediction {name}", name=result.name)
+        return Step("prediction", title, tuple(equations), remarks=(remark,) if new else ())
 
 
 def _in_unit(value: float | Quantity, unit: str) -> float:

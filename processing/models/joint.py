@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from processing import critical
 from processing.charts import Band, Chart, Layer, Line, Points, keep_extremes
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, Text, msg
@@ -19,15 +18,15 @@ from processing.models.dimensions import Reconciled, reconcile
 from processing.models.expression import variable
 from processing.models.fitting import fit, no_convergence
 from processing.models.formula import match_names, parse_equation, reading_notes
+from processing.models.known_errors import Uncertainty, as_column, fit_known, in_unit_of
 from processing.models.latex import equality
+from processing.models.residual_checks import residual_checks
 from processing.montecarlo import with_monte_carlo
 from processing.options import changed
 from processing.repeated.options import ModelOptions
 from processing.results import Analysis
 from processing.series import Series
-from processing.steps import Check, Step
-
-_FEWEST_DOF_FOR_PATTERN = 8
+from processing.steps import Step
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -51,12 +50,14 @@ def joint(
     start: Mapping[str, float] | None = None,
     weights: Series | None = None,
     predict: Iterable[Given] = (),
+    uncertainty: Mapping[str, Uncertainty] | None = None,
     **changes: object,
 ) -> JointAnalysis:
     """Fits `formula`, such as `E = a*t + b*t^2`, by least squares.
 
     Its names that are neither series nor constants are the unknowns. `start` values matter only
     where the model is not linear in them. Each of `predict` adds a result from the curve.
+    `uncertainty` gives the known standard uncertainties of the readings, by series.
     """
     options, start = changed(options or ModelOptions(), changes), start or {}
     given = {
@@ -71,7 +72,12 @@ def joint(
         tuple(start),
     )
     used = [by_name[name] for name in model.columns]
-    rows, left_out = align(used if weights is None else [*used, weights])
+    stated = _uncertainties(uncertainty or {}, used, weights)
+    rows, left_out = align([*used, *stated.values(), *([] if weights is None else [weights])])
+    known = {
+        name: in_unit_of(column, rows[model.columns.index(name)])
+        for name, column in zip(stated, rows[len(used) :], strict=False)
+    }
     conditions = Conditions(
         (model.condition,),
         np.zeros(len(rows[0]), np.intp),
@@ -80,9 +86,18 @@ def joint(
         {name: constant.value for name, constant in given.items()},
         np.ones(len(rows[0])) if weights is None else rows[-1].values,
     )
-    solution, search, doubtful = fit(conditions, start)
+    conditions, (solution, search, doubtful) = (
+        fit_known(conditions, known, start) if known else (conditions, fit(conditions, start))
+    )
+    if known and known.keys().isdisjoint(model.condition.left.names):
+        search += (
+            msg(
+                "No uncertainty was given for {name}, so it counts as exact.",
+                name=model.condition.left.names[0],
+            ),
+        )
     curve = FittedCurve(
-        Adjustment(conditions, solution, model.units.units, model.units.unit, options)
+        Adjustment(conditions, solution, model.units.units, model.units.unit, options, known)
     )
     analysis = _analyse(formula, curve, model, start)
     if doubtful and any(c.name == "residual_pattern" and not c.passed for c in analysis.checks):
@@ -94,6 +109,24 @@ def joint(
     return JointAnalysis(
         curve=curve, **{f.name: getattr(analysis, f.name) for f in fields(analysis)}
     )
+
+
+def _uncertainties(
+    given: Mapping[str, Uncertainty], used: Sequence[Series], weights: Series | None
+) -> dict[str, Series]:
+    if given and weights is not None:
+        problem = msg("Give either {@uncertainty} or the rows' weights, not both.")
+        raise InputError(problem, "conflict", "uncertainty")
+    columns = {one.name: one for one in used}
+    names = match_names(given, columns)
+    if strangers := [name for name in given if name not in names]:
+        problem = msg(
+            "The uncertainty is for “{name}”, which is not measured here. It can be for: {names}.",
+            name=strangers[0],
+            names=list(columns),
+        )
+        raise InputError(problem, option="uncertainty")
+    return {names[key]: as_column(value, columns[names[key]]) for key, value in given.items()}
 
 
 def columns_named(
@@ -180,7 +213,7 @@ def _analyse(
         msg("Joint measurement"),
         Step("model", msg("Model"), (equality(left, right),), remarks=(counts,)),
         labels,
-        _pattern(adjustment, arguments),
+        residual_checks(adjustment, arguments),
     )
     notes: list[Message] = [*model.units.notes, *analysis.notes]
     unstarted = [
@@ -200,42 +233,14 @@ def _analyse(
     return replace(analysis, notes=tuple(notes), draw=lambda: _charts(curve, observed, arguments))
 
 
-def _pattern(adjustment: Adjustment, arguments: Sequence[Series]) -> tuple[Check, ...]:
-    """Abbe's criterion on the residuals in the argument's order: a wrong model leaves a wave."""
-    solution = adjustment.solution
-    if len(arguments) != 1 or solution.dof < _FEWEST_DOF_FOR_PATTERN or not solution.sigma:
-        return ()
-    order = np.argsort(arguments[0].offsets, kind="stable")
-    residuals = (solution.residuals * np.sqrt(solution.weights))[order]
-    ratio = float(np.sum(np.diff(residuals) ** 2)) / (2 * solution.sum_of_squares)
-    limit = critical.abbe(adjustment.options.significance or 0.01, len(order))
-    verdict = (
-        msg("The residuals show no pattern.")
-        if ratio >= limit
-        else msg(
-            "The residuals follow a pattern along {name}: the model does not describe the data "
-            "fully, and the bounds may be too small.",
-            name=arguments[0].name,
-        )
-    )
-    title = msg("Pattern in the residuals (Abbe)")
-    return (Check("residual_pattern", title, verdict, ratio >= limit, ratio, limit),)
-
-
 def _with_predictions(analysis: Analysis, curve: FittedCurve, points: Iterable[Given]) -> Analysis:
     predictions = [curve.worked_prediction(point) for point in points]
-    if not predictions:
-        return analysis
-    exact = msg(
-        "A prediction's bound is that of the fitted curve. If the value given is itself a new "
-        "reading, its own error comes on top."
-    )
     return replace(
         analysis,
         results=(*analysis.results, *(stated.result for stated in predictions)),
         steps=(*analysis.steps, *(step for stated in predictions for step in stated.steps)),
         warnings=once([*analysis.warnings, *(w for s in predictions for w in s.warnings)]),
-        notes=(*analysis.notes, *(note for s in predictions for note in s.notes), exact),
+        notes=once([*analysis.notes, *(note for s in predictions for note in s.notes)]),
     )
 
 
