@@ -8,6 +8,7 @@ from daq.procedures.fits import LeastSquares
 from daq.procedures.procedure import FORMULA
 from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable
+from processing.amounts import Amount
 from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.models.common import once
@@ -17,6 +18,7 @@ from processing.models.inputs import parse_quantity, split_name
 from processing.models.joint import columns_named, joint
 from processing.option_types import OptionType, once_each
 from processing.options import ESSENTIAL, option
+from processing.series import Series
 
 
 def _named_quantity(text: str) -> tuple[str, Quantity]:
@@ -26,7 +28,17 @@ def _named_quantity(text: str) -> tuple[str, Quantity]:
 
 def _point(text: str) -> dict[str, Quantity]:
     # A comma parts two settings only where a name and `=` follow it; otherwise it is a decimal one.
-    return once_each(map(_named_quantity, re.split(r";|,\s*(?=[^\W\d]\w*\s*=)", text)))
+    settings = re.split(r";|,\s*(?=[^\W\d]\w*\s*=)|(?<=[^\s;])\s+(?=n\s*=)", text)
+    return once_each(map(_named_quantity, settings))
+
+
+def _uncertainty(text: str) -> tuple[str, Quantity | str]:
+    """A number, with or without a unit, or else the name of a column."""
+    name, rest = split_name(text, "y=0.1")
+    try:
+        return name, Quantity(*Amount.parse(rest))
+    except InputError:
+        return name, rest.strip()
 
 
 def _refuse_doubtful_case(formula: str, needed: Mapping[str, str], offered: list[str]) -> None:
@@ -67,10 +79,23 @@ class Joint(LeastSquares):
         (),
         OptionType(_point, "POINT").repeated(),
         msg("Predict at"),
-        msg("Find the remaining quantity from the curve, with a bound: t=30, E=2.5, “x=1; y=2”."),
+        msg(
+            "Find the remaining quantity from the curve, with a bound: t=30, “x=1; y=2”. "
+            "“E=2.5 n=3” is the mean of 3 new readings, whose own error is taken in."
+        ),
         group=ESSENTIAL,
-        example="t=150",
+        example="t=150; E=2.5 n=3",
         wide=False,
+    )
+    uncertainty: Mapping[str, Quantity | str] = option(
+        {},
+        OptionType(_uncertainty, "NAME=U").repeated(once_each),
+        msg("Known standard uncertainties"),
+        msg(
+            "The known standard uncertainty of a column's readings: another column, as in y=s, "
+            "or a figure, as in x=0.1, “y=2 mV” or y=1%. May be repeated."
+        ),
+        example="y=s; x=0.1",
     )
 
     def run(self, table: DataTable) -> Processed:
@@ -85,6 +110,10 @@ class Joint(LeastSquares):
         _refuse_doubtful_case(self.formula, needed, offered)
         series, left_out = table.each(needed.values() or None)
         weights, weights_left_out = self.weighting.read(table)
+        known: dict[str, Quantity | Series] = {}
+        for name, given in self.uncertainty.items():
+            known[name], doubts = table.series(given) if isinstance(given, str) else (given, ())
+            left_out += doubts
         series = self.applied(table, series)
         analysis = joint(
             self.formula,
@@ -94,6 +123,7 @@ class Joint(LeastSquares):
             start=self.start,
             weights=weights,
             predict=self.predict,
+            uncertainty=known,
         )
         analysis = analysis.with_warnings(*once([*left_out, *weights_left_out]))
         return Processed(analysis, replace(table.provenance, series=series))

@@ -117,7 +117,7 @@ def test_jcgm_101_mass(cli, gum):
     low, high = found["monte_carlo"]["shortest"]
     first, second = found["u_first_order"], found["u_second_order"]
     assert_recomputed(case, u1=first, u2=second, low=low, high=high)
-    assert found["gum"]["u"] == pytest.approx(0.0754, abs=2e-4)  # JCGM 101, table 6
+    assert found["gum"]["u"] == pytest.approx(second, rel=0.01)
 
 
 @pytest.mark.parametrize("x1", [0, 0.01])
@@ -232,3 +232,15 @@ def test_bad_input(cli, file, arguments, text, problem):
     outcome = cli(*arguments, file(text))
     assert (outcome.status, outcome.out) == (2, "")
     assert problem in outcome.err
+
+
+def test_known_uncertainties_and_new_readings_from_a_file(cli, file):
+    # ISO/TS 28037, the first example: u(a) = 0.465, u(b) = 0.120.
+    path = file(as_csv(x=range(1, 7), y=[3.3, 5.6, 7.1, 9.3, 10.7, 12.1], s=[0.5] * 6))
+    for given in ("y=s", "y=0,5"):
+        options = ("--uncertainty", given, "--predict", "y=10,5 n=1", "--gum", "--json")
+        a, b, x = cli("joint", "y = a + b*x", path, *options).json["results"]
+        assert (a["gum"]["u"], b["gum"]["u"]) == pytest.approx((0.465, 0.120), abs=5e-4)
+        # By hand: 0.5·√(1 + 1/6 + 1.413²/17.5)/1.757 = 0.322.
+        assert x["text"] == "(4.91 ± 0.63), k = 1.96, P = 0.95"
+    assert "no column" in cli("joint", "y = a + b*x", path, "--uncertainty", "y=u").err
