@@ -198,7 +198,10 @@ def validate(result: Result, simulation: MonteCarloResult) -> Check:
         )
     )
     title = msg("Monte Carlo check")
-    return Check("monte_carlo", title, verdict, gap <= tolerance, gap, tolerance, None, result.name)
+    found = Check(
+        "monte_carlo", title, verdict, gap <= tolerance, gap, tolerance, None, result.name
+    )
+    return replace(found, allowed_for=result.bound == simulation.reach(result.value))
 
 
 def attach(analysis: Analysis, simulations: dict[str, MonteCarloResult]) -> Analysis:
