@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from processing.steps import Check, Step
 from ui.equations import equation_text
 
 FORMAT = 1
+_GUM_KEYS = ("u", "dof", "k", "expanded")
 
 
 def analysis_json(
@@ -71,7 +71,7 @@ def _result(result: Result, language: Language) -> dict[str, object]:
             for reading in rejected or ()
         ]
         or None,
-        gum=asdict(result.gum) if result.gum else None,
+        gum=result.gum and {key: getattr(result.gum, key) for key in _GUM_KEYS},
         budget=[_present(**vars(line)) for line in result.budget] or None,
     ) | dict(result.details)
 
