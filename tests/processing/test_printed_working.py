@@ -147,8 +147,8 @@ def model_cases(random):
     for known in ({"y": 0.1}, {"y": 0.001}, {"x": 0.2, "y": 0.1}):
         yield joint("y = a + b*x", table, uncertainty=known, predict=[{"y": 4, "n": 2}]), {"n": 12}
     laws = [Input(name, 2, limit=0.1) for name in "ab"] + [Input(n, 3, bound=0.1) for n in "cd"]
-    for pairs in (["a,b=0.5", "c,d=-0.3"], ["a,c=0.9"]):
-        yield indirect("y = a*b + c - d", laws, correlation=pairs), {}
+    for stated in (["a,b=0.5", "c,d=-0.3"], ["a,c=0.9"]):
+        yield indirect("y = a*b + c - d", laws, correlation=stated), {}
     yield direct(pair[0], correction=-500, correction_factor=100), {}
     values = series(np.array([1, 2, 3, -1]) + random.normal(0, 0.01, 4), "l", 1)
     rows = ["a", "b", "a + b", "a - b"]
