@@ -15,6 +15,7 @@ from daq.plan.experiments import CombinedSection, FactorialSection, JointSection
 from daq.plan.processing import ProcessingSection, RunSettings
 from drivers.documents import NonNegative, Number, Positive, Section
 from drivers.interface import Connection, Function
+from drivers.simulated.slow_errors import SlowErrors
 from processing.accuracy import Span
 from processing.errors import InputError
 from processing.messages import msg
@@ -127,6 +128,7 @@ class AcquisitionSection(Section):
     interval: Annotated[NonNegative, Field(le=1e6)] = 0
     burst: Annotated[Count, Field(le=100_000)] = 1
     recovery_time: NonNegative = 30
+    settle_within: Count | None = None
 
 
 class ConditionsSection(Section):
@@ -143,6 +145,14 @@ class TrueValue(Section):
     noise: NonNegative = 0
     drift: Number = 0
     blunders: Rate = 0
+    warm_up: Number = 0
+    warm_up_time: Positive = SlowErrors.warm_up_time
+    wander: NonNegative = 0
+    wander_time: Positive = SlowErrors.wander_time
+
+    @property
+    def slow(self) -> SlowErrors:
+        return SlowErrors(self.warm_up, self.warm_up_time, self.wander, self.wander_time)
 
     @pydantic.model_validator(mode="before")
     @classmethod

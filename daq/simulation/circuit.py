@@ -9,6 +9,7 @@ from daq.plan.channel import Channel
 from daq.plan.experiments import Point
 from daq.plan.schema import TrueValue
 from daq.plan.setup import Setup
+from drivers.simulated.slow_errors import SlowCourse
 from drivers.simulated.streams import Stream
 from processing.models.expression import Node, evaluate
 from processing.models.formula import parse
@@ -28,6 +29,11 @@ class Circuit:
         self._formulas = setup.plan.simulation.formulas()
         self._channels = setup.channels
         self._noise = {n: Stream(f"circuit/{seed}/{session}/{n}") for n in self._values}
+        self._slow = {
+            name: SlowCourse(true.slow, f"{seed}/{session}/{name}")
+            for name, true in self._values.items()
+            if true.warm_up or true.wander
+        }
         self._guard = threading.Lock()
         self._settings: Mapping[str, float] = {}
         self._connection: Node | None = None
@@ -65,7 +71,9 @@ class Circuit:
         for name, formula in self._formulas.items():
             true = self._values[name]
             value = self._value_of(formula, state) if formula else float(true.value)
-            state[name] = value + (_wander(true, self._noise[name], sweep) if sweep else 0.0)
+            state[name] = value + (_noise(true, self._noise[name], sweep) if sweep else 0.0)
+            if sweep and name in self._slow:
+                state[name] += self._slow[name].at(sweep - 1)
         for name, channel in self._channels.items():
             if name not in state:
                 connection = self._connection
@@ -79,7 +87,7 @@ class Circuit:
         return float(evaluate(formula, unknown | dict(state)))
 
 
-def _wander(true: TrueValue, source: Stream, sweep: int) -> float:
+def _noise(true: TrueValue, source: Stream, sweep: int) -> float:
     noise = source.gauss(0.0, true.noise)
     if true.blunders and source.random() < true.blunders:
         noise = math.copysign(source.uniform(*_BLUNDER_SIZES) * true.noise, noise)

@@ -4,6 +4,8 @@ import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from drivers.simulated.slow_errors import SlowErrors
+
 
 class Fault(enum.StrEnum):
     """What can happen to one query for a reading."""
@@ -43,6 +45,7 @@ class Behaviour:
     """False makes each reading take its integration time, by the clock."""
     keep_log: bool = False
     """Fill `Simulator.log` and `Simulator.commands`, which grow without bound."""
+    slow: SlowErrors | None = None
 
 
 NORMAL = Behaviour()

@@ -1,7 +1,10 @@
 """What any instrument does to a true value: a hidden error, drift, noise and quantisation."""
 
+from itertools import count
+
 from drivers.clock import Clock
 from drivers.simulated.behaviour import NORMAL, Behaviour
+from drivers.simulated.slow_errors import SlowCourse
 from drivers.simulated.streams import Stream
 from processing.series import Component
 
@@ -24,6 +27,8 @@ class Sensing:
         self._random = Stream(f"noise/{seed}/{session}/{name}")
         self._clock = clock
         self._behaviour = behaviour
+        self._slow = behaviour.slow and SlowCourse(behaviour.slow, f"{seed}/{session}/{name}")
+        self._taken = count()
 
     def hidden_error(self, true: float, limit: Component | None) -> float:
         """The same share of the limit at every value, drawn uniformly from ±1."""
@@ -44,6 +49,8 @@ class Sensing:
         value = true + self.hidden_error(true, limit) + self._random.gauss(0.0, spread)
         if behaviour.drift:
             value += behaviour.drift * self._clock.now()
+        if self._slow:
+            value += self._slow.at(next(self._taken))
         if behaviour.blunder_rate and self._random.random() < behaviour.blunder_rate:
             size = self._random.uniform(*_BLUNDER_SIZES) * (spread or noise)
             value += self._random.choice((-size, size))

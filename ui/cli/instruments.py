@@ -14,6 +14,7 @@ from drivers.profile.model import spans
 from drivers.profile.schema import ConditionalFigure, Figure
 from drivers.protocols.unconfirmed import not_confirmed
 from drivers.simulated.behaviour import Behaviour, Fault
+from drivers.simulated.slow_errors import SlowErrors
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg, msg_in
 from processing.numerals import parse_number
@@ -241,6 +242,24 @@ def _list_ports(as_json: bool) -> None:
     help=msg("Standard deviation of a reading; by default the instrument's own."),
 )
 @option("--drift", type=_between(-1e12, 1e12), default=0.0, help=msg("Drift in one second."))
+@option(
+    "--warm-up",
+    type=_between(-1e12, 1e12),
+    default=0.0,
+    help=msg("The first reading's offset, which dies away."),
+)
+@option(
+    "--wander",
+    type=_between(0, 1e12),
+    default=0.0,
+    help=msg("Standard deviation of a slow wander."),
+)
+@option(
+    "--time-constant",
+    type=_between(1e-3, 1e12),
+    default=SlowErrors.wander_time,
+    help=msg("That of the warm-up and of the wander, in readings; 30 by default."),
+)
 @option("--blunders", type=_between(0, 1), default=0.0, help=msg("Share of blunders, 0 to 1."))
 @option("--exact", is_flag=True, help=msg("Leave out the hidden systematic error."))
 @option("--real-time", is_flag=True, help=msg("Let each reading take its integration time."))
@@ -260,6 +279,9 @@ def simulate(
     value: float | None,
     noise: float | None,
     drift: float,
+    warm_up: float,
+    wander: float,
+    time_constant: float,
     blunders: float,
     exact: bool,
     real_time: bool,
@@ -276,6 +298,7 @@ def simulate(
     profile = load_profile(model)
     behaviour = Behaviour(
         drift=drift,
+        slow=SlowErrors(warm_up, time_constant, wander, time_constant),
         blunder_rate=blunders,
         hidden_error=not exact,
         fault_rate=faults or 0.0,

@@ -1,7 +1,7 @@
 """Shows any `Analysis`: the results in large type, and what stands behind them in tabs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PyQt5.QtGui import QResizeEvent, QShowEvent
 from PyQt5.QtWidgets import QTabWidget, QWidget
@@ -123,6 +123,11 @@ class AnalysisView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.headline.magnify(max(1.0, self.height() / _USUAL_HEIGHT))
+
+    def offer_rows(self, take: Callable[[list[str]], object]) -> None:
+        """`take` gets the rows that the user drags across on the trace."""
+        self.gallery.view.offers_rows = True
+        self.gallery.view.rows_chosen.connect(take)
 
     def add_tab(self, index: int, widget: QWidget, title: Message) -> None:
         self.tabs.insertTab(index, widget, tr(title))

@@ -1,4 +1,7 @@
-"""Draws any `Chart`. Drag to move, turn the wheel to zoom, and double-click to see it all."""
+"""Draws any `Chart`. Drag to move, turn the wheel to zoom, and double-click to see it all.
+
+Where a page takes a part of the readings, dragging across their trace chooses that part.
+"""
 
 import math
 import textwrap
@@ -8,12 +11,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QEvent, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QPointF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QResizeEvent
 from PyQt5.QtWidgets import QGraphicsView, QLabel, QSizePolicy, QWidget
 
 from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role, powers_of_ten
-from processing.messages import Quantity, Text, unit_text
+from processing.messages import Quantity, Text, msg, unit_text
 from ui.desktop.theme import colours
 from ui.desktop.widgets.layout import column
 from ui.locales import current, tr
@@ -31,6 +34,7 @@ _SMOOTH_UP_TO = 300
 _FEW_BARS = 50
 _MOST_IN_LEGEND = 10
 _PLAIN_DECADES = range(-5, 7)
+_DRAG = msg("Drag across to use a part; double-click for all.")
 
 
 def tick_labels(values: Sequence[float], spacing: float) -> list[str]:
@@ -71,28 +75,51 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return tick_labels(values, spacing)
 
 
+class _View(pg.ViewBox):  # type: ignore[misc]
+    swept = pyqtSignal(float, float)
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False)
+        self.selects = False
+
+    def mouseDragEvent(self, drag: Any, axis: int | None = None) -> None:
+        if not self.selects or axis is not None or drag.button() != Qt.MouseButton.LeftButton:
+            super().mouseDragEvent(drag, axis)
+            return
+        drag.accept()
+        ends = drag.buttonDownPos().x(), drag.pos().x()
+        self.updateScaleBox(QPointF(ends[0], 0), QPointF(ends[1], self.height()))
+        if drag.isFinish():
+            self.rbScaleBox.hide()
+            self.swept.emit(*sorted(self.mapToView(QPointF(x, 0)).x() for x in ends))
+
+
 class ChartView(QWidget):
     """A chart with the layers of the last one reuses its items, and keeps the user's zoom."""
 
     clicked = pyqtSignal(float)
     """The x of a click."""
+    rows_chosen = pyqtSignal(list)
+    """As the option `rows` takes them; empty after a double click, which asks for them all."""
 
     def __init__(self) -> None:
         super().__init__()
         self.chart: Chart | None = None
+        self.offers_rows = False
+        self._view = _View()
         self.heading = QLabel()
         self.heading.setTextFormat(Qt.TextFormat.RichText)
         self.heading.setWordWrap(True)
         self.heading.setMinimumWidth(40)
         self.axes = {side: _Axis(side) for side in ("left", "bottom")}
-        self.plot = pg.PlotWidget(axisItems=self.axes, enableMenu=False)
+        self.plot = pg.PlotWidget(viewBox=self._view, axisItems=self.axes, enableMenu=False)
         self.plot.hideButtons()
         self.plot.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.setMinimumSize(160, 70)
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plot.getPlotItem().layout.setContentsMargins(2, 8, 22, 2)
-        self._view = self.plot.getViewBox()
+        self._view.swept.connect(self._choose_rows)
         self._view.disableAutoRange()
         self._view.sigRangeChangedManually.connect(self._hold_zoom)
         self.plot.scene().sigMouseClicked.connect(self._click)
@@ -110,6 +137,7 @@ class ChartView(QWidget):
         if chart is None:
             self.heading.clear()
             return
+        self._view.selects = self.offers_rows and chart.name == "trace"
         reframed = self._frame(chart)
         variants = list(_variants(chart.layers))
         kinds = [
@@ -123,7 +151,7 @@ class ChartView(QWidget):
                 self._view.addItem(item, ignoreBounds=True)
         for layer, items in zip(chart.layers, self._items, strict=True):
             _fill(layer, items)
-        self.heading.setText(_heading(chart, variants))
+        self.heading.setText(_heading(chart, variants, _DRAG if self._view.selects else None))
         if not self._zoomed:
             self._show_all(chart, steady=not reframed)
         self.plot.scene().prepareForPaint()  # Left to the painting, this would ask for another.
@@ -182,10 +210,18 @@ class ChartView(QWidget):
     def _hold_zoom(self) -> None:
         self._zoomed = True
 
+    def _choose_rows(self, low: float, high: float) -> None:
+        first, last = max(math.ceil(low), 1), math.floor(high)
+        if first < last:
+            self._zoomed = False
+            self.rows_chosen.emit([f"{first}-{last}"])
+
     def _click(self, click: Any) -> None:
         if click.double():
             self._zoomed = False
             self.show_chart(self.chart)
+            if self._view.selects:
+                self.rows_chosen.emit([])
         elif self._view.sceneBoundingRect().contains(click.scenePos()):
             self.clicked.emit(self._view.mapSceneToView(click.scenePos()).x())
 
@@ -219,7 +255,7 @@ def _look(layer: Layer, variant: int) -> tuple[str, str, str]:
     return palette[variant % len(palette)], marker, sign
 
 
-def _heading(chart: Chart, variants: Sequence[int]) -> str:
+def _heading(chart: Chart, variants: Sequence[int], hint: Text) -> str:
     entries = {}
     for layer, variant in zip(chart.layers, variants, strict=True):
         if layer.label:
@@ -229,6 +265,7 @@ def _heading(chart: Chart, variants: Sequence[int]) -> str:
             entries[name] = f'<font color="{shade if sign == "▇" else colour}">{sign}</font>'
     shown = list(entries.items())[:_MOST_IN_LEGEND] if len(entries) > 1 else []
     legend = " &nbsp; ".join(f"{sign}&#8288;&nbsp;{name}" for name, sign in shown)
+    legend += f" &nbsp; {escape(tr(hint))}" if hint else ""
     title = escape(tr(chart.title))
     return f'<b>{title}</b> &nbsp; <font size="-1" color="{colours().muted}">{legend}</font>'
 
