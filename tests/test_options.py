@@ -108,7 +108,9 @@ def test_messages_below_the_views_name_only_declared_options_and_no_flags():
     texts = [
         text for _, text in messages_in(ROOT / name for name in ("processing", "drivers", "daq"))
     ]
-    assert [text for text in texts if re.search(r"(?<![-\w])--[a-z]", text)] == []
+    assert [
+        text for text in texts if re.search(r"(?<![-\w])--[a-z]", text.partition("metrobench ")[0])
+    ] == []
     flags = {name.rpartition(" --")[2].replace("-", "_") for name in present() if " --" in name}
     named = {key for text in texts for key in re.findall(r"\{@(\w+)\}", text)}
     assert "column" in named
@@ -144,7 +146,7 @@ def test_typed_values_are_read():
     assert build(TableOptions, given) == TableOptions("cp866", "\t", ",", None, 0, block=True)
     assert build(TableOptions, {"delimiter": "none"}).delimiter == ""
     typed = ["2=R1=0", "5=slip; 7=draught; the door"]
-    assert build(Direct, {"exclude": typed}).excluded == {
+    assert build(Direct, {"exclude": typed}).part.reasons(np.arange(9)) == {
         2: "R1=0",
         5: "slip",
         7: "draught; the door",

@@ -9,13 +9,15 @@ import pydantic
 from drivers.documents import Section
 from processing.errors import require_choice
 from processing.models.arguments import INDEPENDENT
-from processing.options import Option, Options, build, carried, options_of
+from processing.options import Option, Options, build, carried, included, options_of
+from processing.part import RowSelection
 from processing.repeated.options import DirectOptions
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings(DirectOptions):
     independent: bool = INDEPENDENT.row(False)
+    part: RowSelection = included(RowSelection)
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "RunSettings":

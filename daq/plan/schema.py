@@ -221,6 +221,9 @@ class Plan(Section):
                 "This run has several channels. Give each its own correction in the plan."
             )
             raise InputError(problem, "conflict", "correction")
+        if self.calibration and (settings.part.rows or settings.settled):
+            problem = msg("A calibration waits for stability itself, and uses all its points.")
+            raise InputError(problem, "conflict", "settled" if settings.settled else "rows")
         return settings
 
     @pydantic.model_validator(mode="after")

@@ -33,6 +33,7 @@ _FILE = OptionType(Path, "FILE")
 class Calibrate(Procedure):
     title = msg("Calibration of a thermometer")
     purpose = msg("Columns: the reference's temperature t, and the sensor's signal.")
+    marks_excluded = False
 
     sensor: SensorChoice = included(SensorChoice)
     layout: PointsLayout = included(PointsLayout)
@@ -134,7 +135,7 @@ def calibrate(
         require_choice(key, options_of(Calibrate))
     chosen = build(Calibrate, {"sensor": sensor, "class": tolerance_class, **options})
     if isinstance(readings, str | Path):
-        return chosen.run(read_table(readings))
+        return chosen.process(read_table(readings))
     if not isinstance(readings, DataTable):
         readings = DataTable.from_series(readings, Provenance())
-    return chosen.run(readings)
+    return chosen.process(readings)

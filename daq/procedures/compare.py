@@ -13,6 +13,7 @@ from processing.errors import InputError
 from processing.experiments.compare import CompareOptions, compare, compare_groups
 from processing.experiments.groups import Group
 from processing.messages import msg
+from processing.models.common import align
 from processing.option_types import COLUMN, SWITCH
 from processing.options import ESSENTIAL, included, option
 from processing.repeated.sample import as_written
@@ -124,13 +125,20 @@ def _split(table: DataTable, readings: Series, by: str) -> tuple[Series, ...]:
             name=label,
             offsets=readings.offsets[indices],
             numbers=np.array([readings.number(index) for index in indices]),
+            excluded={
+                row: readings.excluded[row]
+                for row in map(readings.number, indices)
+                if row in readings.excluded
+            },
         )
         for label, indices in rows.items()
     )
 
 
 def _from_summary(table: DataTable, choices: Compare) -> Processed:
-    (means, stds, sizes), left_out = _all_but_labels(table, choices, 3)
+    columns, left_out = _all_but_labels(table, choices, 3)
+    (means, stds, sizes), excluded = align(columns)
+    left_out = (*left_out, *excluded)
     counts = np.rint(sizes.values)
     if np.abs(sizes.values - counts).max() > 1e-9 or counts.max() > 1e12:
         raise InputError(msg("“{name}” must hold the numbers of readings.", name=sizes.name))

@@ -1,11 +1,10 @@
 """A direct measurement from one column of a table."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from daq.procedures.accuracy_options import Accuracy
 from daq.procedures.limits import LIMITS_OF_ONE, Limit, in_stated_unit, with_limits
-from daq.procedures.procedure import EXCLUDE, UNIT, Procedure
+from daq.procedures.procedure import UNIT, Procedure
 from daq.procedures.stated_accuracy import Applied, apply_accuracy
 from daq.results.provenance import Processed
 from daq.tables import DataTable, read_table
@@ -50,14 +49,12 @@ class Direct(Procedure):
     target: Amount | None = option(
         None, AMOUNT, msg("Target bound Δ"), msg("Say how many readings would reach this bound.")
     )
-    excluded: Mapping[int, str] = EXCLUDE.row({})
 
     def run(self, table: DataTable) -> Processed:
         """Raises InputError where neither scatter nor a limit gives the result a bound."""
         read, left_out = table.series(self.column)
         unit = self.unit or read.unit
-        series = replace(read, excluded={**read.excluded, **self.excluded})
-        series, applied = self._with_limits(table, series, unit)
+        series, applied = self._with_limits(table, read, unit)
         options = self.options
         if given := self.correction_table:
             pairs = (

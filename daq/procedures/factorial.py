@@ -34,6 +34,7 @@ class Factorial(Procedure):
 
     title = msg("Factorial experiment")
     purpose = msg("A row for each observation, with two levels of each factor.")
+    marks_excluded = False
 
     response: str = option(
         "",

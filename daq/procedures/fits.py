@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from daq.procedures.limits import LIMITS, Limit, with_limits
-from daq.procedures.procedure import EXCLUDE, Procedure
+from daq.procedures.procedure import Procedure
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
-from processing.models.common import with_exclusions
 from processing.models.inputs import split_name
 from processing.numerals import parse_number
 from processing.option_types import COLUMN, OptionType, once_each
@@ -71,8 +70,6 @@ class LeastSquares(Procedure):
     )
     weighting: Weighting = included(Weighting)
     options: ModelOptions = included(ModelOptions)
-    excluded: Mapping[int, str] = EXCLUDE.row({})
 
     def applied(self, table: DataTable, series: Sequence[Series]) -> tuple[Series, ...]:
-        """The series with their limits and exclusions."""
-        return with_exclusions(with_limits(table, series, self.limits), self.excluded)
+        return with_limits(table, series, self.limits)

@@ -1,18 +1,17 @@
 """An indirect measurement from the columns of a table, from stated inputs, or from both."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from daq.procedures.limits import LIMITS, Limit, with_limits
-from daq.procedures.procedure import EXCLUDE, FORMULA, Procedure
+from daq.procedures.procedure import FORMULA, Procedure
 from daq.results.provenance import Processed, Provenance
 from daq.tables import DataTable
 from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.models.arguments import IndirectOptions
-from processing.models.common import with_exclusions
 from processing.models.definitions import formula_texts, quantities_named
 from processing.models.indirect import indirect
 from processing.models.inputs import Input, parse_input
@@ -59,7 +58,6 @@ class Indirect(Procedure):
         msg("Pair the rows even if the columns differ in length."),
     )
     options: IndirectOptions = included(IndirectOptions)
-    excluded: Mapping[int, str] = EXCLUDE.row({})
 
     def run(self, table: DataTable | None) -> Processed:
         """Raises InputError where nothing gives any of the results a bound."""
@@ -81,15 +79,15 @@ class Indirect(Procedure):
         series: Sequence[Series] = ()
         if table and (wanted := [name for name in used if name not in stated]):
             series, left_out = table.each(wanted)
-            series = with_exclusions(with_limits(table, series, self.limits), self.excluded)
+            series = with_limits(table, series, self.limits)
             warnings += left_out
             if not (self.paired or options.independent) and _end_apart(table, series):
                 options = replace(options, independent=True)
                 warnings.append(_unequal_lengths(series))
-        elif self.limits or self.excluded:
+        elif self.limits or self.part:
             raise InputError(
                 msg(
-                    "{@bound} and {@exclude} are for the columns of a file. "
+                    "{@bound}, {@rows} and {@exclude} are for the columns of a file. "
                     "Write an input as E=100±2."
                 )
             )

@@ -1,17 +1,18 @@
 """What a procedure is, and the options that several of them have."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from daq.results.provenance import Processed
-from daq.tables import TableOptions
+from daq.tables import DataTable, TableOptions
+from daq.tables.part import part_of
 from processing import units
-from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.option_types import COLUMN, TEXT, OptionType
-from processing.options import ESSENTIAL, Option, build
+from processing.options import ESSENTIAL, Option, build, included
+from processing.part import RowSelection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,14 @@ class Procedure:
     title: ClassVar[Message]
     purpose: ClassVar[Message]
     needs_table: ClassVar[bool] = True
+    marks_excluded: ClassVar[bool] = True
+    """Whether its result lists excluded readings. Otherwise their rows are dropped beforehand."""
+
+    part: RowSelection = included(RowSelection)
+
+    def process(self, table: DataTable | None) -> Processed:
+        """`run`, on the rows that the user takes."""
+        return self.run(table and part_of(table, self.part, keeps_excluded=self.marks_excluded))
 
     def run(self, table: Any) -> Processed:
         """`table` is a DataTable, or None for a procedure that can do without."""
@@ -36,27 +45,6 @@ def reading_options(given: Mapping[str, object]) -> TableOptions:
     return replace(build(TableOptions, given), asked=asked)
 
 
-def _exclusions(text: str) -> Iterable[tuple[int, str]]:
-    for part in re.split(r";(?=\s*\d+\s*=)", text):
-        row, _, reason = (piece.strip() for piece in part.partition("="))
-        if not (row.isdecimal() and len(row) < 12 and reason):
-            raise InputError(msg("Give the row and the reason, like “7=the door slammed”."))
-        # In `7=slip, 12=misread`, the second row must not pass for a part of the first's reason.
-        if re.search(r"\b\d+\s*=", reason):
-            raise InputError(msg("Put a semicolon between the rows."))
-        yield int(row), reason
-
-
-EXCLUDE = Option(
-    OptionType(lambda text: [*_exclusions(text)], "ROW=REASON").repeated(
-        lambda given: dict(pair for pairs in given for pair in pairs)
-    ),
-    msg("Rows to leave out, with reasons"),
-    msg("Leave out this row of the file, for this reason."),
-    key="exclude",
-    example=msg("7=door slammed; 12=misread"),
-    note=msg("Use the numbers at the left edge of the Table tab."),
-)
 UNIT = Option(
     OptionType(lambda text: units.canonical_unit(text) or text, "UNIT"),
     msg("Unit"),

@@ -11,6 +11,7 @@ from processing.errors import InputError
 from processing.messages import Message, msg
 from processing.option_types import NUMBER, SWITCH, OptionType, one_of
 from processing.options import AUTOMATIC, ESSENTIAL, Option, included, option
+from processing.part import RowSelection
 from processing.thermometry.conversion import Converter
 from processing.thermometry.thermometer import Sensor
 from processing.thermometry.tolerances import ToleranceClass, tolerance_class
@@ -84,6 +85,8 @@ class Conversion(Procedure):
     purpose = msg("From a temperature to a sensor's signal, or back. It needs no table.")
     needs_table = False
 
+    part: RowSelection = RowSelection()
+    """Not an option here."""
     sensor: SensorChoice = included(SensorChoice)
     temperature: float | None = _number(
         msg("Temperature, °C"), msg("Give the signal at this temperature, °C."), ESSENTIAL

@@ -13,6 +13,7 @@ from daq.results.calibration import (
 )
 from daq.results.experiments import experiment_result
 from daq.results.measurands import as_read, left_out, level, measurands
+from daq.results.part import taken
 from daq.results.provenance import InstrumentUsed, Processed, Provenance
 from daq.results.quantities import quantities
 from daq.storage.recording import Recording, Snapshot
@@ -33,6 +34,7 @@ _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "
 
 def process(snapshot: Snapshot) -> Processed:
     """The result so far. It has no `results` where the readings give none; warnings say why."""
+    snapshot, not_taken = taken(snapshot)
     plan, settings = snapshot.setup.plan, snapshot.settings
     experiment = plan.experiment
     found = {} if plan.calibration else measurands(snapshot)
@@ -46,7 +48,7 @@ def process(snapshot: Snapshot) -> Processed:
     advice = advice_on(snapshot, analysis.results)
     analysis = replace(
         analysis,
-        warnings=once((*run_warnings(snapshot), *analysis.warnings)),
+        warnings=once((*not_taken, *run_warnings(snapshot), *analysis.warnings)),
         notes=once((*analysis.notes, *([advice.message] if advice else []))),
         details={**analysis.details, **run_details(snapshot)},
     )

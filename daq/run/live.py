@@ -125,7 +125,7 @@ def _summable(snapshot: Snapshot) -> list[str]:
     """The channels whose result is the plain mean of their readings."""
     settings = snapshot.settings
     altered = settings.remove_drift or settings.correction or settings.normal_quantile
-    if snapshot.setup.plan.experiment or altered:
+    if snapshot.setup.plan.experiment or altered or settings.part or settings.settled:
         return []
     return [
         name

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self
 
+from daq.results.part import settled_count
 from daq.results.process import advice_on, aimed_at, process
 from daq.storage.readings import Readings
 from daq.storage.recording import Recording, Snapshot
@@ -23,9 +24,12 @@ _PATIENCE = 100
 _PATIENCE_WITH_DRIFT, _DRIFT_SPAN = 500, 4
 # From this many on, it is enough that the scatter is still growing.
 _PATIENCE_WITH_WANDER = 5000
+# A run waits at least this many readings for them to settle.
+_WAIT = 1000
+_UNSETTLED = msg("Stopped: the readings have not settled. To wait longer, set settle_within.")
 
 
-class _Standing(NamedTuple):
+class _TargetTest(NamedTuple):
     """`growing` is the widest bound that misses the target with its scatter still growing, or 0."""
 
     within: bool
@@ -62,13 +66,18 @@ class StopRule:
         self._rule = recording.setup.plan.acquisition
         self._count = recording.count
         self._next_test = FEWEST_TO_STOP
-        self._seen: dict[int, _Standing] = {}
+        self._seen: dict[int, _TargetTest] = {}
+        self._settled = recording.snapshot().settings.settled
+        self._longest_wait = self._rule.settle_within or max(_WAIT, 20 * (self._count or 0))
+        self._next_look: dict[int, int] = {}
         self.reason = msg("The run is complete.")
 
     def wanted(self, valid: Sequence[int], measuring_time: float) -> int:
         """How many more sweeps to take before asking again; 0 ends the run."""
         rule = self._rule
         more = max(self._count - min(valid), 0) if self._count else _PLENTY
+        if self._settled and self._count and not more:
+            more = self._until_settled(self._count, min(valid))
         if not more or (rule.duration and measuring_time >= rule.duration):
             return 0
         if not rule.target_bound:
@@ -80,12 +89,28 @@ class StopRule:
             self._next_test = next(count for count in _tests() if count > max(valid))
         return min(more, self._next_test - max(valid))
 
+    def _until_settled(self, count: int, taken: int) -> int:
+        """Readings of the warm-up do not count."""
+        take = self._recording.takes
+        if taken >= self._next_look.get(take, 0):
+            self._commit()
+            counted = settled_count(self._recording.snapshot(), take or None)
+            if counted is None and taken >= self._longest_wait:
+                self.reason = _UNSETTLED
+                return 0
+            lacking = math.ceil(taken / 8) if counted is None else count - counted
+            self._next_look[take] = taken + lacking
+        return max(self._next_look[take] - taken, 0)
+
     def _test_target(self, target: float, taken: int) -> Message | None:
         self._commit()
         snapshot = self._recording.snapshot()
+        if self._settled and settled_count(snapshot) is None:
+            self._seen[taken] = _TargetTest(False, 0)
+            return _UNSETTLED if taken >= self._longest_wait else None
         results = process(snapshot).analysis.results
         aimed = aimed_at(snapshot, results)
-        now = self._seen[taken] = _Standing.of(aimed, target)
+        now = self._seen[taken] = _TargetTest.of(aimed, target)
         typed = is_typed(snapshot)
         if now.within and (typed or self._has_held(snapshot, target, taken)):
             return msg("The target bound is reached.")
@@ -127,7 +152,7 @@ class StopRule:
 
     def _since(
         self, snapshot: Snapshot, target: float, taken: int, factor: float
-    ) -> Iterator[_Standing]:
+    ) -> Iterator[_TargetTest]:
         """The tests since the run was `factor` times shorter, latest first.
 
         A resumed run makes them again, so that it stops where an unbroken one would.
@@ -140,7 +165,7 @@ class StopRule:
                     for name, readings in snapshot.readings.items()
                 }
                 results = process(replace(snapshot, readings=first)).analysis.results
-                self._seen[count] = _Standing.of(aimed_at(snapshot, results), target)
+                self._seen[count] = _TargetTest.of(aimed_at(snapshot, results), target)
             yield self._seen[count]
             if count * factor <= taken:
                 return

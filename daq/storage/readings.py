@@ -34,6 +34,15 @@ class Readings:
             return False
         return bool(self.sweeps[self.sweeps.searchsorted(np.uint32(sweep))] == sweep)
 
+    def only(self, kept: NDArray[np.bool_]) -> "Readings":
+        if kept.all():
+            return self
+        takes = {
+            take: (int(kept[:start].sum()), int(kept[:end].sum()), ranges)
+            for take, (start, end, ranges) in self.takes.items()
+        }
+        return replace(self, values=self.values[kept], sweeps=self.sweeps[kept], takes=takes)
+
     def of_take(self, take: int) -> "Readings":
         start, end, ranges = self.takes.get(take, (0, 0, frozenset()))
         return Readings(self.values[start:end], self.sweeps[start:end], ranges)

@@ -7,13 +7,13 @@ from functools import reduce
 from typing import NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.results.provenance import Provenance
 from daq.tables.headings import parse_heading, short_names
 from daq.tables.notes import RowNumbers, excerpt
 from processing.errors import InputError, choices_hint, quoted
 from processing.messages import Message, msg
+from processing.part import only
 from processing.series import Series, row_numbers
 
 _MOST_SHOWN = 8
@@ -215,7 +215,7 @@ class DataTable:
             "Rows left out because one of the columns has no valid reading there: {rows}.",
             rows=series[0].listed(dropped),
         )
-        kept = (_only(one, np.isin(own, complete)) for one, own in zip(series, rows, strict=True))
+        kept = (only(one, np.isin(own, complete)) for one, own in zip(series, rows, strict=True))
         return Selection(tuple(kept), (*warnings, note))
 
     def texts(self, selector: Selector) -> dict[int, str]:
@@ -274,7 +274,3 @@ class DataTable:
 def in_source(name: str, problem: Message) -> InputError:
     """An error that says which file it is about."""
     return InputError(msg("{source}: {problem}", source=name, problem=problem) if name else problem)
-
-
-def _only(series: Series, kept: NDArray[np.bool_]) -> Series:
-    return replace(series, offsets=series.offsets[kept], numbers=row_numbers(series)[kept])

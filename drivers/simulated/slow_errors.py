@@ -8,7 +8,7 @@ from drivers.simulated.streams import Stream
 
 @dataclass(frozen=True)
 class SlowErrors:
-    """`warm_up` is the first reading's offset, `wander` a standard deviation. Times are in readings."""
+    """An offset at the first reading, a standard deviation, and their times in readings."""
 
     warm_up: float = 0.0
     warm_up_time: float = 30.0

@@ -1,7 +1,7 @@
 """What indirect, combined and joint measurements share: options, paired rows, instruments."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -80,18 +80,6 @@ def without_rows(series: Series, rows: Sequence[int] | NDArray[np.integer]) -> S
     )
 
 
-def with_exclusions(series: Sequence[Series], reasons: Mapping[int, str]) -> tuple[Series, ...]:
-    """Each series with the operator's exclusions, by row, of those rows that it has."""
-    for row in reasons:
-        if not any(row in row_numbers(one) for one in series):
-            raise InputError(msg("Row {row} holds no reading, so it cannot be excluded.", row=row))
-    own = ({row: why for row, why in reasons.items() if row in row_numbers(s)} for s in series)
-    return tuple(
-        replace(one, excluded={**one.excluded, **added})
-        for one, added in zip(series, own, strict=True)
-    )
-
-
 def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
     """The rows that every series has and that the operator has not excluded from any."""
     if len({len(one) for one in series if one.numbers is None}) > 1:
@@ -102,13 +90,16 @@ def align(series: Sequence[Series]) -> tuple[list[Series], list[Message]]:
             )
         )
     excluded = {row: reason for one in series for row, reason in one.excluded.items()}
+    by_reason: dict[Text, list[int]] = {}
+    for row, reason in sorted(excluded.items()):
+        by_reason.setdefault(reason, []).append(row)
     warnings = [
         msg(
-            "Row {row} is left out by the operator: {reason}",
-            row=series[0].listed([row]),
+            "Rows left out by the operator, {rows}: {reason}",
+            rows=series[0].listed(rows),
             reason=reason,
         )
-        for row, reason in sorted(excluded.items())
+        for reason, rows in by_reason.items()
     ]
     rows = [row_numbers(one) for one in series]
     dropped = list(excluded)

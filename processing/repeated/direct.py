@@ -30,6 +30,7 @@ from processing.repeated.normality import Significances, normality, normality_wa
 from processing.repeated.options import DirectOptions
 from processing.repeated.outliers import Screening, excluded_indices, screen, without
 from processing.repeated.sample import Sample, as_written, estimates_step, shape
+from processing.repeated.settled import settled_part
 from processing.results import Analysis, Result
 from processing.series import Series, as_series
 from processing.steps import Step
@@ -42,6 +43,10 @@ def direct(
 ) -> Analysis:
     """The whole procedure. With neither scatter nor a limit, the result has no bound."""
     series, options = as_series(series), changed(options, changes)
+    if options.settled:
+        series, warnings, told = settled_part(series)
+        found = direct(series, replace(options, settled=False))
+        return replace(found.with_warnings(*warnings), notes=(*told, *found.notes))
     if options.fiducial_value:
         options = replace(
             options, fiducial_value=options.fiducial_value * options.correction.factor

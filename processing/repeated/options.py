@@ -163,6 +163,12 @@ class DirectOptions(ModelOptions):
         group=ADVANCED,
         example="0.002 dof=30",
     )
+    settled: bool = option(
+        False,
+        SWITCH,
+        msg("Leave out the warm-up"),
+        msg("Find the end of a warm-up, and use the readings after it. A run waits for that."),
+    )
     fiducial_value: float | None = None
 
     def __post_init__(self) -> None:

@@ -42,7 +42,7 @@ def _without_spikes(values: Floats) -> Floats:
     level = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1)
     steps = np.abs(np.diff(values))
     scatter = np.median(steps) or np.sqrt(np.mean(steps**2))
-    return np.where(np.abs(values - level) > _SPIKE * scatter, level, values) - level[-1]
+    return np.where(np.abs(values - level) > _SPIKE * scatter, level, values) - float(level[-1])
 
 
 def _least_error(values: Floats, most: int) -> int:

@@ -21,7 +21,7 @@ def procedure_options(procedure: type[Procedure]) -> Callable[[Callback], Any]:
 def process(procedure: type[Procedure], given: Typed, file: str | None) -> Processed:
     """The options are checked before the file is read, which may take long."""
     chosen, reading = build(procedure, given), reading_options(given)
-    return chosen.run(None if file is None else read_table(file, reading))
+    return chosen.process(None if file is None else read_table(file, reading))
 
 
 def procedure_command(

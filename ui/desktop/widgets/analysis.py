@@ -124,7 +124,7 @@ class AnalysisView(QWidget):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.headline.magnify(max(1.0, self.height() / _USUAL_HEIGHT))
 
-    def offer_rows(self, take: Callable[[list[str]], object]) -> None:
+    def offer_rows(self, take: Callable[[list[str]], None]) -> None:
         """`take` gets the rows that the user drags across on the trace."""
         self.gallery.view.offers_rows = True
         self.gallery.view.rows_chosen.connect(take)

@@ -79,6 +79,7 @@ class ProcessPage(Page):
         self.pause_in_typing.timeout.connect(self._calculate)
         self.procedure.edited.connect(self._change_procedure)
         self.preview.form.edited.connect(self._change_reading)
+        self.view.offer_rows(self._take_rows)
         self._sheet = column()
         self._lay_out()
         self.choose("direct")
@@ -140,6 +141,11 @@ class ProcessPage(Page):
         self.view.tabs.setCurrentWidget(self.preview)
         self._load()
 
+    def _take_rows(self, rows: list[str]) -> None:
+        self.form.set("rows", rows)
+        self.form.reveal(["rows"] if rows else [])
+        self._calculate()
+
     def _change_reading(self, key: str) -> None:
         if key == "sheet":
             self._forget_exclusions()
@@ -147,8 +153,8 @@ class ProcessPage(Page):
 
     def _forget_exclusions(self) -> None:
         for form in self.forms.values():
-            if "exclude" in form.cells:
-                form.set("exclude", None)
+            for key in {"rows", "exclude"} & set(form.cells):
+                form.set(key, None)
 
     def _load(self) -> None:
         if self._source is not None:
@@ -287,7 +293,7 @@ def _process(
     if table and details:
         stated = CertificateDetails.model_validate(details)
         table = replace(table, provenance=replace(table.provenance, certificate=stated))
-    analysis, provenance = build(procedure, given).run(table)
+    analysis, provenance = build(procedure, given).process(table)
     analysis = replace(
         analysis,
         warnings=tuple(in_form_terms(warning, labels) for warning in analysis.warnings),
