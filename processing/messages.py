@@ -119,6 +119,7 @@ _UNITS = {
         *(msg_in("unit", "Hz"), msg_in("unit", "s"), msg_in("unit", "min"), msg_in("unit", "h")),
         *(msg_in("unit", "m"), msg_in("unit", "g"), msg_in("unit", "N"), msg_in("unit", "Pa")),
         *(msg_in("unit", "J"), msg_in("unit", "K"), msg_in("unit", "T"), msg_in("unit", "rad")),
+        *(msg_in("unit", "rpm"), msg_in("unit", "rev")),
     )
 }
 _PREFIXES = {

@@ -60,7 +60,7 @@ def reconcile(
     def as_meant(side: Node, other: Node | None) -> Node:
         per_minute_as_rpm(given, side)
         target = known_unit(other, given) if other else PLAIN
-        side = absolute_temperatures(side, target, given, warnings)
+        side = absolute_temperatures(side, given, warnings)
         return own_conversions(side, target, given, notes)
 
     equations = [

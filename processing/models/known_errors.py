@@ -22,7 +22,7 @@ from processing.models.least_squares import Solution, solve
 from processing.series import Series, row_numbers
 
 # One for every reading, or one for each. In % or ppm it is a share of the reading.
-Uncertainty: TypeAlias = float | Quantity | Series | ArrayLike
+Uncertainty: TypeAlias = float | str | Quantity | Series | ArrayLike
 
 _MOST_STEPS = 500
 _SETTLED = 1e-9
@@ -32,6 +32,7 @@ def as_column(given: Uncertainty, readings: Series) -> Series:
     """The uncertainties as a series, to be paired with the readings by row."""
     if isinstance(given, Series):
         return given
+    given = Quantity(*Amount.parse(given)) if isinstance(given, str) else given
     value, unit = (given.value, given.unit) if isinstance(given, Quantity) else (given, "")
     sizes = np.asarray(value, dtype=float)
     sizes = np.full(len(readings), sizes) if not sizes.ndim else sizes

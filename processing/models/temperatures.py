@@ -11,7 +11,7 @@ from processing.models.products import each_product, factors, known_unit
 from processing.units import Unit, parse_unit
 
 _FAHRENHEIT = parse_unit("°F")
-_DIFFERENCE = re.compile(r"[dD].|[Δδ∆]")
+_DIFFERENCE = re.compile(r"[dD](?:_?[tTθ]|elta|iff)|[Δδ∆]")
 # The gas constants and Boltzmann's share their units with heat capacities, so the name decides.
 _CONSTANTS = {
     parse_unit("J/(mol·K)").dimension: re.compile("[^cCсС]"),
@@ -19,6 +19,9 @@ _CONSTANTS = {
     parse_unit("J/K").dimension: re.compile("[kKкК]"),
     parse_unit("W/(m²·K⁴)").dimension: re.compile(""),
 }
+# The same as bare numbers: R in J and in L·atm, R of air, k in J and in eV, and σ.
+_VALUES = (8.314, 0.08206, 287.05, 1.3806e-23, 8.617e-5, 5.670e-8)
+_NAMES = ("R", "kB", "k_B")
 
 
 def _has_kelvins(unit: Unit) -> bool:
@@ -40,6 +43,8 @@ def _levels(node: Node, given: Mapping[str | Node, Unit]) -> list[str]:
 def _needs_kelvins(product: Node, given: Mapping[str | Node, Unit]) -> bool:
     """With a constant of thermodynamics, or in a ratio to a temperature in kelvins."""
     for node, _ in factors(product):
+        if any(abs(node.value / value - 1) < 1e-3 for value in _VALUES):
+            return True
         if node.kind != "name" or not _has_kelvins(unit := known_unit(node, given)):
             continue
         if (pattern := _CONSTANTS.get(unit.dimension)) and pattern.match(node.text):
@@ -52,7 +57,7 @@ def _needs_kelvins(product: Node, given: Mapping[str | Node, Unit]) -> bool:
 
 
 def absolute_temperatures(
-    side: Node, target: Unit, given: dict[str | Node, Unit], warnings: list[Message]
+    side: Node, given: dict[str | Node, Unit], warnings: list[Message]
 ) -> Node:
     """Counts from absolute zero where a product needs that, and warns where it may."""
 
@@ -79,7 +84,11 @@ def absolute_temperatures(
 
     def doubted(product: Node) -> Node:
         parts = list(factors(product))
-        mixed = _has_kelvins(target) or any(_has_kelvins(known_unit(n, given)) for n, _ in parts)
+        mixed = any(
+            _has_kelvins(known_unit(node, given))
+            or (node.text in _NAMES and node.text not in given)
+            for node, _ in parts
+        )
         for node, power in parts:
             if mixed or power < 0 or power.denominator > 1:
                 warnings.extend(_doubtful(name, given[name]) for name in _levels(node, given))

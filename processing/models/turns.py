@@ -13,7 +13,7 @@ from processing.units import Unit, parse_unit
 _RADIAN, _DEGREE, _TURN = parse_unit("rad"), parse_unit("°"), parse_unit("rev")
 _MINUTE_IN_SECONDS = parse_unit("min/s")
 _RPM, _PER_MINUTE = parse_unit("rpm"), parse_unit("1/min")
-# 3.14 and 9.55 pass for what they are rounded from.
+# 3.1416 and 9550 pass for what they are rounded from.
 _ROUNDED = 6e-4
 
 
@@ -50,7 +50,11 @@ _WHOLE_NUMBERS = {
 def _holds(node: Node, with_pi: bool) -> _Holds | None:
     if node.kind != "number" or (node.value == 30 and not with_pi):
         return None
-    near = (held for value, held in _NUMBERS.items() if abs(node.value / value - 1) < _ROUNDED)
+    near = (
+        held
+        for value, held in _NUMBERS.items()
+        if abs(node.value / value - 1) < _ROUNDED or node.value == float(f"{value:.3g}")
+    )
     return _WHOLE_NUMBERS.get(int(node.value)) if node.value in _WHOLE_NUMBERS else next(near, None)
 
 

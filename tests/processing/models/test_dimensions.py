@@ -170,7 +170,11 @@ SHAFT += [f"a={TAU / 8}±0.001 rad", "v=9000±1 °/s"]
 @pytest.mark.parametrize(
     ("formulas", "value", "unit"),
     [
-        ("n|f|m|F|v|2*pi*f|2*pi*F|2*pi*n|6.2832*f|2*pi*n/60|pi*m/30|0.10472*n", OMEGA, "[rad/s]"),
+        (
+            "n|f|m|F|v|2*pi*f|2*pi*F|2*pi*n|6.2832*f|2*pi*n/60|pi*m/30|0.10472*n|0.105*n*0.99733",
+            OMEGA,
+            "[rad/s]",
+        ),
         ("(w + n)/2|2*pi*(n + n)/120|v*pi/180|sqrt(4*pi^2*f^2)|P/M", OMEGA, "[rad/s]"),
         ("2*pi*f|2*pi*n/60|n*pi/30|n/9.5493", OMEGA, "rad/s"),
         ("n|w|v|n/60|w/(2*pi)|w/2/pi|v/360|1/(8*t)", 25, "[Hz]"),
@@ -212,6 +216,7 @@ def test_a_column_of_rpm_converts_to_radians_and_a_fit_keeps_its_numbers():
 
 HEAT = ["t=20±0.1 °C", "f=68±0.1 °F", "s=30±0.1 °C", "dt=10±0.1 °C", "T=293.15 K", "B=3000 K"]
 HEAT += ["R=8.314 J/(mol·K)", "r=0.008314 J/(mol·mK)", "n=1 mol", "V=0.0224 m³", "c=4 J/K"]
+HEAT += ["dut=20 °C"]
 HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=293150 mK"]
 
 
@@ -219,11 +224,12 @@ HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=2931
     ("formulas", "value", "warning"),
     [
         ("p [kPa] = n*R*t/V|p [kPa] = n*r*t/V|p [kPa] = n*R*f/V", 108.806, "converted to K"),
-        ("p [kPa] = n*R*(t + t)/2/V", 108.806, "converted to K"),
+        ("p [kPa] = n*R*(t + t)/2/V|p [kPa] = n*R*dut/V", 108.806, "converted to K"),
         ("p [kPa] = n*R*(t + 273.15)/V|p [kPa] = n*R*T/V + 0*n*R*dt/V", 108.806, None),
         ("t/T|Z/t|f/T|exp(B*(1/t - 1/293.15))|k*t/(k*T)", 1, "converted to K"),
         ("sigma*(s^4 - t^4)", 5.67e-8 * (303.15**4 - 293.15**4), "converted to K"),
         ("c*(s - t)|c*dt|c*(s - 20)|2*t", 40, None),
+        ("p [Pa] = n*8.314*t/V", 108806, "converted to K"),
         ("c*t", 80, "give t in K"),
         ("1 + a*t", 1.08, "give t in K"),
         ("s/t", 1.5, "give t in K"),

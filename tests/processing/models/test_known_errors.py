@@ -89,7 +89,7 @@ def test_york_keeps_its_digits_far_from_zero_and_takes_units_and_shares():
     far = fitted(x + 1e6, y, uncertainty={"x": u_x, "y": u_y})["b"]
     assert (far.value, far.bound) == pytest.approx((near.value, near.bound), rel=1e-5)
     columns = [Series.of(x, "x", "A"), Series.of(y, "y", "V")]
-    stated = joint(LINE, columns, uncertainty={"x": Quantity(5, "%"), "y": Quantity(200, "mV")})
+    stated = joint(LINE, columns, uncertainty={"x": "5%", "y": Quantity(200, "mV")})
     plain = fitted(x, y, uncertainty={"x": 0.05 * abs(x), "y": 0.2})
     assert stated["b"].bound == pytest.approx(plain["b"].bound)
 
