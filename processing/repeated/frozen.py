@@ -1,0 +1,84 @@
+"""Stretches in which a meter repeated one value, though its readings had been scattering.
+
+A quiet or coarse meter repeats itself too. So equal readings count only against the noise of
+those next to them, which must zigzag over several steps of the last digit.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from processing.charts import Floats
+
+_WINDOW = 40
+_FEWEST_LIVE = 4
+_SHORTEST = 8
+_CHANCE = 1e-5
+_GREATEST_SHARE = 0.4
+_NEAR = 10  # times the range of the live readings
+_FINE = 1e-3  # their range, relative to the level
+
+
+def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, int]]:
+    """The start and end of each. The quantity is `steady` unless the operator sets it anew."""
+    repeats = values[1:] == values[:-1]
+    edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
+    starts, ends = edges[::2], edges[1::2] + 1
+    long = ends - starts >= _SHORTEST
+    starts, ends = starts[long], ends[long]
+    if not len(starts):
+        return []
+    padded = np.concatenate([np.zeros(_WINDOW, bool), [False], repeats])
+    repeats_before = sliding_window_view(padded, _WINDOW)[starts].sum(axis=1)
+    needed = _length_needed(repeats_before, np.minimum(starts, _WINDOW), starts)
+    if starts[0] < _FEWEST_LIVE:
+        after = repeats[ends[0] : ends[0] + _WINDOW]
+        needed[:1] = _length_needed(after.sum(keepdims=True), np.array([len(after)]), ends[:1])
+    for index in np.flatnonzero(ends - starts >= needed):
+        start, end = starts[index], ends[index]
+        live = values[max(start - _WINDOW, 0) : start]
+        if start < _FEWEST_LIVE:
+            live = values[end : end + _WINDOW][::-1]
+        if _is_noisy(live, values[start], steady):
+            # Once a meter has frozen, its later pauses need no new proof.
+            enough = np.minimum(needed, 2 * needed[index]) if steady else needed
+            frozen = (ends - starts >= enough) & (starts >= start)
+            return list(zip(starts[frozen].tolist(), ends[frozen].tolist(), strict=True))
+    return []
+
+
+def _length_needed(repeats: Floats, readings: Floats, passed: Floats) -> Floats:
+    """From the chance of one repeat, taken on the high side. A long run has more chances."""
+    chance = (repeats + 2 * np.sqrt(repeats) + 1) / (readings + 2)
+    allowed = _CHANCE / np.maximum(passed, _SHORTEST) ** 2
+    return 1 + np.log(allowed) / np.log(np.minimum(chance, 1 - 1e-12))
+
+
+def _is_noisy(live: Floats, stuck: float, steady: bool) -> bool:
+    """`live` ends next to the stretch."""
+    codes = np.unique(np.append(live, stuck))
+    if len(codes) < 3 or np.count_nonzero(live == stuck) > _GREATEST_SHARE * len(live):
+        return False
+    moves, step = np.diff(np.append(live, stuck)), np.diff(codes).min()
+    spread = np.ptp(live)
+    fine = spread < _FINE * max(abs(stuck), abs(np.median(live)))
+    # If the moves are not whole steps, the last digit is much finer than the step that was found.
+    whole = abs(moves / step - np.round(moves / step)).max() < 0.3
+    if not _zigzags(moves, 1.5 * step):
+        # Under a drift, the noise shows in the changes of the moves.
+        abrupt = abs(moves[-3:]).max() > np.median(abs(moves)) / 2
+        return bool(fine and abrupt and not whole and _zigzags(np.diff(moves), step / 10))
+    away, third = abs(live - stuck), max(len(live) // 3, 2)
+    if whole and away[-1] < 2.5 * step and 5 * away[-third:].max() < away[:third].max():
+        return False  # a swing that has died away
+    if live.min() - spread / 2 <= stuck <= live.max() + spread / 2:
+        return True
+    # Far from them, the value may be true: a lead was connected, or a source switched off.
+    return bool(fine and (steady or away[-1] < _NEAR * spread))
+
+
+def _zigzags(moves: Floats, size: float) -> bool:
+    """Noise turns back at two readings of three; a warm-up or a ramp never does."""
+    moves = moves[moves != 0]
+    turns = np.minimum(abs(moves[1:]), abs(moves[:-1]))[moves[1:] * moves[:-1] < 0]
+    often = len(turns) >= max(len(moves) / 5, 2)
+    return often and np.count_nonzero(turns > size) >= len(moves) / 10
