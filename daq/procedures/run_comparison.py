@@ -35,6 +35,11 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> 
     provenance = Provenance(
         source=", ".join(path.name for path in paths),
         instruments=tuple(dict.fromkeys(used for one in sources for used in one.instruments)),
+        checksums=tuple(
+            about(name, line)
+            for name, one in zip(names, sources, strict=True)
+            for line in one.checksums
+        ),
         simulated=any(one.simulated for one in sources),
     )
     options = settings.carried_to(CompareOptions, name=channel)

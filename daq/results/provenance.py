@@ -43,6 +43,8 @@ class Provenance:
     events: tuple[tuple[datetime, Message], ...] = ()
     simulated: bool = False
     certificate: "CertificateDetails | None" = None
+    checksums: tuple[Message, ...] = ()
+    """Of the run, or of each of several."""
 
 
 class Processed(NamedTuple):

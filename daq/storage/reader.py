@@ -6,6 +6,7 @@ import struct
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +61,10 @@ class RunReader:
         raise DamagedRun(self.path, problem)
 
     def header(self) -> Header:
+        return self._header
+
+    @cached_property
+    def _header(self) -> Header:
         part = "run"
         try:
             [(started, software, simulated, seed)] = self.rows(part)

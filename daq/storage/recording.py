@@ -1,20 +1,25 @@
 """Everything that a run has stored, in memory. It is the same while recording and after."""
 
 import threading
+from bisect import insort
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from daq.plan.experiments import Point
+from daq.plan.overrange import largest_reading
 from daq.plan.processing import RunSettings
 from daq.plan.setup import Setup, stored_setup
+from daq.storage.doubts import with_overloads, without_frozen
 from daq.storage.reader import reading
 from daq.storage.readings import ChannelLog, Readings
 from daq.storage.records import BEGINNINGS, Event, Header, Records, ending_of
+from processing.messages import Message, msg
 
 _USUAL_COUNT = 20
 _USUAL_COUNT_AT_A_POINT = 5
@@ -22,7 +27,10 @@ _USUAL_COUNT_AT_A_POINT = 5
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A recording at one instant, which later readings do not change."""
+    """A recording at one instant, which later readings do not change.
+
+    Its `readings` lack those of a frozen meter, and its `events` have a warning of that.
+    """
 
     path: Path
     header: Header
@@ -39,6 +47,8 @@ class Snapshot:
     notes: Mapping[str, Any]
     checksum: str
     """Of all that the file holds but its notes."""
+    changes: Mapping[str, object]
+    """The settings that differ from the run's own."""
 
     @property
     def ending(self) -> Event | None:
@@ -51,6 +61,16 @@ class Snapshot:
         sensors = (channel.sensor for channel in self.setup.channels.values())
         made_up = any(s and s.certificate and s.certificate.simulated for s in sensors)
         return self.header.simulated or made_up
+
+    @property
+    def checksums(self) -> tuple[Message, ...]:
+        """For a report. Settings other than the run's own decide its result too."""
+        own = msg("SHA-256 of the run: {checksum}", checksum=self.checksum)
+        if not self.changes:
+            return (own,)
+        both = sha256(f"{self.checksum}{sorted(self.changes.items())}".encode()).hexdigest()
+        changed = msg("SHA-256 of the run with this report's settings: {checksum}", checksum=both)
+        return changed, own
 
     def identities(self, instrument: str) -> list[str]:
         """What the instrument answered at the start of each session."""
@@ -90,8 +110,10 @@ class Recording:
         with reading(path) as file:
             header = file.header()
             recording = cls(path, header, stored_setup(header.documents, str(path)))
+            unchecked = file.version == 1 or file.chain.converted
+            largest = [largest_reading(channel) for channel in recording.setup.channels.values()]
             for records in file.records():
-                recording.add_records(records)
+                recording.add_records(with_overloads(records, largest) if unchecked else records)
             for event in file.events():
                 recording.add_event(event)
             for exclusion in file.exclusions():
@@ -153,9 +175,11 @@ class Recording:
         return self.setup.plan.choices | given
 
     def snapshot(self, choices: Mapping[str, object] | None = None) -> Snapshot:
-        settings = self.setup.plan.settings(self.choices() if choices is None else choices)
+        own = self.setup.plan.settings(self.choices())
+        settings = own if choices is None else self.setup.plan.settings(choices)
+        changes = {key: value for key, value in vars(settings).items() if value != vars(own)[key]}
         with self._guard:
-            return Snapshot(
+            stored = Snapshot(
                 self.path,
                 self.header,
                 self.setup,
@@ -169,4 +193,13 @@ class Recording:
                 settings,
                 dict(self.notes),
                 self.checksum,
+                changes,
             )
+        readings, events = {}, list(stored.events)
+        for name, channel in self.setup.channels.items():
+            readings[name], warnings = without_frozen(
+                channel, stored.readings[name], self.logs[name].trace, steady=not self.points
+            )
+            for warning in warnings:
+                insort(events, warning, key=lambda event: event.time)
+        return replace(stored, readings=readings, events=tuple(events))

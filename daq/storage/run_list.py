@@ -9,13 +9,14 @@ from typing import Any, Literal, TypeAlias
 
 from daq.plan.setup import PLAN
 from daq.storage.access import is_held
+from daq.storage.damage import DamagedRun
 from daq.storage.reader import reading
 from daq.storage.records import SUFFIX, ending_of
 from drivers.documents import parse_toml
 from processing.errors import InputError
 from processing.messages import Message, Text
 
-State: TypeAlias = Literal["recording", "interrupted", "stopped", "failed", "finished"]
+State: TypeAlias = Literal["recording", "interrupted", "stopped", "failed", "finished", "damaged"]
 _ENDINGS: dict[str, State] = {"stopped": "stopped", "failed": "failed", "finished": "finished"}
 
 
@@ -53,11 +54,20 @@ def summarise(path: Path) -> RunSummary:
     )
 
 
+def list_entry(path: Path) -> RunSummary:
+    """A damaged run stays in a list, under its file's name and time."""
+    try:
+        return summarise(path)
+    except DamagedRun:
+        written = datetime.fromtimestamp(path.stat().st_mtime).astimezone()
+        return RunSummary(path, path.stem, written, False, "damaged", (), frozenset())
+
+
 def list_runs(paths: Iterable[Path], folder: Path | None = None) -> list[RunSummary]:
-    """These runs and those in `folder`, newest first. What cannot be read is passed over."""
+    """These runs and those in `folder`, newest first. What is not a run is passed over."""
     found = []
     in_folder = folder.glob(f"*{SUFFIX}") if folder else ()
     for path in dict.fromkeys(path.absolute() for path in (*paths, *in_folder)):
         with suppress(InputError, OSError):
-            found.append(summarise(path))
+            found.append(list_entry(path))
     return sorted(found, key=lambda summary: summary.started, reverse=True)

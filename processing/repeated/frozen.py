@@ -6,16 +6,18 @@ those next to them, which must zigzag over several steps of the last digit.
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from processing.charts import Floats
 
+_Counts = NDArray[np.intp]
 _WINDOW = 40
 _FEWEST_LIVE = 4
 _SHORTEST = 8
 _CHANCE = 1e-5
 _GREATEST_SHARE = 0.4
-_NEAR = 10  # times the range of the live readings
-_FINE = 1e-3  # their range, relative to the level
+_NEAR = 10  # times the scatter of the live readings
+_FINE = 1e-3  # their range, relative to their level
 
 
 def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, int]]:
@@ -46,11 +48,11 @@ def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, 
     return []
 
 
-def _length_needed(repeats: Floats, readings: Floats, passed: Floats) -> Floats:
+def _length_needed(repeats: _Counts, readings: _Counts, passed: _Counts) -> Floats:
     """From the chance of one repeat, taken on the high side. A long run has more chances."""
     chance = (repeats + 2 * np.sqrt(repeats) + 1) / (readings + 2)
     allowed = _CHANCE / np.maximum(passed, _SHORTEST) ** 2
-    return 1 + np.log(allowed) / np.log(np.minimum(chance, 1 - 1e-12))
+    return np.asarray(1 + np.log(allowed) / np.log(np.minimum(chance, 1 - 1e-12)))
 
 
 def _is_noisy(live: Floats, stuck: float, steady: bool) -> bool:
@@ -59,21 +61,21 @@ def _is_noisy(live: Floats, stuck: float, steady: bool) -> bool:
     if len(codes) < 3 or np.count_nonzero(live == stuck) > _GREATEST_SHARE * len(live):
         return False
     moves, step = np.diff(np.append(live, stuck)), np.diff(codes).min()
-    spread = np.ptp(live)
-    fine = spread < _FINE * max(abs(stuck), abs(np.median(live)))
+    level, typical_move = np.median(live), np.median(abs(moves))
+    fine = np.ptp(live) < _FINE * max(abs(stuck), abs(level))
     # If the moves are not whole steps, the last digit is much finer than the step that was found.
     whole = abs(moves / step - np.round(moves / step)).max() < 0.3
     if not _zigzags(moves, 1.5 * step):
         # Under a drift, the noise shows in the changes of the moves.
-        abrupt = abs(moves[-3:]).max() > np.median(abs(moves)) / 2
+        abrupt = abs(moves[-3:]).max() > typical_move / 2
         return bool(fine and abrupt and not whole and _zigzags(np.diff(moves), step / 10))
     away, third = abs(live - stuck), max(len(live) // 3, 2)
     if whole and away[-1] < 2.5 * step and 5 * away[-third:].max() < away[:third].max():
         return False  # a swing that has died away
-    if live.min() - spread / 2 <= stuck <= live.max() + spread / 2:
-        return True
+    among = abs(stuck - level) < _NEAR * np.median(abs(live - level))
+    follows_on = away[-1] < _NEAR * typical_move
     # Far from them, the value may be true: a lead was connected, or a source switched off.
-    return bool(fine and (steady or away[-1] < _NEAR * spread))
+    return bool(among or (follows_on and (fine or not whole)) or (fine and steady))
 
 
 def _zigzags(moves: Floats, size: float) -> bool:
@@ -81,4 +83,4 @@ def _zigzags(moves: Floats, size: float) -> bool:
     moves = moves[moves != 0]
     turns = np.minimum(abs(moves[1:]), abs(moves[:-1]))[moves[1:] * moves[:-1] < 0]
     often = len(turns) >= max(len(moves) / 5, 2)
-    return often and np.count_nonzero(turns > size) >= len(moves) / 10
+    return often and int(np.count_nonzero(turns > size)) >= len(moves) / 10

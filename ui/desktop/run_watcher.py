@@ -96,6 +96,8 @@ class RunWatcher(QObject):
             if self.run.hazard:
                 self._shell.failed.emit(InstrumentError(self.run.hazard))
             self._end(self.run.failure)
+            if self.stored:  # A file that was taken away may have been written again elsewhere.
+                self._shell.memory.add_path("recent_runs", self.run.path)
             self._shell.run_changed.emit(self.run.path)
         else:
             self.changed.emit()

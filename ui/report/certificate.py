@@ -100,7 +100,7 @@ class _Certificate:
             *listed(msg("Opinions and interpretations"), list(filter(None, [details.opinion]))),
             *section(msg("Conformity"), self._conformity()),
             Paragraph(msg("The results relate only to the item calibrated."), "Closing"),
-            parts.origin(self.checksum),
+            parts.origin(self.checksum, self.provenance.checksums),
             Signatures(signers, msg("End of certificate {number}", number=reference)),
         ]
         footer = msg("{title} {number}", title=title, number=reference)

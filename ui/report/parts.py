@@ -13,7 +13,7 @@ from processing.steps import Check, Step, Table
 from ui import summaries
 from ui.laboratory import Laboratory
 from ui.report.document import Block, Bullets, Fields, Heading, Paragraph, Plots
-from ui.report.readings import CHECKSUM_RULE
+from ui.report.readings import CHECKSUM_RULE, RUN_CHECKSUM_RULE
 
 _MOST_FRAMED = 6
 _MOST_BUDGETS = 48
@@ -178,14 +178,15 @@ def results_table(results: Sequence[Result], language: Language) -> Table:
     return Table(UNTITLED, (msg("Quantity"), msg("Result")), rows)
 
 
-def origin(checksum: str | None, remark: Text = None) -> Paragraph:
-    """The software, the time of writing, and any checksum with its rule or another `remark`."""
+def origin(checksum: str | None, of_runs: Sequence[Text] = (), remark: Text = None) -> Paragraph:
+    """The software, the time of writing, and the checksums with their rules or another `remark`."""
     written = msg(
         "Written by Metrobench {version} on {time}.",
         version=metadata.version("metrobench"),
         time=moment_text(datetime.now().astimezone()),
     )
+    runs = [*of_runs, RUN_CHECKSUM_RULE] if of_runs and not remark else of_runs
     if checksum is None:
-        return Paragraph(lines(written, remark), "Origin")
+        return Paragraph(lines(written, *runs, remark), "Origin")
     summed = msg("SHA-256 of the readings: {checksum}", checksum=checksum)
-    return Paragraph(lines(written, summed, remark or CHECKSUM_RULE), "Origin")
+    return Paragraph(lines(written, *runs, summed, remark or CHECKSUM_RULE), "Origin")

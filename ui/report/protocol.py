@@ -40,7 +40,7 @@ def protocol(
         *listed(msg("Warnings"), analysis.warnings),
         *section(msg("Tables of results"), analysis.tables),
         *section(msg("Result"), parts.results_blocks(results, language)),
-        parts.origin(summed),
+        parts.origin(summed, provenance.checksums),
         signatures(provenance.operator),
         *([PageBreak(), Heading(msg("Annex: the working")), *working] if annexed else []),
     ]

@@ -23,6 +23,10 @@ CHECKSUM_RULE = msg(
     "of its own: with a decimal point, no exponent, no trailing zeros after the point, and a line "
     "feed at the end. An empty line separates series."
 )
+RUN_CHECKSUM_RULE = msg(
+    "It covers the plan, profiles, readings, events, exclusions, options and mark of simulation; "
+    "“metrobench verify” prints it. It shows accidents and casual edits, and is not a signature."
+)
 _MOST_REJECTED = 200
 _ENDS_SHOWN = 20
 _LONGEST_UNFOLDED = 12

@@ -37,7 +37,7 @@ def short_form(
     page.take([Paragraph(line, "Small") for line in parts.letterhead(laboratory)])
     opening = page.take([_facts(analysis, provenance, laboratory, language)])
     remark = msg("Short form. The full protocol has the readings and the working.")
-    closing = page.take([parts.origin(summed, remark)])
+    closing = page.take([parts.origin(summed, provenance.checksums, remark)])
     heading = page.take([Heading(msg("Result"))])
     warn = partial(_first_warnings, warnings)
     kept_back = min(page.height(warn(len(warnings))), page.room / 2)

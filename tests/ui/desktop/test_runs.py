@@ -73,3 +73,22 @@ def test_a_file_that_is_not_a_run_is_named(user, tmp_path):
     user.open(tmp_path / "notes.run")
     assert "notes.run" in user.notice
     assert "unexpected" not in user.notice
+
+
+def test_a_damaged_run_is_named_and_its_intact_part_is_saved_on_request(user, tmp_path):
+    path = tmp_path / "cell.run"
+    plan = METER | {"acquisition": {"count": 1000, "burst": 25}}
+    run = Run.start(parse_plan(plan_text(plan)), path, simulate=True, seed=1)
+    run.result()
+    path.write_bytes(path.read_bytes()[:-1000])
+    page = user.open(path)
+    user.until(lambda: "cell.run is damaged" in page.problem.label.text())
+    assert page.processed is None
+    assert [listed.state for listed in page.list.chosen] == ["damaged"]
+    user.click("Save the intact part…")
+    user.name_file(tmp_path / "part")
+    user.until(lambda: page.processed)
+    kept = Recording.load(tmp_path / "part.run").logs["U"].readings.values.tolist()
+    assert kept == run.recording.logs["U"].readings.values[: len(kept)].tolist()
+    assert 800 < len(kept) < 1000
+    assert "only the intact part" in " ".join(map(str, page.processed.analysis.warnings))

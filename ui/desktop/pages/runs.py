@@ -11,9 +11,11 @@ from daq.plan.processing import RunSettings
 from daq.procedures.run_comparison import compare_runs
 from daq.results.process import conclude
 from daq.results.provenance import Processed
+from daq.storage.damage import DamagedRun
 from daq.storage.exclusions import store_exclusion
 from daq.storage.recording import Recording
-from daq.storage.run_list import RunSummary, list_runs, summarise
+from daq.storage.run_list import RunSummary, list_entry, list_runs
+from daq.storage.verification import save_intact
 from processing.errors import InputError
 from processing.messages import msg
 from ui.desktop import dialogs
@@ -71,7 +73,7 @@ class RunsPage(Page):
             self._wanted = summary.path
             self._list_runs()
 
-        self.shell.tasks.run(partial(summarise, path.absolute()), opened)
+        self.shell.tasks.run(partial(list_entry, path.absolute()), opened)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._list_runs()
@@ -167,7 +169,11 @@ class RunsPage(Page):
         self.settings.show_mistakes(mistakes)
         if isinstance(result, Exception):
             self.view.clear(msg("No result"))
-            self.problem.say("bad", next(iter(mistakes.values()), explain(result)))
+            if isinstance(result, DamagedRun) and result.salvable:
+                save = (msg("Save the intact part…"), partial(self._save_intact, result.path))
+                self.problem.say("bad", result.finding, save)
+            else:
+                self.problem.say("bad", next(iter(mistakes.values()), explain(result)))
         else:
             self.view.show_processed(result)
             self.problem.say("info", _REPROCESSED if self._reprocessing else None)
@@ -176,6 +182,13 @@ class RunsPage(Page):
             self.settings.fill(self._recording.choices())
         self._offer_certificates()
         self._show_recording()
+
+    def _save_intact(self, damaged: Path) -> None:
+        def write(path: Path, _kind: dialogs.FileKind) -> list[Path]:
+            save_intact(damaged, path)
+            return [path]
+
+        self.shell.save_file(f"{damaged.stem}-intact", [dialogs.RUNS], write, self.open_file)
 
     def _offer_certificates(self) -> None:
         """A calibration has them. Once it is complete, its verdicts stand at the top."""

@@ -25,6 +25,7 @@ STATES = {
     "stopped": msg_in("run", "Stopped"),
     "failed": msg_in("run", "Failed"),
     "finished": msg_in("run", "Finished"),
+    "damaged": msg_in("run", "Damaged"),
 }
 _SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 _PADDING = 7

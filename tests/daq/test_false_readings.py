@@ -1,0 +1,124 @@
+"""A frozen meter, a reading beyond the range and a dead channel never pass for a result."""
+
+import itertools
+import shutil
+import socketserver
+import sqlite3
+import threading
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from daq.results.process import show_run
+from daq.storage.records import RECORD
+from processing.repeated.frozen import frozen_stretches
+from tests.daq.benches import rows_of, start, voltmeter_plan
+
+LIVE = np.round(np.random.default_rng(3).normal(5, 2e-4, 9), 7).tolist()
+STUCK = 5.00031
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "a.run"
+
+
+@contextmanager
+def meter(values):
+    """A 34461A that gives these values in turn. It shares no code with the simulators."""
+
+    class Handler(socketserver.StreamRequestHandler):
+        def handle(self):
+            settings = {"SYST:ERR": '+0,"No error"', "*IDN": "Keysight Technologies,34461A,1,A"}
+            for line in self.rfile:
+                replies = []
+                for command in line.decode().strip().split(";"):
+                    name, _, argument = command.strip(": ").removeprefix("SENS:").partition(" ")
+                    if name == "READ?":
+                        taken = itertools.islice(values, int(settings.get("SAMP:COUN", 1)))
+                        replies.append(",".join(f"{value:+.8E}" for value in taken))
+                    elif name.endswith("?"):
+                        replies.append(settings.get(name[:-1], "10"))
+                    else:
+                        settings[name] = {"ON": "1", "OFF": "0"}.get(argument, argument)
+                if replies:
+                    self.wfile.write(";".join(replies).encode() + b"\n")
+
+    values = iter(values)
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"tcp://127.0.0.1:{server.server_address[1]}"
+        server.shutdown()
+
+
+def freezing():
+    return itertools.chain(LIVE, itertools.repeat(STUCK))
+
+
+def told(analysis):
+    return " ".join(map(str, analysis.warnings))
+
+
+def test_a_frozen_meter_is_named_and_every_result_is_of_its_live_readings(cli, path):
+    with meter(freezing()) as address:
+        run = start(voltmeter_plan(address, derived={"P": "2*U"}), path, count=200)
+        analysis = run.result().analysis
+    assert "frozen from sweep 10 to sweep 200" in told(analysis)
+    assert (analysis["U"].n, analysis["U"].value) == (9, pytest.approx(np.mean(LIVE), abs=1e-9))
+    assert analysis["P"].value == pytest.approx(2 * np.mean(LIVE), abs=1e-9)
+    for command in ("show", "direct"):
+        shown = cli(command, path, "--json").json
+        assert shown["results"][0]["value"] == pytest.approx(np.mean(LIVE), abs=1e-9)
+        assert "frozen from sweep 10" in str(shown["warnings"])
+    assert len(rows_of(path)) == 200
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_frozen_stretch_is_found_wherever_it_lies(seed):
+    def live(count):
+        return np.round(chance.normal(5, 1e-4, count), 7)
+
+    chance = np.random.default_rng(seed)
+    stuck = np.full(100, 5.00002345)
+    assert frozen_stretches(np.r_[live(12), stuck]) == [(12, 112)]
+    assert frozen_stretches(np.r_[stuck, live(50)]) == [(0, 100)]
+    assert frozen_stretches(np.r_[live(50), stuck, live(3), stuck]) == [(50, 150), (153, 253)]
+    assert frozen_stretches(np.r_[live(30) + 1e-3 * np.arange(-30, 0) / 7, stuck]) == [(30, 130)]
+
+
+@pytest.mark.parametrize("noise", [0, 0.1, 0.3, 0.5, 1, 3])
+def test_a_quiet_or_coarse_meter_is_not_accused(noise):
+    chance, time = np.random.default_rng(1), np.arange(1000)
+    for _ in range(40):
+        size, pace = 10 ** chance.uniform(0, 3), 10 ** chance.uniform(0, 2)
+        signals = {
+            "steady": 0 * time,
+            "warming up": size * np.exp(-time / pace),
+            "ramp to a plateau": size * np.minimum(time / pace, 1),
+            "wandering": np.cumsum(chance.normal(0, 0.1, len(time))),
+            "spikes": (chance.random(len(time)) < 0.01) * chance.normal(0, 30, len(time)),
+            "lead connected late": np.where(time < 20, chance.normal(-5000, 300, len(time)), 0),
+            "source switched off": np.where(time < 20, chance.normal(0, 3, len(time)), -5000),
+        }
+        for name, steps in signals.items():
+            values = 5 + 1e-3 * np.round(steps + chance.normal(chance.random(), noise, len(time)))
+            assert not frozen_stretches(values), name
+        assert not frozen_stretches(np.repeat(chance.normal(5, 1, 50), int(pace) + 1))
+
+
+def test_a_reading_beyond_the_range_in_a_file_of_format_1_is_left_out(tmp_path):
+    stored = Path(__file__).parents[1] / "compatibility" / "data" / "format-1" / "resistors.run"
+    path = shutil.copy(stored, tmp_path)
+    with closing(sqlite3.connect(path)) as database, database:
+        [(block,)] = database.execute("SELECT readings FROM blocks WHERE id = 2")
+        records = np.frombuffer(block, RECORD).copy()
+        records["value"] = 500 * records["range"]
+        database.execute("UPDATE blocks SET readings = ? WHERE id = 2", [records.tobytes()])
+    analysis = show_run(path).analysis
+    assert "(overload): 1" in told(analysis)
+    assert analysis.results[0].value == pytest.approx(
+        show_run(stored).analysis.results[0].value, rel=1e-3
+    )
