@@ -219,7 +219,7 @@ def test_steps_are_printed(cli, file, arguments, text, line, language):
         (("indirect", "P = U*9^9^9^9"), READINGS, "too large"),
         (("indirect", "P = U*I"), "U,I\n5,2\n", "no bound"),
         (("indirect", "P = U*I", "--group=U,I"), READINGS, "cannot be formed"),
-        (("indirect", "P = U*I", "--exclude=70=why"), READINGS, "Row 70"),
+        (("indirect", "P = U*I", "--exclude=70=why"), READINGS, "numbered 70"),
         (("joint", "y = a*x", "--const=k=1"), LINE, "k must be in the formula"),
         (("joint", "y = a*x", "--predict=s=1"), LINE, "all but one of: y, x"),
         (("joint", "y = a*x", "--predict=x=1e300"), LINE, "cannot be found"),
