@@ -8,9 +8,10 @@ from drivers.links.link import Traffic
 from drivers.profile import Profile, SetupError
 from drivers.profile.checks import check_channels
 from drivers.protocols.driver import MeterDriver
+from drivers.protocols.multimeter import Multimeter
 from drivers.protocols.printer import Printer
 from drivers.protocols.readout import Readout
-from drivers.protocols.scpi import Multimeter, Scanner
+from drivers.protocols.scanner import Scanner
 from drivers.protocols.text_heat_source import TextThermostat
 from processing.messages import msg
 

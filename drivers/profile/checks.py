@@ -74,9 +74,9 @@ def _check_choice(profile: Profile, key: str, given: str | None, choices: Sequen
 
 
 def _check_frequency(profile: Profile, setup: ChannelSetup) -> None:
-    if setup.frequency is not None and not setup.function.startswith("ac-"):
-        raise SetupError("frequency", msg("Only AC voltage and AC current take a frequency."))
     bands = [figure.frequency for figure in profile.figures(setup.function) if figure.frequency]
+    if setup.frequency is not None and not (bands or setup.function.startswith("ac-")):
+        raise SetupError("frequency", msg("Only AC voltage and AC current take a frequency."))
     if bands and not any(low <= (setup.frequency or -1) <= high for low, high in bands):
         problem = msg(
             "The accuracy of {model} depends on the signal's frequency. "

@@ -21,6 +21,12 @@ def overlaid(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
+def mark_unconfirmed(data: Mapping[str, Any]) -> None:
+    for table in data.get("functions", {}).values():
+        for figure in (table, *table.get("ranges", ()), *table.get("figures", ())):
+            figure["confirmed"] = False
+
+
 def remove(data: dict[str, Any], dotted_key: str) -> None:
     *tables, key = dotted_key.split(".")
     for name in tables:

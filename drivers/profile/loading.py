@@ -11,7 +11,7 @@ import tomli_w
 
 from configs import bundled
 from drivers import documents
-from drivers.profile.extending import overlaid, remove
+from drivers.profile.extending import mark_unconfirmed, overlaid, remove
 from drivers.profile.model import Profile
 from drivers.profile.patterns import SlowPattern, reply_pattern
 from drivers.profile.schema import FORMAT, Extension, ProfileFile
@@ -66,6 +66,9 @@ def _whole_text(path: Path, source: str, heirs: tuple[Path, ...] = ()) -> str:
             remove(base, unwanted)
     except InputError as error:
         raise documents.DocumentError(source, {key: error.message}) from error
+    if extension.borrowed_figures:
+        parse_profile(tomli_w.dumps(base), base_source)
+        mark_unconfirmed(base)
     return tomli_w.dumps(overlaid(base, own))
 
 

@@ -16,7 +16,7 @@ from drivers.profile.schema import (
     Range,
     Transducers,
 )
-from processing.accuracy import Span, leads
+from processing.accuracy import PERCENT, Span, leads
 from processing.messages import Message, Quantity, msg
 from processing.series import Component
 
@@ -150,6 +150,10 @@ class Profile:
         if (more := table.surcharge) and abs(reading) > more.above:
             extra = more.per_unit * (abs(reading) - more.above)
             basic = replace(basic, constant=basic.constant + extra)
+        if (low := table.low_signal) and abs(reading) < low.below * PERCENT * range_in_use:
+            extra = low.range_percent * PERCENT * range_in_use
+            name = msg("Reading below {share} of the range", share=Quantity(low.below, "%"))
+            return basic, Component(name, extra, confirmed=basic.confirmed, unit=basic.unit)
         if table.leads and not nulled:
             return basic, replace(leads(table.leads), unit=basic.unit)
         if table.offset and not nulled:

@@ -159,6 +159,13 @@ class Surcharge(Section):
     per_unit: Positive
 
 
+class LowSignal(Section):
+    """A further percentage of the range, for readings `below` a percentage of it."""
+
+    below: Positive
+    range_percent: Positive
+
+
 class HighImpedance(Section):
     """What lifts a voltmeter's input from 10 MΩ, on the ranges `up_to` a limit."""
 
@@ -200,6 +207,7 @@ class FunctionTable(Figure):
     """Settings that not every unit has. A refusal is told, and stops nothing."""
     watch: CommandList = ()
     surcharge: Surcharge | None = None
+    low_signal: LowSignal | None = None
     scale: Positive = 1.0
     configure: CommandList = ()
     expect: dict[Command, Pattern] = Field(default_factory=dict)
@@ -312,6 +320,8 @@ class Extension(Section):
 
     extends: str
     without: Names = ()
+    borrowed_figures: bool = False
+    """Every figure that is taken over counts as unconfirmed."""
 
 
 class ProfileFile(Section):

@@ -1,6 +1,7 @@
 """The commands of one channel, made from its set-up and the profile's templates."""
 
 import math
+import re
 
 from drivers.interface import ChannelSetup
 from drivers.links.link import garbled
@@ -21,10 +22,19 @@ _SCPI_FUNCTIONS = {
 }
 # Some meters report a range by its full scale: 1010 for 1000 V, 120 MΩ for 100 MΩ.
 _OVERRANGE = 1.25
+# Autorange goes down at a tenth of a range, or a little below it.
+_UNDERRANGE = 0.075
+_SETTING = re.compile(r"(:?\w+(?::\w+)+) [^,;?]+(?:,(\(@\w+\)))?")
 
 
 def function_code(profile: Profile, setup: ChannelSetup) -> str:
     return profile.table(setup.function).code or _SCPI_FUNCTIONS[setup.function]
+
+
+def _query_for(command: str) -> str:
+    """`A:B? (@1)` for `A:B value,(@1)`; nothing for a command of another form."""
+    found = _SETTING.fullmatch(command)
+    return f"{found[1]}? {found[2] or ''}".strip() if found else ""
 
 
 class MeterChannel:
@@ -41,13 +51,32 @@ class MeterChannel:
         self.autoranges = bool(self._rows) and setup.range is None
         self._transducers = profile.transducers(setup.function).get(setup.transducer or "")
         self.values = self._placeholders()
-        self.configure = fill(self._configure_templates(), self.values)
+        selection, settings = (fill(part, self.values) for part in self._templates())
+        self.integration = fill(commands.nplc if setup.nplc else (), self.values)
+        self.required = (*selection, *settings)
+        self.high_impedance, told = self._high_impedance()
+        self.optional = (*fill(self.table.optional, self.values), *self.high_impedance)
+        automatic = [command for command in selection if command.endswith("RANG:AUTO ON")]
+        self.ask_autorange = _query_for(automatic[0]) if automatic else ""
+        asked = (*automatic, *settings, *fill(self.table.optional, self.values), *told)
+        self.settings = {_query_for(command): command for command in asked if commands.read_back}
+        """Each query beyond `verify`, with the command that makes its setting if there is one."""
+        self.settings |= dict.fromkeys(fill((*commands.watch, *self.table.watch), self.values), "")
+        self.settings.pop("", None)
         self.read = fill(self.table.read or commands.read, self.values)
         (self.ask_range,) = fill([commands.range_in_use], self.values)
         self.verify = fill(
             commands.verify if setup.range else commands.verify_autorange, self.values
         )
         self.format = ReadingFormat(profile, setup)
+
+    @property
+    def configure(self) -> tuple[str, ...]:
+        return (*self.required, *self.optional)
+
+    def forget(self, command: str) -> None:
+        self.optional = tuple(other for other in self.optional if other != command)
+        self.settings.pop(_query_for(command), None)
 
     def _placeholders(self) -> dict[str, str]:
         setup, timing = self.setup, self._profile.file.timing
@@ -63,21 +92,39 @@ class MeterChannel:
             values["transducer"] = self._transducers.codes[setup.transducer]
         return values
 
-    def _configure_templates(self) -> list[str]:
-        """The function comes first, since choosing it resets the other settings."""
+    def _templates(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """What chooses the function and range, and then the settings which that resets."""
         setup, commands = self.setup, self._profile.file.commands
-        templates: list[str] = []
+        selection: tuple[str, ...] = ()
+        settings: tuple[str, ...] = ()
         if self._transducers:
-            templates += self._transducers.configure
+            selection, settings = self._transducers.configure[:1], self._transducers.configure[1:]
         elif self._profile.sets_ranges and self._rows:
-            templates += commands.autorange if self.autoranges else commands.fixed_range
+            selection = commands.autorange if self.autoranges else commands.fixed_range
         elif self._profile.sets_ranges:
-            templates += commands.function
+            selection = commands.function
         if setup.nplc:
-            templates += commands.nplc
+            settings += commands.nplc
         if setup.autozero is not None:
-            templates += commands.autozero
-        return [*templates, *self.table.configure]
+            settings += commands.autozero
+        return selection, (*settings, *self.table.configure)
+
+    def _high_impedance(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The commands, and those of them whose setting stays as it is and can be read back."""
+        lift = self.table.high_impedance
+        if not lift or (self.setup.range or 0) > lift.up_to:
+            return (), ()
+        if self.autoranges and lift.on_autorange:
+            return fill(lift.on_autorange, self.values), ()
+        return (commands := fill([lift.command], self.values)), commands
+
+    def only_range_for(self, value: float) -> float | None:
+        """None where autorange could be on either of two ranges."""
+        sizes, size = [row.range for row in self._rows], abs(value)
+        for lower, own, upper in zip((0, *sizes), sizes, (*sizes[1:], math.inf), strict=False):
+            if _OVERRANGE * lower <= size <= min(own, _UNDERRANGE * upper):
+                return own
+        return None
 
     def nominal_range(self, reply: str) -> float:
         for row in self._rows:

@@ -1,22 +1,32 @@
-"""Meters that convert when asked: multimeters, nanovoltmeters and scanners."""
+"""What multimeters, nanovoltmeters and scanners share: setting up, triggering, reading back."""
 
+import abc
+import contextlib
 import math
 import time
 from collections.abc import Sequence
 from functools import cached_property
 
-from drivers.interface import LinkFault, Reading
+from drivers.interface import InstrumentError, Interrupted, LinkFault, Standing
+from drivers.links.link import shown
 from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
 from drivers.protocols.driver import DEFAULT_TIMEOUT
 from drivers.protocols.replies import split, to_number
-from drivers.protocols.settings_watch import SettingsWatch, settings_changed
+from drivers.protocols.settings_watch import SettingsChanged, SettingsWatch
 from drivers.protocols.text_meter import TextMeter
-from processing.messages import Quantity, msg
+from processing.messages import Message, Quantity, msg
+from processing.numerals import plain_numeral
 
 _MAINS_PERIOD = 1 / 50
-_WORTH_ASKING_AHEAD = 1e-3
 _BITS_A_READING = 17 * 11
+# The instrument's clock is not ours.
+_PERIOD_MARGIN = 1.1
+# No instrument restarts faster than this.
+_SHORTEST_RESTART = 0.02
+_AS_NUMBERS = {"ON": "1", "OFF": "0", "TRUE": "1", "FALSE": "0"}
+# Meters round an integration time to their own steps.
+_ROUNDING = 0.35
 
 
 def _too_impatient(fault: LinkFault, needed: float) -> LinkFault:
@@ -30,34 +40,151 @@ def _too_impatient(fault: LinkFault, needed: float) -> LinkFault:
     )
 
 
-class ScpiMeter(TextMeter):
-    """What a multimeter and a scanner share."""
+def _agree(sent: str, told: str) -> bool:
+    sent, told = (
+        _AS_NUMBERS.get(word := text.strip("'\" ").upper(), word) for text in (sent, told)
+    )
+    if plain_numeral(sent) and plain_numeral(told):
+        return math.isclose(to_number(sent), to_number(told), rel_tol=_ROUNDING)
+    return told.startswith(sent) or sent.startswith(told)
 
+
+def _is_less(told: str, sent: str) -> bool:
+    are_numbers = plain_numeral(told) and plain_numeral(sent)
+    return bool(are_numbers) and 0 < to_number(told) < to_number(sent)
+
+
+class ScpiMeter(TextMeter):
     _burst_size = 1
+    _resent = _fresh_at = -math.inf
+
+    @property
+    @abc.abstractmethod
+    def watches(self) -> Sequence[SettingsWatch]: ...
 
     @cached_property
     def _sweep_time(self) -> float:
         """Autozero and offset compensation can triple the integration time."""
         overhead = self.profile.file.timing.reading_time
-        return sum(3 * (setup.nplc or 0) * _MAINS_PERIOD + overhead for setup in self.channels)
+        return sum(
+            3 * (channel.setup.nplc or 0) * _MAINS_PERIOD + overhead + channel.table.reading_time
+            for channel in self._channels
+        )
 
     def _configure(self) -> None:
+        self._audit()
         # A burst does not tell on which range each of its readings was taken.
         if any(channel.autoranges for channel in self._channels):
             self.burst = 1
         self._burst_size = 1
         super()._configure()
+        self._await_new_settings()
+
+    def _set_up(self, channel: MeterChannel) -> None:
+        dialogue = self._dialogue
+        dialogue.write(*channel.required)
+        dialogue.check_errors(*channel.required)
+        for command in channel.optional:
+            # It may be one garbled line; a unit that lacks the setting refuses it again.
+            if dialogue.refusal(command) and (refusal := dialogue.refusal(command)):
+                channel.forget(command)
+                self._do_without(channel, command, refusal)
+        dialogue.expect(channel.table.expect, channel.values)
+        self._confirm_range(channel)
+
+    def _learn(self, watch: SettingsWatch, channels: Sequence[MeterChannel], insist: bool) -> None:
+        """A unit may take a command without a word, and yet not act on it."""
+        watch.learn(insist=insist)
+        for channel in channels:
+            for query, command in channel.settings.items():
+                told, sent = watch.answers.get(query), command.partition(" ")[2].partition(",(@")[0]
+                if not (command and told) or _agree(sent, told):
+                    continue
+                evidence = f"{command}; {query} → {shown(told)}"
+                if command in channel.integration and _is_less(told, sent):
+                    advice = msg("Its accuracy depends on that. Choose another nplc in the plan.")
+                    raise InstrumentError(self._not_taken(evidence, advice))
+                self._do_without(channel, command, evidence)
+
+    def _do_without(self, channel: MeterChannel, command: str, evidence: str) -> None:
+        outcome = msg("The readings are taken without it.")
+        if command in channel.high_impedance:
+            outcome = msg(
+                "Its input may be at 10 MΩ, where a source of 1 kΩ reads 100 ppm low. "
+                "Give the channel's loading in the plan."
+            )
+        if (caveat := self._not_taken(evidence, outcome)) not in self.caveats:
+            self.caveats.append(caveat)
+
+    def _not_taken(self, evidence: str, outcome: Message) -> Message:
+        return msg(
+            "{model} did not take a setting: {evidence}. {outcome}",
+            model=self.profile.title,
+            evidence=evidence,
+            outcome=outcome,
+        )
 
     def _confirm_range(self, channel: MeterChannel) -> None:
         if channel.ask_range and channel.setup.range:
             reply = self._dialogue.ask(channel.ask_range)
             if not math.isclose(channel.nominal_range(reply), channel.setup.range):
-                raise settings_changed(channel.values["range"], reply)
+                raise SettingsChanged(channel.values["range"], reply)
 
     def _range_in_use(self, channel: MeterChannel) -> float:
         if channel.autoranges:
             return channel.nominal_range(self._dialogue.ask(channel.ask_range))
         return channel.setup.range or 0.0
+
+    def _send_unwatched(self, watch: SettingsWatch) -> None:
+        """What cannot be read back is sent again, whenever a restart could have lost it."""
+        if time.perf_counter() - self._resent > _SHORTEST_RESTART and not self._dialogue.is_ahead:
+            self._dialogue.write(*watch.unwatched)
+            self._resent = time.perf_counter()
+
+    def _check_or_defer(self, watch: SettingsWatch, value: float) -> None:
+        if self._may_defer and not watch.is_due(value):
+            self.standing = Standing.UNCHECKED
+        else:
+            self._check(watch)
+
+    def _check(self, watch: SettingsWatch) -> None:
+        try:
+            watch.check()
+        except SettingsChanged:
+            if self.standing is Standing.UNCHECKED:
+                self.standing = Standing.SPOILT
+            raise
+        self.standing = Standing.CHECKED
+
+    def _audit(self) -> None:
+        """On a link that is in step again, and before new settings wipe out the evidence."""
+        if self.standing is not Standing.UNCHECKED:
+            return
+        try:
+            with contextlib.suppress(SettingsChanged):
+                self._check(self.watches[0])
+        except LinkFault as fault:
+            # On another function, some queries go unanswered.
+            if not isinstance(fault, Interrupted):
+                self.standing = Standing.SPOILT
+            raise
+
+    def confirm(self) -> None:
+        if self.standing is not Standing.UNCHECKED:
+            return
+        self.link.interruption.clear()
+        if not self.in_step:
+            self._reconnect()
+            self._audit()
+            return
+        self._begin()
+        self._dialogue.drop_ahead()
+        self._check(self.watches[0])
+        self.in_step = True
+
+    def _await_new_settings(self) -> None:
+        """A meter that runs free is in the middle of a conversion when it is given them."""
+        self._fresh_at = self.clock.now() + 2 * _PERIOD_MARGIN * self.period
 
     def _take(self, read: Sequence[str], sweeps: int, width: int = 1) -> list[str]:
         """Trigger, and fetch `sweeps` times `width` values."""
@@ -69,21 +196,27 @@ class ScpiMeter(TextMeter):
             read = fill(commands.read_burst, {"count": str(sweeps)})
         if commands.trigger:
             self._dialogue.write(*commands.trigger)
+        while self.period and (left := self._fresh_at - self.clock.now()) > 0:
+            self._sleep(left)
         if commands.ready:
             self._wait_until_ready(sweeps)
         since, timeout = time.perf_counter(), self._timeout(sweeps)
         try:
-            return split(self._dialogue.ask(*read, timeout=timeout), sweeps * width)
+            reply = self._dialogue.ask(*read, timeout=timeout)
         except LinkFault as fault:
             needed = sweeps * self._sweep_time / self.clock.speed
             if timeout < needed and timeout <= time.perf_counter() - since:
                 raise _too_impatient(fault, needed) from fault
             raise
+        if self.period:
+            self._fresh_at = self.clock.now() + _PERIOD_MARGIN * self.period
+        return split(reply, sweeps * width)
 
     def _wait_until_ready(self, sweeps: int) -> None:
         file = self.profile.file
         for _ in self._polls(sweeps * self._sweep_time):
-            if int(to_number(self._dialogue.ask(file.commands.ready))) & file.replies.ready_bits:
+            reply = self._dialogue.ask(file.commands.ready)
+            if int(to_number(_AS_NUMBERS.get(reply.upper(), reply))) & file.replies.ready_bits:
                 return
 
     def _timeout(self, sweeps: int) -> float:
@@ -91,101 +224,3 @@ class ScpiMeter(TextMeter):
             return self.connection.timeout
         transfer = len(self.channels) * _BITS_A_READING / self.link.settings.baud_rate
         return DEFAULT_TIMEOUT + sweeps * (self._sweep_time + transfer) / self.clock.speed
-
-
-class Multimeter(ScpiMeter):
-    """One function and input at a time: with several channels it is switched between them."""
-
-    _last_reading = -math.inf
-
-    @cached_property
-    def _watches(self) -> list[SettingsWatch]:
-        return [SettingsWatch(self._dialogue, channel.verify) for channel in self._channels]
-
-    def _configure_channels(self) -> None:
-        for channel, watch in zip(self._channels, self._watches, strict=True):
-            self._dialogue.write(*channel.configure)
-            self._dialogue.check_errors()
-            self._dialogue.expect(channel.table.expect, channel.values)
-            self._confirm_range(channel)
-            watch.learn(insist=False)
-
-    def _read(self, count: int) -> Sequence[Sequence[Reading]]:
-        if len(self._channels) == 1 and self._watches[0].is_partial:
-            return [self._read_afresh(self._channels[0], self._watches[0], count)]
-        if len(self._channels) == 1:
-            sparing = count == 1 and self.link.address.kind == "tcp"
-            return [self._read_channel(self._channels[0], self._watches[0], count, sparing)]
-        pairs = zip(self._channels, self._watches, strict=True)
-        return [self._read_afresh(channel, watch, 1) for channel, watch in pairs]
-
-    def _ask_ahead(self) -> None:
-        """Only on a network, and at rates where storing takes as long as the instrument does."""
-        now, before = time.perf_counter(), self._last_reading
-        self._last_reading = now
-        if now - before < _WORTH_ASKING_AHEAD and self._is_one_query:
-            self._dialogue.ask_ahead(*self._channels[0].read)
-
-    @cached_property
-    def _is_one_query(self) -> bool:
-        commands = self.profile.file.commands
-        plain = not (commands.trigger or commands.ready or self._watches[0].is_partial)
-        return plain and (len(self._channels), self.burst, self.link.address.kind) == (1, 1, "tcp")
-
-    def _read_afresh(
-        self, channel: MeterChannel, watch: SettingsWatch, count: int
-    ) -> list[Reading]:
-        """After another channel; or every time, if the settings cannot be read back."""
-        self._dialogue.write(*channel.configure)
-        if self._burst_size > 1:
-            self._burst_size = 0  # Some meters forget it when they are configured, and some do not.
-        readings = self._read_channel(channel, watch, count, sparing=False)
-        if watch.is_partial:
-            self._confirm_range(channel)
-        return readings
-
-    def _read_channel(
-        self, channel: MeterChannel, watch: SettingsWatch, count: int, sparing: bool
-    ) -> list[Reading]:
-        texts = self._take(channel.read, count)
-        readings = channel.format.readings(texts, self._range_in_use(channel))
-        if sparing:
-            watch.check_if_in_doubt(readings[0].value)
-        else:
-            watch.check()
-        return readings
-
-
-class Scanner(ScpiMeter):
-    """Every input keeps its own settings, and one query reads the whole scan list."""
-
-    @cached_property
-    def _scan_order(self) -> list[MeterChannel]:
-        """A scanner goes through its inputs in ascending order, whatever order it was given."""
-        inputs = self.profile.inputs
-        return sorted(self._channels, key=lambda channel: inputs.index(channel.values["input"]))
-
-    @cached_property
-    def _watch(self) -> SettingsWatch:
-        queries = [query for channel in self._channels for query in channel.verify]
-        return SettingsWatch(self._dialogue, queries)
-
-    def _configure_channels(self) -> None:
-        for channel in self._channels:
-            self._dialogue.write(*channel.configure)
-            self._dialogue.check_errors()
-            self._confirm_range(channel)
-        inputs = ",".join(channel.values["input"] for channel in self._scan_order)
-        self._dialogue.write(*fill(self.profile.file.commands.scan, {"inputs": inputs}))
-        self._dialogue.check_errors()
-        self._watch.learn()
-
-    def _read(self, count: int) -> Sequence[Sequence[Reading]]:
-        width = len(self._channels)
-        texts = self._take(self._channels[0].read, count, width)
-        by_channel = {
-            channel: channel.format.readings(texts[place::width], self._range_in_use(channel))
-            for place, channel in enumerate(self._scan_order)
-        }
-        self._watch.check()
-        return [by_channel[channel] for channel in self._channels]

@@ -1,74 +1,90 @@
-"""Reading an instrument's settings back, to catch a restart that leaves the link as it was."""
+"""Reading an instrument's settings back, to catch a restart or a hand on its panel."""
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from drivers.interface import LinkFault
 from drivers.links.link import shown
 from drivers.protocols.dialogue import Dialogue
 from processing.messages import msg
 
-# No instrument restarts faster than this.
-_SHORTEST_RESTART = 0.02
-_ALWAYS_CHECKED = 100
+# Checks cost nothing that anyone would notice until they add up to this many seconds.
+_ALLOWANCE = 0.02
+# After that, measuring goes on for this many times as long as a check takes, and this at least.
+_REST, _SHORTEST_REST = 12, 0.05
+_JUMP, _STEPS_TO_JUDGE_BY = 5, 5
+
+
+class SettingsChanged(LinkFault):
+    def __init__(self, expected: str, found: str) -> None:
+        super().__init__(
+            msg(
+                "The instrument reports the setting {found} in place of {expected}: "
+                "it was restarted, or someone used its panel.",
+                expected=shown(expected),
+                found=shown(found),
+            )
+        )
 
 
 class SettingsWatch:
-    """Notices that an instrument has lost its settings, before the reading is handed on.
+    """`essential` queries tell the function and range. `further` has each other one's command."""
 
-    Its settings are asked after every reading. In a long run a fast network meter is spared that,
-    while the last answer is too recent for a restart to have happened and the readings do not jump.
-    """
-
-    def __init__(self, dialogue: Dialogue, queries: Sequence[str]) -> None:
+    def __init__(
+        self, dialogue: Dialogue, essential: Sequence[str], further: Mapping[str, str]
+    ) -> None:
         self._dialogue = dialogue
-        self._queries = list(dict.fromkeys(queries))
-        self._answers: dict[str, str] | None = None
-        self._checked = -math.inf
-        self._last_value = math.nan
-        self._usual_step = 0.0
-        self._checks = 0
+        self._essential = list(dict.fromkeys(essential))
+        self._further = further
+        self.answers: dict[str, str] = {}
+        self.refused: list[str] = []
+        """The queries that it does not know, each with the error that it gave."""
+        self.is_partial = False
+        """It does not tell its function and range, so they must be sent for every reading."""
+        self.unwatched: list[str] = []
+        """The commands of the other settings that it does not tell."""
+        self._has_learnt = False
+        self._spent = self._due = 0.0
+        self._last_value, self._largest_step, self._steps = math.nan, 0.0, 0
 
-    @property
-    def is_partial(self) -> bool:
-        """The instrument does not answer every query, so lost settings could pass unnoticed."""
-        return len(self._answers or ()) < len(self._queries)
-
-    def learn(self, *, insist: bool = True) -> None:
+    def learn(self, *, insist: bool) -> None:
         """After configuring. The same commands must give the same settings as the last time."""
-        before, dialogue = self._answers, self._dialogue
-        ask = dialogue.ask_if_known if before is None and not insist else dialogue.ask
-        queries = self._queries if before is None else before
-        self._answers = {query: reply for query in queries if (reply := ask(query)) is not None}
-        self._checks = 0
-        for query, answer in (before or {}).items():
-            if self._answers[query] != answer:
-                raise settings_changed(answer, self._answers[query])
+        if self._has_learnt:
+            self.check()
+            return
+        dialogue, answers, refused = self._dialogue, {}, []
+        for query in self._essential:
+            if (reply := dialogue.ask(query) if insist else dialogue.ask_if_known(query)) is None:
+                refused.append(query)
+            else:
+                answers[query] = reply
+        for query in (query for query in self._further if query not in self._essential):
+            if (reply := dialogue.glance(query)) is not None:
+                answers[query] = reply
+            elif errors := dialogue.queued_errors():
+                refused.append(f"{query} → {errors[0]}")
+        self.answers, self.refused, self._has_learnt = answers, refused, True
+        self.is_partial = not answers.keys() >= set(self._essential)
+        self.unwatched = [c for query, c in self._further.items() if c and query not in answers]
 
     def check(self) -> None:
-        asked = time.perf_counter()
-        for query, answer in (self._answers or {}).items():
+        began = time.perf_counter()
+        for query, answer in self.answers.items():
             if (reply := self._dialogue.ask(query)) != answer:
-                raise settings_changed(answer, reply)
-        self._checked = asked
-        self._checks += 1
+                raise SettingsChanged(f"{query} {answer}", reply)
+        now = time.perf_counter()
+        self._spent += now - began
+        if self._spent > _ALLOWANCE:
+            self._due = now + max(_REST * (now - began), _SHORTEST_REST)
 
-    def check_if_in_doubt(self, value: float) -> None:
+    def is_due(self, value: float) -> bool:
+        """By the clock, or at once if the readings jump, as they do on another function."""
         step, self._last_value = abs(value - self._last_value), value
-        is_recent = time.perf_counter() - self._checked < _SHORTEST_RESTART
-        if is_recent and step <= self._usual_step and self._checks >= _ALWAYS_CHECKED:
-            return
-        self.check()
-        self._usual_step = max(self._usual_step / 2, 3 * step)
-
-
-def settings_changed(expected: str, found: str) -> LinkFault:
-    return LinkFault(
-        msg(
-            "The instrument reports the setting {found} in place of {expected}: "
-            "it was restarted, or someone used its panel.",
-            expected=shown(expected),
-            found=shown(found),
-        )
-    )
+        self._steps += 1
+        if step > self._largest_step:
+            jumps = self._steps > _STEPS_TO_JUDGE_BY and step > _JUMP * self._largest_step
+            self._largest_step = step
+            if jumps:
+                return True
+        return time.perf_counter() >= self._due

@@ -39,7 +39,7 @@ def _sent(profile: Profile, setups: Sequence[ChannelSetup], burst: int) -> Itera
     for channel in channels:
         yield from (*channel.configure, *channel.table.expect, *channel.read)
         if profile.sets_ranges:
-            yield from channel.verify
+            yield from (*channel.verify, *channel.settings)
         if profile.sets_ranges and (channel.autoranges or channel.setup.range):
             yield channel.ask_range
     switched = len(channels) > 1 and profile.file.protocol == "scpi"

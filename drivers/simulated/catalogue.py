@@ -8,6 +8,7 @@ from drivers.interface import ChannelSetup
 from drivers.profile import Profile
 from drivers.simulated import (
     heat_sources,
+    hp_dialect,
     multimeter,
     other_multimeters,
     profiled,
@@ -26,10 +27,15 @@ Model = TypeVar("Model")
 
 # By the profile's `simulator` key, or else by its protocol.
 _METERS: dict[str, type[Device]] = {
-    "34401a": multimeter.Hp34401a,
-    "3446xa": multimeter.Truevolt,
-    "884xa": multimeter.Fluke884x,
-    "34420a": multimeter.Hp34420a,
+    "34401a": hp_dialect.Hp34401a,
+    "v7-78": hp_dialect.PristV778,
+    "3446xa": hp_dialect.Truevolt,
+    "34410a": hp_dialect.Agilent34410a,
+    "gdm-906x": hp_dialect.Gdm906x,
+    "sdm3055": hp_dialect.Sdm3055,
+    "akip-2101": hp_dialect.Akip2101,
+    "884xa": hp_dialect.Fluke884x,
+    "34420a": hp_dialect.Hp34420a,
     "keithley-2000": other_multimeters.Keithley2000,
     "dmm6500": other_multimeters.Dmm6500,
     "keithley-2182a": other_multimeters.Keithley2182a,

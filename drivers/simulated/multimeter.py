@@ -1,11 +1,11 @@
-"""A SCPI multimeter, and the models that speak the 34401A's dialect."""
+"""A SCPI multimeter."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from drivers.interface import ChannelSetup, Function, Reading
+from drivers.interface import ALTERNATING, ChannelSetup, Function, Reading
 from drivers.simulated.device import scpi_number
 from drivers.simulated.scpi import (
     FUNCTION_NODES,
@@ -16,6 +16,7 @@ from drivers.simulated.scpi import (
     at_least,
     is_word,
     number,
+    short_name,
     switch,
 )
 
@@ -29,6 +30,9 @@ class SimulatedMultimeter(ScpiDevice):
     needs_remote = False
     """Whether it refuses to measure over a serial port until SYSTem:REMote."""
     reset_nplc: float | None = None
+    high_impedance_to = 10.0
+    source_resistance = 0.0
+    """Of what is wired to its voltage input, in Ω."""
 
     def reset(self) -> None:
         super().reset()
@@ -43,6 +47,7 @@ class SimulatedMultimeter(ScpiDevice):
         key = (function or self.function, input or self.input)
         if key not in self._setups:
             nplc = self.reset_nplc or self.profile.file.timing.default_nplc
+            nplc = None if key[0] in ALTERNATING else nplc
             self._setups[key] = ChannelSetup(key[0], None, key[1], nplc, autozero=True)
         return self._setups[key]
 
@@ -57,6 +62,7 @@ class SimulatedMultimeter(ScpiDevice):
             yield f"MEASure[:SCALar]:{node}?", partial(self._configure_and_read, function)
             yield from self.range_grammar(f"[SENSe[1]:]{node}", function)
             yield from self.amount(f"[SENSe[1]:]{node}:RESolution", 1e-5)
+        yield from self.amount("[SENSe[1]:]FREQuency:APERture", 0.1)
         yield "[SENSe[1]:]FUNCtion[:ON]", self._choose_function
         yield "[SENSe[1]:]FUNCtion[:ON]?", lambda _: f'"{self.function_name()}"'
         yield "CONFigure?", self._configuration
@@ -80,6 +86,8 @@ class SimulatedMultimeter(ScpiDevice):
         yield f"{node}:RANGe[:UPPer]?", lambda argument: self._range_asked(setup(), argument)
         yield f"{node}:RANGe:AUTO", lambda argument: self._set_autorange(setup(), argument)
         yield f"{node}:RANGe:AUTO?", lambda _: "0" if setup().range else "1"
+        if function in ALTERNATING:
+            return
         yield f"{node}:NPLCycles", lambda argument: self.set_nplc(setup(), argument)
         yield f"{node}:NPLCycles?", lambda _: format(setup().nplc or 1, self.number_form)
 
@@ -128,11 +136,33 @@ class SimulatedMultimeter(ScpiDevice):
         return self.range_text(setup)
 
     def function_name(self) -> str:
-        return "".join(filter(str.isupper, FUNCTION_NODES[self.function].removesuffix("[:DC]")))
+        return short_name(self.function)
+
+    def has_high_impedance(self, setup: ChannelSetup) -> bool:
+        return True
+
+    def asks_high_impedance(self, argument: str) -> bool:
+        """`10G` is refused on a range that cannot have it."""
+        if not is_word(argument, "10M", "10G"):
+            raise ScpiError
+        is_high = is_word(argument, "10G")
+        if is_high and self.range_in_use(self.setup("dc-voltage")) > self.high_impedance_to:
+            raise ScpiError(-221, "Settings conflict")
+        return is_high
+
+    def settling(self, setup: ChannelSetup, full_scale: float) -> float:
+        """Seconds that it waits by itself before a reading."""
+        return 0.0
 
     def convert(self, setup: ChannelSetup) -> Reading:
         reading = self.terminals.convert(setup)
         self._last_ranges[setup.function, setup.input] = reading.range
+        if not self.terminals.behaviour.instant:
+            self.terminals.clock.sleep(self.settling(setup, reading.range), self.terminals.stopping)
+        if self.source_resistance and setup.function == "dc-voltage":
+            is_high = reading.range <= self.high_impedance_to and self.has_high_impedance(setup)
+            own = 1e10 if is_high else 1e7
+            return reading._replace(value=reading.value * own / (own + self.source_resistance))
         return reading
 
     def acquire(self) -> Sequence[Reading]:
@@ -177,60 +207,3 @@ class SimulatedMultimeter(ScpiDevice):
         size = self.range_in_use(self.setup())
         resolution = size * _RESOLUTIONS.get(self.setup().nplc or 10, 1e-6)
         return f'"{self.function_name()} {size:+.8E},{resolution:+.8E}"'
-
-
-class Hp34401a(SimulatedMultimeter):
-    identity = "HEWLETT-PACKARD,34401A,0,5-1-1"
-    needs_remote = True
-
-    def grammar(self) -> Grammar:
-        yield from super().grammar()
-        yield from self.autozero_grammar("[SENSe:]ZERO:AUTO")
-        yield from self.setting("INPut:IMPedance:AUTO", "0")
-        yield "ROUTe:TERMinals?", lambda _: "FRON"
-
-
-class Truevolt(Hp34401a):
-    identity = "Keysight Technologies,{model},MY00000000,A.02.14-02.40-02.14-00.49-01-01"
-    needs_remote = False
-
-    def grammar(self) -> Grammar:
-        yield from super().grammar()
-        yield from self.setting("[SENSe:]VOLTage[:DC]:IMPedance:AUTO", "0")
-        node = "[SENSe:]TEMPerature:TRANsducer"
-        yield from self.setting(f"{node}:TCouple:RJUNction:TYPE", "INT", "INTernal", "FIXed")
-        yield from self.setting(f"{node}:TCouple:CHECk", "0")
-        yield from self.amount(f"{node}:FRTD:RESistance[:REFerence]", 100)
-        yield from self.setting("UNIT:TEMPerature", "C", "C")
-        for function in ("dc-voltage", "dc-current", "resistance"):
-            header = f"[SENSe:]{FUNCTION_NODES[function]}:ZERO:AUTO"
-            yield from self.autozero_grammar(header, function)
-
-
-class Fluke884x(Hp34401a):
-    identity = "FLUKE,{model},0000000,08/02/10-11:53"
-    network_line_end = "\r\n"
-
-    def refuse_in_local(self) -> str:
-        return '+550,"Command not allowed in local"'
-
-
-class Hp34420a(SimulatedMultimeter):
-    identity = "HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0"
-    needs_remote = True
-
-    def grammar(self) -> Grammar:
-        for input in self.profile.inputs:
-            yield from self.range_grammar(f"SENSe{input}:VOLTage[:DC]", "dc-voltage", input)
-            yield from self.setting(f"SENSe{input}:VOLTage[:DC]:NULL[:STATe]", "0")
-        yield from super().grammar()
-        yield from self.setting("INPut:FILTer[:STATe]", "0")
-        yield "ROUTe:TERMinals?", lambda _: f"FRON{self.input}"
-
-    def configure(self, function: Function, arguments: str) -> None:
-        arguments, _, terminals = arguments.partition("(@")
-        if terminals:
-            if not is_word(terminals, "FRONt1)", "FRONt2)"):
-                raise ScpiError
-            self.input = terminals.strip()[-2]
-        super().configure(function, arguments.rstrip(", "))

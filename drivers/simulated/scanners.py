@@ -1,10 +1,11 @@
 """Scanning data loggers: the 34970A family and the Fluke 1586A."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from drivers.interface import ChannelSetup, Function, Reading, Status
+from drivers.simulated.behaviour import Fault
 from drivers.simulated.multimeter import SimulatedMultimeter
 from drivers.simulated.scpi import (
     FUNCTION_NODES,
@@ -14,10 +15,12 @@ from drivers.simulated.scpi import (
     ScpiError,
     is_word,
     number,
+    short_name,
     switch,
 )
 
 _FLOATING_INPUT = 21.5
+_IMPEDANCE = "INPut:IMPedance:AUTO"
 
 
 class SimulatedScanner(SimulatedMultimeter):
@@ -27,6 +30,7 @@ class SimulatedScanner(SimulatedMultimeter):
         super().reset()
         self.scan: list[str] = []
         self._functions: dict[str, Function] = {}
+        self._told: dict[str | None, dict[str, str]] = {}
         self._unchecked_couples: set[str] = set()
 
     def grammar(self) -> Grammar:
@@ -39,6 +43,7 @@ class SimulatedScanner(SimulatedMultimeter):
             yield f"[SENSe:]{node}:RANGe", each(self.set_range)
             yield f"[SENSe:]{node}:RANGe?", each(lambda setup, _: self.range_text(setup))
             yield f"[SENSe:]{node}:NPLCycles", each(self.set_nplc)
+            yield f"[SENSe:]{node}:NPLCycles?", each(lambda setup, _: f"{setup.nplc or 0:+.8E}")
         yield "ROUTe:SCAN", lambda text: setattr(self, "scan", self._channels(text)[1])
         yield "ROUTe:SCAN?", self._scan_list
         yield "TRIGger:COUNt", partial(self.set_count, "triggers")
@@ -60,6 +65,26 @@ class SimulatedScanner(SimulatedMultimeter):
 
         return handle
 
+    def of_each(
+        self,
+        notation: str,
+        default: str,
+        function: Function | None,
+        act: Callable[[ChannelSetup, str], object],
+    ) -> Grammar:
+        """A setting that each channel keeps until it is configured, and tells."""
+
+        def keep(setup: ChannelSetup, argument: str) -> None:
+            act(setup, argument)
+            told = {"ON": "1", "OFF": "0"}.get(argument.upper(), argument.upper())
+            self._told.setdefault(setup.input, {})[notation] = told
+
+        def tell(setup: ChannelSetup, _argument: str) -> str:
+            return self._told.get(setup.input, {}).get(notation, default)
+
+        yield notation, self.each(keep, function)
+        yield notation + "?", self.each(tell, function)
+
     def configure(self, function: Function, arguments: str) -> None:
         """Each CONFigure replaces the scan list."""
         argument, inputs = self._channels(arguments)
@@ -73,6 +98,7 @@ class SimulatedScanner(SimulatedMultimeter):
         self.scan, self.triggers = inputs, 1
         for input in inputs:
             self._functions[input] = function
+            self._told.pop(input, None)
             self.change(self._setup_of(input), range=None)
             self._unchecked_couples.discard(input)
             if is_couple:
@@ -126,30 +152,62 @@ def _one_of(*words: str) -> Callable[[ChannelSetup, str], None]:
     return check
 
 
+def _any_number(_setup: ChannelSetup, argument: str) -> None:
+    number(argument, 0)
+
+
 def _nominal_resistance(_setup: ChannelSetup, argument: str) -> None:
     number(argument, 49, 2100)
 
 
 class Hp34970a(SimulatedScanner):
+    """On a serial port, a scan that is not waited for keeps it busy until a device clear."""
+
     identity = "HEWLETT-PACKARD,{model},0,13-2-2"
+    hangs = True
+    _is_busy = False
 
     def grammar(self) -> Grammar:
         yield from super().grammar()
-        temperature = partial(self.each, function="temperature")
-        node = "[SENSe:]TEMPerature:TRANsducer"
-        yield f"{node}:TCouple:CHECk", temperature(self.check_couple)
-        yield (
-            f"{node}:TCouple:RJUNction:TYPE",
-            temperature(_one_of("INTernal", "EXTernal", "FIXed")),
-        )
-        yield f"{node}:FRTD:RESistance[:REFerence]", temperature(_nominal_resistance)
-        yield "UNIT:TEMPerature", temperature(_one_of("C"))
-        yield "[SENSe:]ZERO:AUTO", self.each(lambda s, text: self.change(s, autozero=switch(text)))
-        yield "[SENSe:]FRESistance:OCOMpensated", self.each(_one_of("ON", "OFF", "1", "0"))
+        node, on_or_off = "[SENSe:]TEMPerature:TRANsducer", _one_of("ON", "OFF", "1", "0")
+        junctions = _one_of("INTernal", "EXTernal", "FIXed")
+        for notation, default, act in (
+            (f"{node}:TCouple:CHECk", "0", self.check_couple),
+            (f"{node}:TCouple:RJUNction:TYPE", "INT", junctions),
+            (f"{node}:FRTD:RESistance[:REFerence]", "100", _nominal_resistance),
+            ("UNIT:TEMPerature", "C", _one_of("C")),
+        ):
+            yield from self.of_each(notation, default, "temperature", act)
+        yield from self.of_each("[SENSe:]ZERO:AUTO", "1", None, self._set_autozero)
+        yield from self.of_each("[SENSe:]FRESistance:OCOMpensated", "0", None, on_or_off)
+        yield from self.of_each("CALCulate:SCALe:STATe", "0", None, on_or_off)
+        yield from self.of_each(_IMPEDANCE, "0", "dc-voltage", on_or_off)
+        yield from self.of_each("[SENSe:]VOLTage:AC:BANDwidth", "20", "ac-voltage", _any_number)
+        yield from self.of_each("[SENSe:]CURRent:AC:BANDwidth", "20", "ac-current", _any_number)
+        yield from self.of_each("[SENSe:]FREQuency:APERture", "0.1", "frequency", _any_number)
+        yield "[SENSe:]FUNCtion?", self.each(lambda s, _: f'"{short_name(s.function)}"')
+
+    def has_high_impedance(self, setup: ChannelSetup) -> bool:
+        return self._told.get(setup.input, {}).get(_IMPEDANCE) == "1"
+
+    def requests(self, buffer: bytearray) -> Iterator[bytes]:
+        self._is_busy &= b"\x03" not in buffer
+        return super().requests(buffer)
+
+    def answer(self, line: str) -> str | None:
+        if self._is_busy:
+            return None
+        reply = super().answer(line)
+        self._is_busy = self.hangs and self.serial and self.fault == Fault.SILENCE
+        return reply
+
+    def _set_autozero(self, setup: ChannelSetup, argument: str) -> None:
+        self.change(setup, autozero=switch(argument))
 
 
 class Daq970a(Hp34970a):
     identity = "Keysight Technologies,DAQ970A,MY00000000,A.02.02-01.00-02.01-00.02-02.00-03-03"
+    hangs = False
 
 
 class Fluke1586a(SimulatedScanner):
@@ -160,9 +218,11 @@ class Fluke1586a(SimulatedScanner):
 
     def grammar(self) -> Grammar:
         yield from super().grammar()
-        temperature = partial(self.each, function="temperature")
-        yield "[SENSe:]TEMPerature:TCouple:ODETect", temperature(self.check_couple)
-        yield "[SENSe:]TEMPerature:FRTD:A385:RZERo", temperature(_nominal_resistance)
+        node = "[SENSe:]TEMPerature"
+        yield from self.of_each(f"{node}:TCouple:ODETect", "0", "temperature", self.check_couple)
+        yield from self.of_each(
+            f"{node}:FRTD:A385:RZERo", "100", "temperature", _nominal_resistance
+        )
         yield from self.setting("UNIT:TEMPerature", "C", "C")
         yield "STATus:OPERation[:EVENt]?", lambda _: "16" if self.memory else "0"
         yield "DATA:READ?", self._oldest_sweep

@@ -38,6 +38,10 @@ def header_pattern(notation: str) -> re.Pattern[str]:
     return re.compile(re.sub(r"(?<=[A-Z])([a-z]+)", r"(?:\1)?", pattern), re.IGNORECASE)
 
 
+def short_name(function: Function) -> str:
+    return re.sub("[a-z]", "", FUNCTION_NODES[function].removesuffix("[:DC]"))
+
+
 def is_word(argument: str, *notations: str) -> bool:
     return any(header_pattern(notation).fullmatch(argument.strip()) for notation in notations)
 

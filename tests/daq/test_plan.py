@@ -153,7 +153,7 @@ def test_what_weakens_a_result_is_a_warning(tmp_path, arguments, said):
 def test_the_user_can_confirm_a_figure(tmp_path):
     analysis = analysis_of(tmp_path, 5, "keithley-2182a", {"accuracy_confirmed": True})
     assert "Unconfirmed accuracy" not in " ".join(map(str, analysis.warnings))
-    assert limits(analysis) == pytest.approx([145e-6], rel=1e-3)
+    assert limits(analysis) == pytest.approx([145e-6, 100e-9], rel=1e-3)
 
 
 def test_millivolts_typed_from_a_dial_meet_a_profile_in_volts(tmp_path):

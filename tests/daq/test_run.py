@@ -277,7 +277,7 @@ def test_pause_takes_no_reading_and_stop_keeps_what_was_taken(path):
 
 
 def test_asking_ahead_takes_no_reading_that_is_not_stored(path, monkeypatch):
-    monkeypatch.setattr("drivers.protocols.scpi._WORTH_ASKING_AHEAD", math.inf)
+    monkeypatch.setattr("drivers.protocols.multimeter._WORTH_ASKING_AHEAD", math.inf)
     faults = {50: Fault.DROP, 60: Fault.TORN, 70: Fault.OVERLOAD}
     with voltmeter(counter(1.0), scripted=faults, **EXACT) as meter:
         run = start(voltmeter_plan(meter.address, instrument={"timeout": 0.5}), path, count=3000)

@@ -10,7 +10,7 @@ import pytest
 from configs import bundled
 from drivers.clock import Clock
 from drivers.connect import make_heat_source, make_meter
-from drivers.interface import ChannelSetup, Connection, LinkFault
+from drivers.interface import ALTERNATING, ChannelSetup, Connection, LinkFault
 from drivers.profile import load_profile
 from drivers.simulated import Behaviour, ThermalBlock, simulate_heat_source, simulate_meter
 
@@ -34,7 +34,7 @@ def ramp(start, step):
 def usual_channel(model):
     """A set-up that differs from the model's power-on state, and a value that fits it."""
     profile = PROFILES[model]
-    function = profile.functions[-1]
+    function = [name for name in profile.functions if name not in ALTERNATING][-1]
     input = next(reversed(profile.inputs_of(function)[:2]), None)
     transducer = next(iter(profile.transducers(function)), None)
     ranges = profile.ranges(function, input)

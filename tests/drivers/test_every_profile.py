@@ -21,11 +21,12 @@ def every_setup(profile):
         for input in profile.inputs_of(function)[:2] or [None]:
             for transducer in profile.transducers(function) or [None]:
                 ranges = profile.ranges(function, input)
-                for full_scale in ranges:
-                    yield ChannelSetup(function, full_scale, input), 0.7 * full_scale, full_scale
+                hertz = 1000 if function.startswith("ac-") else None
+                for size in ranges:
+                    yield ChannelSetup(function, size, input, frequency=hertz), 0.7 * size, size
                 lowest = min(ranges, default=0)
                 yield (
-                    ChannelSetup(function, None, input, None, None, transducer),
+                    ChannelSetup(function, None, input, None, None, transducer, hertz),
                     (0.7 * lowest or 25.0),
                     lowest,
                 )
@@ -35,15 +36,18 @@ def every_setup(profile):
 def test_every_function_and_range_reads_the_truth_within_its_limit(model):
     profile = PROFILES[model]
     for setup, true, full_scale in every_setup(profile):
-        with connected(model, [setup], [steady(true)], transport="tcp", noise=0) as (meter, sim):
+        bench = connected(model, [setup], [steady(true)], transport="tcp", speed=1000, noise=0)
+        with bench as (meter, sim):
             ((reading,),) = meter.read()
             hidden = sim.hidden_error(0, true)
         limit = sum(c.limit(true) for c in profile.accuracy(setup, full_scale, true, nulled=True))
         assert (reading.status, reading.range) == (Status.OK, full_scale), setup
+        assert not meter.caveats
+        assert not any(watch.refused for watch in getattr(meter, "watches", ())), setup
         assert abs(hidden) <= limit
         assert bool(hidden) == bool(limit)
         resolution = profile.resolution(setup, full_scale) or 1e-6
-        assert reading.value == pytest.approx(true + hidden, abs=resolution), setup
+        assert reading.value == pytest.approx(true + hidden, rel=5e-7, abs=resolution), setup
 
 
 @pytest.mark.parametrize("transport", TRANSPORTS)

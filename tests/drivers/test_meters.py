@@ -23,6 +23,10 @@ REPLIES = {
     "VOLT:DC:RANG?": "+1.00000000E+01",
     "CONF?": '"VOLT +1.00000000E+01,+3.00000000E-06"',
     "READ?": "+1.00000000E+00",
+    "VOLT:DC:NPLC?": "10",
+    "VOLT:DC:ZERO:AUTO?": "1",
+    "VOLT:DC:IMP:AUTO?": "1",
+    "VOLT:DC:NULL:STAT?": "0",
 }
 
 

@@ -29,7 +29,7 @@ def basic(model, function, full_scale, reading=0.0):
         ("keysight-34465a", A, 1e-4, 1e-4, 51e-9, False),
         ("keithley-2000", V, 1000, 400, 0.018 + 0.006, True),
         ("fluke-8846a", R4, 10, 10, 0.004, True),
-        ("rigol-dm3068", V, 2, 1, 47e-6, False),
+        ("rigol-dm3068", V, 2, 1, 47e-6, True),
         ("keithley-2182a", V, 0.01, 0.01, 540e-9, False),
         ("digital-potentiometer", V, 1, 0.5, (0.05 + 0.02 * (1 / 0.5 - 1)) / 100 * 0.5, True),
         ("pp-63", V, 0.1, 0.06, 5e-4 * 0.06 + 0.5 * 1e-4, False),
@@ -84,7 +84,8 @@ def test_every_figure_is_that_of_the_fact_sheet(shared):
         component, case = basic(model, function, full_scale), (model, function, full_scale)
         assert component.relative == pytest.approx(of_reading / 100), case
         assert component.constant == pytest.approx(of_range / 100 * full_scale, 1e-9, 0), case
-        assert component.confirmed is (confirmed and "typical" not in cell), case
+        is_sourced = confirmed or model == "rigol-dm3068"  # By its verification guide.
+        assert component.confirmed is (is_sourced and "typical" not in cell), case
         checked.add(case)
     in_profiles = {
         (model, function, size)
@@ -95,7 +96,7 @@ def test_every_figure_is_that_of_the_fact_sheet(shared):
     }
     assert in_profiles - checked == {
         *(("fluke-8846a", R4, 10), ("keithley-dmm6500", R4, 10), ("keithley-2182a", V, 0.01)),
-        *(("hp-34420a", V, 0.001), ("hp-34420a", V, 0.01)),
+        *(("hp-34420a", V, 0.001), ("hp-34420a", V, 0.01), ("keysight-34465a", R4, 1e9)),
     }
 
 

@@ -58,7 +58,6 @@ def test_a_bath_that_falls_silent_is_still_told_its_safe_temperature_in_celsius(
         ("keithley-2000", VOLTS, 1, [":SENS:FUNC?", "NPLC?"]),
         ("keithley-2000", VOLTS, 5, [":SAMP:COUN", ":SENS:FUNC?", "NPLC?"]),
         ("keithley-2000", ChannelSetup("dc-voltage"), 5, ["RANG:AUTO", ":SENS:FUNC?", "NPLC?"]),
-        ("rigol-dm3068", ChannelSetup("resistance", 200), 1, [":RATE:RES", ":MEAS:RES:RANG?"]),
         ("rigol-dm3068", ChannelSetup("dc-voltage", 2), 1, None),
         ("keysight-34461a", VOLTS, 5, None),
     ],

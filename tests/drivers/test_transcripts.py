@@ -17,31 +17,52 @@ CLEAR = "\x03"
 NO_ERROR = 'SYST:ERR? → +0,"No error"'
 TEN_VOLTS = ChannelSetup("dc-voltage", 10)
 CONF = 'CONF? → "VOLT +1.00000000E+01,+3.00000000E-06"'
+HP_WORDS = ("INP:IMP:AUTO", "CALC:STAT?")
 
 
-def hp_dialect(identity, before, zero):
+def hp_dialect(identity, before="", node="", *, filter="", nplc=10, local="SYST:LOC"):
+    """Models with a `node` keep autozero, the input and the null under their function."""
+    impedance, null = (f"{node}IMP:AUTO", f"{node}NULL:STAT?") if node else HP_WORDS
+    settings = f"""{CONF} | VOLT:DC:NPLC? → {nplc:+.8E} | {node}ZERO:AUTO? → 1
+        {filter and f"{filter}? → 0"} | {impedance}? → 1 | {null} → 0"""
     return f"""{before} | *IDN? → {identity} | *RST | *CLS
-        CONF:VOLT:DC 10 | VOLT:DC:NPLC 10 | {zero}ZERO:AUTO ON | INP:IMP:AUTO ON | {NO_ERROR}
-        VOLT:DC:RANG? → +1.00000000E+01 | {CONF}
-        READ? → +1.26283000E-04 | {CONF} | SYST:LOC"""
+        CONF:VOLT:DC 10 | VOLT:DC:NPLC {nplc} | {node}ZERO:AUTO ON | {NO_ERROR}
+        {filter and f"{filter} OFF | {NO_ERROR}"} | {impedance} ON | {NO_ERROR}
+        VOLT:DC:RANG? → +1.00000000E+01 | {settings}
+        READ? → +1.26283000E-04 | {settings} | {local}"""
 
 
-def rigol(model):
-    settings = ":FUNC? → DCV | :MEAS:VOLT:DC:RANG? → 2"
+def siglent(identity):
+    settings = """CONF? → "VOLT +2.00000000E-01" | VOLT:DC:NPLC? → +1.00000000E+01
+        VOLT:DC:IMP? → 10G | VOLT:DC:NULL:STAT? → 0"""
+    return f"""*IDN? → {identity} | *RST | *CLS | CONF:VOLT:DC 0.2 | VOLT:DC:NPLC 10 | {NO_ERROR}
+        VOLT:DC:IMP 10G | {NO_ERROR} | VOLT:DC:RANG? → +2.00000000E-01 | {settings}
+        READ? → +1.26283000E-04 | {settings}"""
+
+
+def rigol(model, rate, reading):
+    settings = f""":FUNC? → DCV | :MEAS:VOLT:DC:RANG? → 1 | :RATE:VOLT:DC? → {rate}
+        :MEAS:VOLT:DC:IMP? → 10G | :CALC:FUNC? → NONE"""
     return f"""*IDN? → Rigol Technologies,{model},DM3A020100823,01.01.00.01.01.00
-        CMDSET RIGOL | *RST | *CLS | :FUNC:VOLT:DC | :MEAS:VOLT:DC 2 | :RATE:VOLT:DC S
-        :SYST:ERR? → 0,"No error" | :MEAS:VOLT:DC:RANG? → 2 | {settings}
-        :MEAS:VOLT:DC? → 8,492853e-05 | {settings}"""
+        CMDSET RIGOL | *RST | *CLS | :FUNC:VOLT:DC | :MEAS:VOLT:DC 1 | :RATE:VOLT:DC S
+        :{NO_ERROR} | :MEAS:VOLT:DC:IMP 10G | :{NO_ERROR} | :MEAS:VOLT:DC:RANG? → 1 | {settings}
+        :MEAS? → FALSE | :MEAS? → TRUE | :MEAS:VOLT:DC? → {reading} | {settings}"""
 
 
 def scanner(identity):
-    scan = "ROUT:SCAN? → #210(@103,108)"
+    settings = """ROUT:SCAN? → #210(@103,108) | VOLT:DC:RANG? (@103) → +1.00000000E-01
+        TEMP:TRAN:TC:RJUN:TYPE? (@108) → INT | TEMP:TRAN:TC:CHEC? (@108) → 1
+        TEMP:NPLC? (@108) → +1.00000000E+01 | UNIT:TEMP? (@108) → C
+        FUNC? (@108) → "TEMP" | CALC:SCAL:STAT? (@108) → 0
+        VOLT:DC:NPLC? (@103) → +1.00000000E+01 | ZERO:AUTO? (@103) → 1 | INP:IMP:AUTO? (@103) → 1
+        FUNC? (@103) → "VOLT" | CALC:SCAL:STAT? (@103) → 0"""
     return f"""*IDN? → {identity} | *RST | *CLS
         CONF:TEMP TC,K,(@108) | TEMP:TRAN:TC:RJUN:TYPE INT,(@108) | TEMP:TRAN:TC:CHEC ON,(@108)
         TEMP:NPLC 10,(@108) | UNIT:TEMP C,(@108) | {NO_ERROR}
         CONF:VOLT:DC 0.1,(@103) | VOLT:DC:NPLC 10,(@103) | ZERO:AUTO ON,(@103) | {NO_ERROR}
-        VOLT:DC:RANG? (@103) → +1.00000000E-01 | ROUT:SCAN (@103,108) | {NO_ERROR} | {scan}
-        READ? → +2.87536000E-04,+2.61950000E+01 | {scan} | SYST:LOC"""
+        INP:IMP:AUTO ON,(@103) | {NO_ERROR}
+        VOLT:DC:RANG? (@103) → +1.00000000E-01 | ROUT:SCAN (@103,108) | {NO_ERROR} | {settings}
+        READ? → +2.87536000E-04,+2.61950000E+01 | {settings} | SYST:LOC"""
 
 
 def plain_scpi(identity):
@@ -54,10 +75,16 @@ SCAN = [
     ChannelSetup("temperature", input="108", transducer="K"),
     ChannelSetup("dc-voltage", 0.1, "103"),
 ]
-K2000 = ':SENS:FUNC? → "VOLT:DC" | :VOLT:DC:RANG? → 1010.000000 | :VOLT:DC:NPLC? → 10.00'
-DMM6500 = ':SENS:FUNC? → "RES" | :RES:NPLC? → 5'
-K2182A = ":SENS:CHAN? → 1 | :SENS:VOLT:CHAN1:RANG? → 0.010000 | :SENS:VOLT:CHAN1:DFIL:STAT? → 0"
-HP34420A = f"ROUT:TERM? → FRON2 | {CONF}"
+K2000 = """:SENS:FUNC? → "VOLT:DC" | :VOLT:DC:RANG? → 1010.000000 | :VOLT:DC:NPLC? → 10.00
+    :SYST:AZER:STAT? → 1 | :VOLT:DC:REF:STAT? → 0 | :VOLT:DC:AVER:STAT? → 0"""
+DMM6500 = """:SENS:FUNC? → "RES" | :RES:RANG:AUTO? → 1 | :RES:NPLC? → 5 | :RES:AZER? → 1
+    :RES:REL:STAT? → 0 | :RES:AVER:STAT? → 0"""
+K2182A = """:SENS:CHAN? → 1 | :SENS:VOLT:CHAN1:RANG? → 0.010000 | :SENS:VOLT:CHAN1:DFIL:STAT? → 0
+    :SENS:VOLT:NPLC? → 5.00 | :SYST:AZER:STAT? → 1 | :SENS:VOLT:CHAN1:LPAS? → 0
+    :SENS:VOLT:CHAN1:REF:STAT? → 0"""
+HP34420A = f"""ROUT:TERM? → FRON2 | {CONF} | SENS2:VOLT:DC:NPLC? → +1.00000000E+01 | INP:FILT? → 0
+    SENS2:VOLT:DC:NULL:STAT? → 0"""
+F1586A = "ROUT:SCAN? → 101 | TEMP:FRTD:A385:RZER? (@101) → 1.000000e+02"
 HP_READING = [Reading(1.26283e-4, 10)]
 SCAN_READINGS = [Reading(26.195), Reading(2.87536e-4, 0.1)]
 KEYSIGHT = "Keysight Technologies,{},MY53220594,A.02.14-02.40-02.14-00.49-01-01"
@@ -65,28 +92,40 @@ FLUKE = "FLUKE,{},3821015,08/02/10-11:53"
 
 # Model: its channels, the readings that must come out, the reply's line end, and the dialogue.
 METERS = {
-    "hp-34401a": (
-        [TEN_VOLTS], HP_READING, "\r\n",
-        hp_dialect("HEWLETT-PACKARD,34401A,0,5-1-1", f"{CLEAR} | SYST:REM", ""),
+    **{
+        model: ([TEN_VOLTS], HP_READING, end, transcript)
+        for model, end, transcript in (
+            ("hp-34401a", "\r\n",
+             hp_dialect("HEWLETT-PACKARD,34401A,0,5-1-1", f"{CLEAR} | SYST:REM")),
+            ("prist-v7-78-1", "\n", hp_dialect("Prist,V7-78/1,TW00053362,03.45-01-04", "SYST:REM")),
+            ("agilent-34410a", "\n",
+             hp_dialect("Agilent Technologies,34410A,MY47001234,2.35-2.35-0.09-46-09", "",
+                        "VOLT:DC:", local="SYST:COMM:RLST LOC")),
+            *((f"keysight-{n}a", "\n", hp_dialect(KEYSIGHT.format(f"{n}A"), "", "VOLT:DC:"))
+              for n in (34460, 34461, 34465)),
+            *((f"gwinstek-gdm-{n}", "\r\n",
+               hp_dialect(f"GWInstek,GDM{n},GER1234,M1.02_S1.02", "SYST:REM", "VOLT:DC:", nplc=12))
+              for n in (9060, 9061)),
+            *((f"fluke-{n}a", "\r\n",
+               hp_dialect(FLUKE.format(f"{n}A"), "SYST:REM", filter="VOLT:DC:FILT:DIG"))
+              for n in (8845, 8846)),
+        )
+    },
+    **{
+        model: ([ChannelSetup("dc-voltage", 0.2)], [Reading(1.26283e-4, 0.2)], "\n", siglent(name))
+        for model, name in (
+            ("siglent-sdm3055", "Siglent Technologies,SDM3055,SDM35HBC900580,1.02.01.28"),
+            ("akip-2101", "AKIP,AKIP-2101/2,SDM36HBC900580,3.01.01.07"),
+        )
+    },
+    "rigol-dm3058": (
+        [ChannelSetup("dc-voltage", 2)], [Reading(-4.59713983e-4, 2)], "\n",
+        rigol("DM3058", "S", "#9000000015-4.59713983e-04"),
     ),
-    **{
-        f"keysight-{model.lower()}": (
-            [TEN_VOLTS], HP_READING, "\n", hp_dialect(KEYSIGHT.format(model), "", "VOLT:DC:")
-        )
-        for model in ("34461A", "34465A")
-    },
-    **{
-        f"fluke-{model.lower()}": (
-            [TEN_VOLTS], HP_READING, "\r\n", hp_dialect(FLUKE.format(model), "SYST:REM", "")
-        )
-        for model in ("8845A", "8846A")
-    },
-    **{
-        f"rigol-{model.lower()}": (
-            [ChannelSetup("dc-voltage", 20)], [Reading(8.492853e-5, 20)], "\n", rigol(model)
-        )
-        for model in ("DM3058", "DM3068")
-    },
+    "rigol-dm3068": (
+        [ChannelSetup("dc-voltage", 2)], [Reading(8.492853e-5, 2)], "\n",
+        rigol("DM3068", "SLOW", "8,492853e-05"),
+    ),
     "keithley-2000": (
         [ChannelSetup("dc-voltage", 1000)], [Reading(25.2756984, 1000)], "\n\r",
         f"""{CLEAR} → DCL | *IDN? → KEITHLEY INSTRUMENTS INC.,MODEL 2000,0944865,A17  /A02
@@ -125,13 +164,13 @@ METERS = {
         [ChannelSetup("dc-voltage", 1)], [Reading(0.67144, 1)], "\n", plain_scpi("ACME,X1,1,1")
     ),
     "hp-34970a": (SCAN, SCAN_READINGS, "\r\n", scanner("HEWLETT-PACKARD,34970A,0,13-2-2")),
-    "keysight-daq970a": (SCAN, SCAN_READINGS, "\n", scanner(KEYSIGHT.format("DAQ970A"))),
+    "keysight-daq970a": (SCAN, SCAN_READINGS, "\n", scanner(KEYSIGHT.format("DAQ973A"))),
     "fluke-1586a": (
         [ChannelSetup("temperature", input="101", transducer="Pt100")], [Reading(25.1234)], "\r\n",
         f"""*IDN? → FLUKE,1586A,12345678,1.02 | *RST | *CLS | UNIT:TEMP C
         CONF:TEMP FRTD,A385,(@101) | TEMP:FRTD:A385:RZER 100,(@101) | {NO_ERROR}
-        ROUT:SCAN (@101) | TRIG:COUN 1 | {NO_ERROR} | ROUT:SCAN? → 101
-        INIT | STAT:OPER? → 0 | STAT:OPER? → 272 | DATA:READ? → 2.512340e+01 | ROUT:SCAN? → 101""",
+        ROUT:SCAN (@101) | TRIG:COUN 1 | {NO_ERROR} | {F1586A}
+        INIT | STAT:OPER? → 0 | STAT:OPER? → 272 | DATA:READ? → 2.512340e+01 | {F1586A}""",
     ),
     "fluke-1502a": (
         [ChannelSetup("temperature")], [Reading(-5.25)], "\r\n",
@@ -149,6 +188,13 @@ METERS = {
         RDGST? B → 000 | CRDG? B → -195.800 | RDGST? B → 000 | MODE 0""",
     ),
 }  # fmt: skip
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    """On a loaded machine, a late answer would add a query for the identity."""
+    monkeypatch.setattr("drivers.protocols.dialogue._NETWORK_GLANCE", 30)
+    monkeypatch.setattr("drivers.protocols.dialogue._SERIAL_GLANCE", 30)
 
 
 @contextlib.contextmanager
