@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.accuracy import SHARES
-from processing.amounts import Amount
+from processing.amounts import Amount, no_unit
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Quantity, msg
@@ -51,6 +51,8 @@ def in_unit_of(column: Series, readings: Series) -> Floats:
         raise InputError(problem, option="uncertainty")
     if column.unit in SHARES and column.unit != readings.unit:
         return column.values * SHARES[column.unit] * np.abs(readings.values)
+    if column.unit and not readings.unit:
+        raise InputError(no_unit(Quantity(column.origin, column.unit)), option="uncertainty")
     return column.values * Amount(1, column.unit).to(readings.unit)
 
 
