@@ -106,6 +106,11 @@ def test_a_part_of_a_run_is_taken_by_sweeps(cli, record, tmp_path):
     assert any("left out as a warm-up" in warning for warning in shown["warnings"])
 
 
+def test_a_run_read_as_a_table_keeps_its_own_part(cli, record, tmp_path):
+    (stated,) = record("count = 100", WARM_UP, "--settled")["results"]
+    assert cli("direct", tmp_path / "a.run", "--json").json["results"][0]["text"] == stated["text"]
+
+
 def test_a_run_waits_for_settling_before_it_counts(record):
     (steady,) = record("count = 100", "warm_up = 0")["results"]
     (waited,) = record("count = 100", WARM_UP, "--settled")["results"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from daq.plan.processing import RunSettings
 from daq.procedures.compare import Compare
 from daq.results.measurands import measurands
+from daq.results.part import taken
 from daq.results.process import provenance_of, run_warnings
 from daq.results.provenance import Processed, Provenance
 from daq.storage.recording import Recording, Snapshot
@@ -25,7 +26,11 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> 
     stems = [path.stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
     series, warnings, sources = [], [], []
-    for name, snapshot in zip(names, snapshots, strict=True):
+    for name, whole in zip(names, snapshots, strict=True):
+        own = whole.settings
+        own = replace(own, part=settings.part or own.part, settled=settings.settled or own.settled)
+        snapshot, not_taken = taken(replace(whole, settings=own))
+        warnings += [about(name, warning) for warning in not_taken]
         found = measurands(snapshot)
         if (corrected := found[channel].corrected()) is None:
             raise InputError(about(name, found[channel].warnings[0]))

@@ -8,6 +8,7 @@ from typing import TextIO
 
 from daq.plan.setup import stored_setup
 from daq.results.measurands import as_read, left_out, measurands
+from daq.results.part import taken
 from daq.results.process import provenance_of, run_warnings
 from daq.storage.reader import reading
 from daq.storage.recording import Recording
@@ -26,7 +27,7 @@ _ROWS_A_REPORT = 10_000
 
 def run_table(path: Path) -> DataTable:
     """A column for each channel, corrected and with its limits of error. Rows are sweeps."""
-    snapshot = Recording.load(path).snapshot()
+    snapshot, not_taken = taken(Recording.load(path).snapshot())
     found = measurands(snapshot)
     series = [one for measurand in found.values() if (one := measurand.corrected()) is not None]
     own = {
@@ -36,6 +37,7 @@ def run_table(path: Path) -> DataTable:
     }
     common = [w for w in run_warnings(snapshot) if not any(w in some for some in own.values())]
     common += [w for name in found if name not in own for w in found[name].warnings]
+    common += not_taken
     if snapshot.points:
         common.append(msg("This run has several points, and each column holds them all."))
     return DataTable.from_series(series, provenance_of(snapshot, as_read(found)), common, own)

@@ -67,6 +67,9 @@ class Page(QWidget):
     def open_file(self, path: Path) -> None:
         raise NotImplementedError
 
+    def open_part(self, path: Path, rows: list[str]) -> None:
+        raise NotImplementedError
+
     def start(self, setup: Setup, *, simulate: bool) -> None:
         raise NotImplementedError
 

@@ -39,6 +39,7 @@ class RunsPage(Page):
         super().__init__(shell)
         self._recording: Recording | None = None
         self._wanted: Path | None = None
+        self._part: tuple[Path, list[str]] | None = None
         self._reprocessing = False
         self._listing, self._processing = Latest(shell.tasks), Latest(shell.tasks)
         self.list, self.view, self.problem = RunList(), AnalysisView(), Banner()
@@ -58,6 +59,7 @@ class RunsPage(Page):
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.list.itemSelectionChanged.connect(self._choose)
         self.settings.edited.connect(self._change_setting)
+        self.view.offer_rows(self._take_rows)
         self.channel.edited.connect(self._process)
         shell.run_changed.connect(self._list_runs)
         self._lay_out()
@@ -74,6 +76,10 @@ class RunsPage(Page):
             self._list_runs()
 
         self.shell.tasks.run(partial(list_entry, path.absolute()), opened)
+
+    def open_part(self, path: Path, rows: list[str]) -> None:
+        self._part = path.absolute(), rows
+        self.open_file(path)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._list_runs()
@@ -139,6 +145,10 @@ class RunsPage(Page):
         )
         self._process()
 
+    def _take_rows(self, rows: list[str]) -> None:
+        self.settings.set("rows", rows or None)
+        self._change_setting()
+
     def _change_setting(self) -> None:
         self._reprocessing = True
         self._process()
@@ -182,6 +192,9 @@ class RunsPage(Page):
             self.settings.fill(self._recording.choices())
         self._offer_certificates()
         self._show_recording()
+        if self._part and self._recording and self._recording.path == self._part[0]:
+            (_, rows), self._part = self._part, None
+            self._take_rows(rows)
 
     def _save_intact(self, damaged: Path) -> None:
         def write(path: Path, _kind: dialogs.FileKind) -> list[Path]:

@@ -45,6 +45,7 @@ class MeasurePage(RunPage):
         self.view.tabs.currentChanged.connect(self._redraw)
         self.bench.channel.edited.connect(self._redraw)
         self.bench.trace.clicked.connect(self._point_at)
+        self.bench.trace.rows_chosen.connect(self._take_rows)
         session.began.connect(self._begin)
         session.changed.connect(self._refresh)
         session.outdated.connect(self.view.await_result)
@@ -72,6 +73,7 @@ class MeasurePage(RunPage):
     def _begin(self) -> None:
         recording = self.session.recording
         self._faces.setCurrentIndex(1)
+        self.bench.trace.offers_rows = False
         self._forget_result(msg("Connecting…"))
         self.bench.begin(recording)
         self.readings.show_recording(None, None)
@@ -113,11 +115,16 @@ class MeasurePage(RunPage):
 
     def _conclude(self) -> None:
         session = self.session
+        self.bench.trace.offers_rows = session.stored
         if not session.processed:
             self._forget_result(msg("No result"))
         if session.stored and session.run:
             self.progress.advice.say(msg("The readings are in {path}", path=str(session.run.path)))
         self._redraw()
+
+    def _take_rows(self, rows: list[str]) -> None:
+        if rows and self.session.run:
+            self.shell.go("runs").open_part(self.session.run.path, rows)
 
     def _point_at(self, sweep: float) -> None:
         self.view.tabs.setCurrentWidget(self.readings)
