@@ -1,5 +1,6 @@
 """What every procedure returns."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -93,6 +94,11 @@ class Result:
         if self.bound is None and self.gum and self.gum.u:
             return language.text(Quantity(self.value, self.unit, 1, 10 * self.gum.u))
         return record(self.value, self.bound, self.unit, self.confidence, self.rounding, language)
+
+    def beside(self, printed: float | None) -> Self:
+        """With the bound that the handbook's formulas give, if that is another."""
+        same = not (printed and self.bound) or math.isclose(printed or 0, self.bound or 0)
+        return self if same else replace(self, handbook_bound=printed)
 
     @property
     def text(self) -> str:

@@ -221,6 +221,11 @@ class Plan(Section):
                 "This run has several channels. Give each its own correction in the plan."
             )
             raise InputError(problem, "conflict", "correction")
+        if settings.repeatability and (len(self.channels) > 1 or self.derived or self.experiment):
+            problem = msg(
+                "A known repeatability is for a run of one channel, with no formula or experiment."
+            )
+            raise InputError(problem, "conflict", "repeatability")
         if self.calibration and (settings.part.rows or settings.settled):
             problem = msg("A calibration waits for stability itself, and uses all its points.")
             raise InputError(problem, "conflict", "settled" if settings.settled else "rows")

@@ -22,8 +22,7 @@ from drivers.protocols.unconfirmed import commands_caveat
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
 from processing.models.common import once
-from processing.repeated.advice import Advice, advise
-from processing.repeated.settling import limits_of
+from processing.repeated.advice import Advice, advice_for
 from processing.results import Analysis, Result
 from processing.series import Series
 from processing.thermometry.thermometer import overdue
@@ -86,21 +85,19 @@ def aimed_at(snapshot: Snapshot, results: tuple[Result, ...]) -> list[Result]:
     return [r for r in results if not plan.derived or r.name not in plan.channels]
 
 
+def is_typed(snapshot: Snapshot) -> bool:
+    """Whether a person types the readings, so that each one has its cost."""
+    return any(channel.manual for channel in snapshot.setup.channels.values())
+
+
 def advice_on(snapshot: Snapshot, results: tuple[Result, ...]) -> Advice | None:
     """Whether to go on, judged by the result that has most need of further readings."""
     plan, settings = snapshot.setup.plan, snapshot.settings
     if plan.experiment or settings.method == "max-deviation":
         return None
+    holding = snapshot.ending is None and not is_typed(snapshot)
     advices = [
-        advise(
-            result.n,
-            (result.std_error or 0) * result.n**0.5,
-            limits_of(result),
-            target=plan.acquisition.target_bound,
-            confidence=settings.confidence,
-            method=settings.composition,
-            unit=result.unit,
-        )
+        advice_for(result, settings, plan.acquisition.target_bound, holding=holding)
         for result in aimed_at(snapshot, results)
         if result.n
     ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple, Self
 
 from daq.results.part import settled_count
-from daq.results.process import advice_on, aimed_at, process
+from daq.results.process import advice_on, aimed_at, is_typed, process
 from daq.storage.readings import Readings
 from daq.storage.recording import Recording, Snapshot
 from processing.messages import Message, msg
@@ -40,11 +40,6 @@ class _TargetTest(NamedTuple):
         missing = [r for r in aimed if not target_reached(r.n or 0, r.bound, target)]
         growing = [r.bound or 0 for r in missing if r.details.get("still_growing")]
         return cls(bool(aimed) and not missing, max(growing, default=0))
-
-
-def is_typed(snapshot: Snapshot) -> bool:
-    """Whether a person types the readings, so that each one has its cost."""
-    return any(channel.manual for channel in snapshot.setup.channels.values())
 
 
 def _tests() -> Iterator[int]:

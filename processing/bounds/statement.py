@@ -135,11 +135,7 @@ def _notes(name: str, bound: Bound, method: Method) -> tuple[Message, ...]:
 
 
 def beside_handbook(stated: Stated, handbook: Stated) -> Stated:
-    """With the bound of the printed formulas, if that is another."""
-    printed = handbook.result.bound
-    if not printed or math.isclose(printed, stated.result.bound or 0):
-        return stated
-    return stated._replace(result=replace(stated.result, handbook_bound=printed))
+    return stated._replace(result=stated.result.beside(handbook.result.bound))
 
 
 def with_wander(stated: Stated, *, growing: bool) -> Stated:

@@ -4,26 +4,28 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from processing.bounds import Stated, state_result
-from processing.charts import Band, Chart, Layer, Points, keep_extremes
 from processing.errors import InputError
-from processing.experiments import joining, means, scatter
+from processing.experiments import joining, means, overview, scatter
 from processing.experiments.groups import Anova, Group
+from processing.experiments.weights import limits_forbid_pooling
 from processing.messages import Message, Quantity, msg
 from processing.models.common import titled
 from processing.option_types import SWITCH
 from processing.options import changed, option
+from processing.repeated.coarse import with_true_step
 from processing.repeated.criteria import Criterion
+from processing.repeated.dependence import Dependence, dependence, may_be_sorted
 from processing.repeated.histogram import histogram
 from processing.repeated.normality import Significances, normality, normality_warning
 from processing.repeated.options import OUTLIERS, SIGNIFICANCE_LEVEL, BoundOptions
 from processing.repeated.outliers import screen
+from processing.repeated.sample import Sample
 from processing.results import Analysis, Rejection, Result
 from processing.series import Component, Series, as_series
-from processing.steps import Step, Table
+from processing.steps import Step
 
 Outcome: TypeAlias = Literal["pooled", "weighted", "different"]
 MOST_SERIES = 1000
@@ -66,12 +68,18 @@ def _compare(series: Sequence[Series], options: CompareOptions) -> Analysis:
     if len({one.unit for one in series}) > 1:
         raise InputError(msg("The series must all be in the same unit."))
     q = 0.01 if isinstance(options.significance, _UsualLevel) else options.significance
+    series = [with_true_step(one) for one in series]
     screenings = [screen(one, options.outliers, q) for one in series]
-    groups = [Group.of(screening.sample) for screening in screenings]
+    samples = [screening.sample for screening in screenings]
+    orders = _orders(samples, q, options.handbook)
+    groups = [
+        Group.of(sample, found.order if found.allowed_for else None)
+        for sample, found in zip(samples, orders, strict=True)
+    ]
     levels = Significances(options.significance)
     laws = [
         check
-        for sample in (screening.sample for screening in screenings)
+        for sample in samples
         for check in normality(sample, histogram(sample), "auto", levels).checks
         if check.passed is not None
     ]
@@ -85,6 +93,8 @@ def _compare(series: Sequence[Series], options: CompareOptions) -> Analysis:
         for step in titled(one.name, [screening.step])
         if options.outliers != "none"
     ]
+    for one, found in zip(series, orders, strict=True):
+        tested += titled(one.name, [found.step] if found.warnings else [])
     return replace(
         analysis,
         checks=(*(check for step in tested for check in step.checks), *laws, *analysis.checks),
@@ -92,8 +102,22 @@ def _compare(series: Sequence[Series], options: CompareOptions) -> Analysis:
     ).with_warnings(
         *(warning for screening in screenings for warning in screening.warnings),
         *(_suspects(series, q) if options.outliers == "none" else ()),
+        *(warning for found in orders for warning in found.warnings),
         *map(normality_warning, failed),
     )
+
+
+def _orders(samples: Sequence[Sample], q: float, handbook: bool) -> list[Dependence]:
+    """Each as for a direct result, once one fails a test that allows for there being several."""
+
+    def tested(level: float) -> list[Dependence]:
+        return [
+            dependence(one, level, handbook=handbook, ranked=may_be_sorted(one.series))
+            for one in samples
+        ]
+
+    strict = tested(min(q, 0.01) / len(samples))
+    return tested(q) if any(found.warnings for found in strict) else strict
 
 
 def _require_several(count: int) -> None:
@@ -129,16 +153,53 @@ def compare_groups(
     groups = [group.measured_from(groups[0].origin) for group in groups]
     if not all(abs(group.centre) < 1e75 for group in groups):
         raise InputError(msg("{name}: the numbers are too large to work with.", name=options.name))
-    q, anova = options.significance, Anova.of(groups)
-    spread = scatter.scatter_tests(groups, q)
-    equal_scatter = all(step.checks[0].passed for step in spread)
-    located = [means.analysis_of_variance(anova, q), *_other_tests(groups, equal_scatter, options)]
-    deciding = located[-1].checks[0]
+    plain = [group.as_printed() for group in groups]
+    if options.handbook:
+        return _joined(plain, unit, options, rejected)
+    analysis = _joined(groups, unit, options, rejected)
+    if analysis.details["outcome"] != "weighted" and not any(
+        g.wander or g.rounding for g in groups
+    ):
+        return analysis
+    return _beside_handbook(analysis, _joined(plain, unit, replace(options, handbook=True), ()))
+
+
+def _beside_handbook(analysis: Analysis, handbook: Analysis) -> Analysis:
+    (whole, *own), printed, notes = analysis.results, handbook.results[0], analysis.notes
+    if whole.bound and not printed.bound:
+        notes += (msg("The handbook's tests would take the wander for a systematic difference."),)
+    elif whole.bound and printed.bound and abs(whole.value - printed.value) > 1e-6 * whole.bound:
+        value = Quantity(printed.value, whole.unit, 3, min(whole.bound, printed.bound) / 10)
+        notes += (msg("The handbook's formulas put the mean at {value}.", value=value),)
+    return replace(analysis, results=(whole.beside(printed.bound), *own), notes=notes)
+
+
+def _joined(
+    groups: Sequence[Group],
+    unit: str,
+    options: CompareOptions,
+    rejected: Sequence[tuple[Rejection, ...]],
+) -> Analysis:
+    anova = Anova.of(groups)
+    tests, equal_scatter = _tests(groups, anova, options)
+    deciding = tests[-1].checks[0]
+    uneven = equal_scatter and not options.handbook and limits_forbid_pooling(groups, anova)
     outcome: Outcome = (
-        "different" if not deciding.passed else "pooled" if equal_scatter else "weighted"
+        "different"
+        if not deciding.passed
+        else "pooled"
+        if equal_scatter and not uneven
+        else "weighted"
     )
-    join = {"pooled": joining.pooled, "weighted": joining.weighted, "different": joining.apart}
+    weighted = joining.weighted if options.handbook else joining.tempered
+    join = {"pooled": joining.pooled, "weighted": weighted, "different": joining.apart}
     joined = join[outcome](groups, unit)
+    conclusion = _conclusion(outcome, deciding.title)
+    if outcome == "weighted" and (uneven or any(group.wander for group in groups)):
+        conclusion = msg(
+            "The means agree ({test}). Each is weighted by its own scatter and limits of error.",
+            test=deciding.title,
+        )
     components = joining.shared_components(groups, joined.shares)
     stated = _state(
         options.name, unit, joined.value, joined.std_error, joined.dof, components, options
@@ -147,24 +208,43 @@ def compare_groups(
     if rejected:
         own = [replace(one, rejected=out) for one, out in zip(own, rejected, strict=True)]
     whole = replace(stated.result, n=anova.n, std=joined.figures.get("std"))
-    tests = (*spread, scatter.variance_intervals(groups, q), *located)
     analysis = Analysis(
         kind="compare",
         title=msg("Comparison of series"),
         results=(replace(whole, rejected=tuple(r for out in rejected for r in out)),),
         checks=tuple(check for step in tests for check in step.checks),
         warnings=stated.warnings,
-        notes=(_conclusion(outcome, deciding.title), *stated.notes),
-        tables=(_series_table(groups, own, unit),),
-        steps=(_series_step(groups), *tests, joined.step, *stated.steps),
+        notes=(conclusion, *stated.notes),
+        tables=(overview.series_table(groups, own, unit),),
+        steps=(overview.series_step(groups), *tests, joined.step, *stated.steps),
         details={
             "outcome": outcome,
-            "series": [_series_details(result) for result in own],
-            "anova": _anova_details(anova),
+            "series": [overview.series_details(result) for result in own],
+            "anova": overview.anova_details(anova),
         },
-        draw=lambda: _charts(groups, own, None if outcome == "different" else whole, options.name),
+        draw=lambda: overview.charts(
+            groups, own, None if outcome == "different" else whole, options.name
+        ),
     )
     return _kept_apart(analysis, joined, own) if outcome == "different" else analysis
+
+
+def _tests(
+    groups: Sequence[Group], anova: Anova, options: CompareOptions
+) -> tuple[list[Step], bool]:
+    """The last one decides whether the means agree. Also whether the scatter is equal."""
+    q = options.significance
+    if any(group.wander for group in groups):
+        # The other tests take each reading for an independent one, and would find a difference.
+        (welch,) = _other_tests(groups, False, replace(options, ranks=False))
+        why = msg(
+            "The readings are not independent, so only the means are compared, and not by ranks."
+        )
+        return [replace(welch, remarks=(why,))], False
+    spread = scatter.scatter_tests(groups, q)
+    equal = all(step.checks[0].passed for step in spread)
+    located = means.analysis_of_variance(anova, q), *_other_tests(groups, equal, options)
+    return [*spread, scatter.variance_intervals(groups, q), *located], equal
 
 
 def _other_tests(
@@ -208,9 +288,12 @@ def _state(
 
 def _own_result(group: Group, unit: str, options: CompareOptions) -> Result:
     stated = _state(
-        group.name, unit, group.mean, group.std_error, group.dof, group.components, options
+        group.name, unit, group.mean, group.std_error, group.mean_dof, group.components, options
     )
-    return replace(stated.result, n=group.n, std=group.std)
+    result = replace(stated.result, n=group.n, std=group.std)
+    if group.wander or group.rounding:
+        return result.beside(_own_result(group.as_printed(), unit, options).bound)
+    return result
 
 
 def _conclusion(outcome: Outcome, test: Message) -> Message:
@@ -266,71 +349,3 @@ def _kept_apart(analysis: Analysis, joined: joining.Joined, own: Sequence[Result
         notes=tuple(notes),
         steps=tuple(step for step in analysis.steps if step.name not in unbounded),
     )
-
-
-def _series_table(groups: Sequence[Group], own: Sequence[Result], unit: str) -> Table:
-    rows = tuple(
-        (
-            group.name,
-            group.n,
-            group.shown(unit),
-            *(
-                Quantity(figure, unit, digits=3) if figure else None
-                for figure in (group.std, group.std_error, result.systematic_bound, result.bound)
-            ),
-        )
-        for group, result in zip(groups, own, strict=True)
-    )
-    return Table(msg("Each series alone"), (msg("Series"), "n", "x̄", "S", "Sx̄", "Θ", "Δ"), rows)
-
-
-def _series_step(groups: Sequence[Group]) -> Step:
-    rows = tuple(
-        (
-            g.name,
-            g.n,
-            g.dof,
-            g.shown(),
-            Quantity(g.std),
-            Quantity(g.variance),
-            Quantity(g.std_error),
-        )
-        for g in groups
-    )
-    header = (msg("Series"), "nⱼ", "νⱼ", "x̄ⱼ", "Sⱼ", "Sⱼ²", "Sx̄ⱼ")
-    table = Table(msg("The L = {count} series", count=len(groups)), header, rows)
-    return Step("estimates", msg("Estimates"), tables=(table,))
-
-
-def _series_details(result: Result) -> dict[str, object]:
-    keys = ("name", "n", "value", "std", "std_error", "systematic_bound", "bound")
-    return {key: getattr(result, key) for key in keys}
-
-
-def _anova_details(anova: Anova) -> dict[str, object]:
-    keys = ("between_squares", "between_dof", "within_squares", "within_dof")
-    return {key: getattr(anova, key) for key in keys}
-
-
-def _charts(
-    groups: Sequence[Group], own: Sequence[Result], whole: Result | None, name: str
-) -> tuple[Chart, ...]:
-    """The means with their bounds, over the readings and the common result."""
-    layers: list[Layer] = []
-    if whole and whole.bound:
-        ends, level = np.array([-0.5, len(groups) - 0.5]), np.full(2, whole.value)
-        layers.append(Band(ends, level - whole.bound, level + whole.bound, msg("Common result")))
-    readings = [
-        group.origin + group.offsets[keep_extremes(group.offsets, 2000 // len(groups))]
-        for group in groups
-        if group.offsets is not None
-    ]
-    places = np.arange(len(groups), dtype=np.float64)
-    if len(readings) == len(groups):
-        beside = np.repeat(places - 0.12, [len(one) for one in readings])
-        layers.append(Points(beside, np.concatenate(readings), msg("Readings"), "muted"))
-    values, bounds = np.array([(result.value, result.bound) for result in own]).T
-    layers.append(Points(places, values, msg("Mean ± Δ"), error=bounds))
-    names = tuple(group.name for group in groups)
-    title = msg("Means of the series")
-    return (Chart("means", title, msg("Series"), name, tuple(layers), "", own[0].unit, names),)

@@ -61,7 +61,7 @@ def two_means(a: Group, b: Group, equal_scatter: bool, q: float) -> Statistic:
         std = math.sqrt(anova.within * (1 / a.n + 1 / b.n))
     else:
         std = math.hypot(a.std_error, b.std_error)
-        dof = effective_dof((group.std_error, group.dof) for group in (a, b))
+        dof = effective_dof((group.std_error, group.mean_dof) for group in (a, b))
     t = abs(a.centre - b.centre) / std
     return Statistic(t, critical.student_tail(q / 2, dof), (anova.within, std, dof))
 
@@ -71,7 +71,7 @@ def welch_anova(groups: Sequence[Group], q: float) -> Statistic:
     count, shares = len(groups), inverse_variance_shares(groups)
     centre = weighted_centre(groups, shares)
     a = math.fsum(((g.centre - centre) / g.std_error) ** 2 for g in groups) / (count - 1)
-    terms = ((1 - w) ** 2 / g.dof for g, w in zip(groups, shares, strict=True))
+    terms = ((1 - w) ** 2 / g.mean_dof for g, w in zip(groups, shares, strict=True))
     b = math.fsum(terms) / (count**2 - 1)
     point = q, count - 1, 1 / (3 * b)
     return Statistic(a / (1 + 2 * (count - 2) * b), critical.fisher(*point), (a, b, *point))

@@ -10,13 +10,18 @@ from processing.bounds import effective_dof
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Quantity, msg
+from processing.repeated.autocorrelation import Order
+from processing.repeated.coarse import rounding_error
 from processing.repeated.sample import Sample
 from processing.series import Component
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A series whose mean is `origin + centre`. One known only by its summary has no `offsets`."""
+    """A series whose mean is `origin + centre`. One known only by its summary has no `offsets`.
+
+    `wander` is there if its readings are not independent. `rounding` is among its `components`.
+    """
 
     name: str
     n: int
@@ -25,6 +30,8 @@ class Group:
     centre: float = 0.0
     components: tuple[Component, ...] = ()
     offsets: Floats | None = None
+    wander: Order | None = None
+    rounding: tuple[Component, ...] = ()
 
     def __post_init__(self) -> None:
         if self.n < 2 or not 1e-75 < self.std < 1e75:
@@ -37,17 +44,25 @@ class Group:
             )
 
     @classmethod
-    def of(cls, sample: Sample) -> Self:
+    def of(cls, sample: Sample, wander: Order | None = None) -> Self:
         series, centre = sample.series, sample.moments.mean
+        rounding = rounding_error(series, sample.mean, sample.std)
         return cls(
             series.name,
             sample.n,
             sample.std,
             series.origin,
             centre,
-            series.components,
+            (*series.components, *rounding),
             sample.offsets,
+            wander,
+            rounding,
         )
+
+    def as_printed(self) -> Self:
+        """As the handbook's formulas take it."""
+        components = tuple(part for part in self.components if part not in self.rounding)
+        return replace(self, components=components, wander=None, rounding=())
 
     def measured_from(self, origin: float) -> Self:
         """Origins are subtracted as the decimals they were written as, to keep every digit."""
@@ -69,7 +84,12 @@ class Group:
 
     @property
     def std_error(self) -> float:
-        return self.std / math.sqrt(self.n)
+        return self.wander.std_error if self.wander else self.std / math.sqrt(self.n)
+
+    @property
+    def mean_dof(self) -> int:
+        """Those of `std_error`."""
+        return self.wander.dof if self.wander else self.dof
 
     def shown(self, unit: str = "") -> Quantity:
         return Quantity(self.mean, unit, 6, self.std_error / 10)

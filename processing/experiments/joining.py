@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from processing.experiments import weights
 from processing.experiments.groups import (
     Anova,
     Group,
@@ -51,7 +52,7 @@ def pooled(groups: Sequence[Group], unit: str) -> Joined:
 
 
 def weighted(groups: Sequence[Group], unit: str) -> Joined:
-    """Unequal scatter: weights 1/Sx̄², with Welch–Satterthwaite degrees of freedom."""
+    """The handbook's weights, 1/Sx̄², with Welch–Satterthwaite degrees of freedom."""
     shares = inverse_variance_shares(groups)
     pairs = list(zip(groups, shares, strict=True))
     value = groups[0].origin + weighted_centre(groups, shares)
@@ -70,6 +71,40 @@ def weighted(groups: Sequence[Group], unit: str) -> Joined:
     rows = tuple((g.name, Quantity(g.std_error**-2), Quantity(share)) for g, share in pairs)
     table = Table(msg("Weights"), (msg("Series"), "pⱼ = 1/Sx̄²", "wⱼ = pⱼ/Σp"), rows)
     step = Step("weighted", msg("Weighted mean"), equations, (table,))
+    return Joined(value, std_error, dof, shares, step, {})
+
+
+def tempered(groups: Sequence[Group], unit: str) -> Joined:
+    """The weighted mean whose bound holds for short series, and for unequal limits of error."""
+    shares = weights.tempered_shares(groups)
+    value = groups[0].origin + weighted_centre(groups, shares)
+    std_error, dof = weights.tempered_scatter(groups, shares)
+    formulas = (
+        r"\sqrt{\sum g_{j}^{2} \cdot S_{\bar{x}j}^{2}}",
+        r"\frac{S_{\bar{x}}^{2}}{\sum g_{j}^{2} \cdot S_{\bar{x}j}^{2}/\nu_{j}}",
+    )
+    remarks = [
+        msg(
+            "The weights allow for each series' own SΘ. They go as 1/Sx̄ among series whose "
+            "scatter could differ by chance, and as 1/Sx̄² beyond that."
+        )
+    ]
+    if common := weights.common_wander(groups, shares, std_error, dof):
+        std_error, dof, formulas = common.std_error, common.dof, ("", "")
+        remarks.append(
+            msg("The series may wander together, so Sx̄ is that of their weighted mean row by row.")
+        )
+    equations = (
+        _mean_line(r"\sum g_{j} \cdot \bar{x}_{j}", value, std_error, unit),
+        Equation(r"S_{\bar{x}}", formulas[0], value=Quantity(std_error, unit)),
+        Equation(r"\nu", formulas[1], value=Quantity(dof)),
+    )
+    rows = tuple(
+        (g.name, Quantity(g.std_error), Quantity(own), Quantity(share))
+        for g, own, share in zip(groups, weights.own_systematic(groups), shares, strict=True)
+    )
+    table = Table(msg("Weights"), (msg("Series"), "Sx̄ⱼ", "SΘⱼ", "gⱼ"), rows)
+    step = Step("weighted", msg("Weighted mean"), equations, (table,), remarks=tuple(remarks))
     return Joined(value, std_error, dof, shares, step, {})
 
 

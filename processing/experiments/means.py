@@ -42,7 +42,7 @@ def two_means(first: Group, second: Group, equal_scatter: bool, q: float) -> Ste
     else:
         name, title, numbers = "welch", msg("Welch's t"), (first.std_error, second.std_error)
         formula, put_in = r"\sqrt{S_{\bar{x}1}^{2} + S_{\bar{x}2}^{2}}", r"\sqrt{#^{2} + #^{2}}"
-        dof_formula = r"\frac{S_{d}^{4}}{\sum S_{\bar{x}j}^{4}/(n_{j} - 1)}"
+        dof_formula = r"\frac{S_{d}^{4}}{\sum S_{\bar{x}j}^{4}/\nu_{j}}"
     t, means = r"\frac{|\bar{x}_{1} - \bar{x}_{2}|}{S_{d}}", (first.shown(), second.shown())
     lines = (
         Equation("S_{d}", formula, put_in, numbers, Quantity(std)),

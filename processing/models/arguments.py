@@ -22,6 +22,7 @@ from processing.montecarlo import Distribution
 from processing.option_types import SWITCH, OptionType, once_each
 from processing.options import Option, option
 from processing.repeated.criteria import Criterion
+from processing.repeated.dependence import may_be_sorted
 from processing.repeated.direct import direct
 from processing.repeated.options import OUTLIERS, DirectOptions, ModelOptions
 from processing.repeated.sample import Sample, estimates_step
@@ -84,6 +85,8 @@ class Findings:
     warnings: list[Message] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
     rejected: dict[str, tuple[Rejection, ...]] = field(default_factory=dict)
+    std_errors: dict[str, float] = field(default_factory=dict)
+    """Of the means of those series that are not independent."""
     paired: list[str] = field(default_factory=list)
 
 
@@ -96,6 +99,11 @@ class Batch:
     @property
     def n(self) -> int:
         return len(self.series[0])
+
+    @cached_property
+    def may_be_sorted(self) -> bool:
+        """Rows that were ranked by one column tell nothing of the order of any."""
+        return any(map(may_be_sorted, self.series))
 
     @cached_property
     def means(self) -> dict[str, float]:
@@ -130,16 +138,26 @@ class ErrorSource:
     batch: Batch | None = None
     joint: JointError | None = None
     """Of correlated inputs, which are one source."""
+    widening: float = 1.0
+    """Of a batch in the reduction method: the scatter of the rows' mean over their S/√n."""
 
 
-def screen(series: Series, options: IndirectOptions, findings: Findings) -> list[int]:
+def screen(
+    series: Series, options: IndirectOptions, findings: Findings, *, ranked: bool = False
+) -> list[int]:
     """Section 1 on one series, up to its estimates. Gives the numbers of the rows to drop."""
-    settings = DirectOptions(significance=options.significance, outliers=options.outliers)
+    settings = DirectOptions(
+        significance=options.significance,
+        outliers=options.outliers,
+        handbook=options.handbook or ranked,
+    )
     analysis = direct(replace(series, components=()), settings)
     steps = (step for step in analysis.steps if step.name not in _STEPS_OF_THE_BOUND)
     findings.steps += titled(series.name, steps)
     findings.warnings += [w for w in analysis.warnings if w != no_bound(series.name)]
     findings.rejected[series.name] = analysis.results[0].rejected or ()
+    if (result := analysis.results[0]).std_error and "dependent" in result.details:
+        findings.std_errors[series.name] = result.std_error
     return [rejection.number for rejection in findings.rejected[series.name]]
 
 
@@ -188,7 +206,11 @@ def screened_batches(
             findings.notes.append(msg("The series are taken as independent, not paired by row."))
         return [_unpaired(one, options, findings) for one in series]
     batch = paired_rows(series, findings)
-    rows = [row for one in batch.series for row in screen(one, options, findings)]
+    rows = [
+        row
+        for one in batch.series
+        for row in screen(one, options, findings, ranked=batch.may_be_sorted)
+    ]
     batch = drop_rows(batch, rows, findings)
     findings.paired = [one.name for one in series]
     if rows:

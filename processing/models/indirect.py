@@ -32,8 +32,10 @@ from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
 from processing.models.inputs import Input, from_result
 from processing.models.propagation import PartialError, Propagation, simulate_all
+from processing.models.wander import Allowance, allowance, with_allowance
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
 from processing.options import changed
+from processing.repeated.coarse import with_true_step
 from processing.results import Analysis, Result
 from processing.series import Series, row_numbers
 from processing.steps import Step, Table
@@ -66,7 +68,7 @@ def indirect(
     )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
     model = define(formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact)
-    series = [one for name in model.units if isinstance(one := given[name], Series)]
+    series = [with_true_step(one) for name in model.units if isinstance(one := given[name], Series)]
     inputs = [one for name in model.units if isinstance(one := given[name], Input)]
     findings = Findings(warnings=list(model.warnings), notes=list(model.notes))
     centre = {one.name: float(one.value) for one in inputs}
@@ -82,13 +84,17 @@ def indirect(
     correlated = _correlated(given.values(), model.units, groups, options)
     findings.warnings += _at_another_level(inputs, options.confidence)
     sources = error_sources(list(centre), batches, inputs, groups, options.confidence, correlated)
-    propagations = []
+    allowances = []
     for definition in model.definitions:
         rows = _row_values(definition, batches[0], centre) if options.reduction else None
-        propagations.append(Propagation(definition, centre, sources, options, rows))
+        allowances.append(allowance(Propagation(definition, centre, sources, options, rows)))
+    propagations = [found.propagation for found in allowances]
     doubted = [p for p in propagations if (not p.is_linear or options.monte_carlo) and p.draws]
     simulated = simulate_all(doubted, options.monte_carlo or MonteCarlo())
-    outcomes = [_state(p, simulated.get(p), batches, model.units, findings) for p in propagations]
+    outcomes = [
+        _state(found, simulated.get(found.propagation), batches, model.units, findings)
+        for found in allowances
+    ]
     return _assemble(outcomes, batches, pairs, model.units, findings)
 
 
@@ -180,8 +186,9 @@ def _reduce(
         reduced = Series.of(
             _row_values(definition, batch, centre), definition.name, definition.unit
         )
-        reduced = replace(reduced, numbers=row_numbers(batch.series[0]), resolution=None)
-        rejected += screen(reduced, options, findings)
+        first = batch.series[0]
+        reduced = replace(reduced, numbers=row_numbers(first), resolution=None, timed=first.timed)
+        rejected += screen(reduced, options, findings, ranked=batch.may_be_sorted)
     findings.notes.append(msg("Reduction method: the value is the mean of the rows' results."))
     return drop_rows(batch, rejected, findings)
 
@@ -213,12 +220,13 @@ def _test_correlations(
 
 
 def _state(
-    propagation: Propagation,
+    found: Allowance,
     simulation: MonteCarloResult | None,
     batches: Sequence[Batch],
     units: Mapping[str, str],
     findings: Findings,
 ) -> _Propagated:
+    propagation = found.propagation
     options, linear = propagation.options, propagation.is_linear
     if simulation and np.ptp(simulation.interval) <= 100 * propagation.rounding_error:
         linear, simulation = True, None
@@ -226,7 +234,8 @@ def _state(
         stated = statement.simulated_statement(propagation, simulation)
     else:
         stated = statement.linear_statement(propagation)
-    result = _with_counts(stated.result, propagation, batches, findings)
+    stated = with_allowance(stated, found)
+    result = _with_counts(stated.result, found.printed, batches, findings)
     partials = propagation.partial_errors(result.bound) if linear and result.bound else []
     steps = [statement.value_step(propagation, units, result.bound)]
     if result.bound:
@@ -323,7 +332,7 @@ def _assemble(
                 "unit": one.unit,
                 "value": batch.means[one.name],
                 "n": batch.n,
-                "std_error": float(np.linalg.norm(row)),
+                "std_error": findings.std_errors.get(one.name, float(np.linalg.norm(row))),
                 "rejected": [reading.value for reading in findings.rejected.get(one.name, ())],
             }
             for batch in batches

@@ -119,7 +119,10 @@ class Propagation:
         for source in self.sources:
             loading = self.gradient @ source.effects
             if source.batch and self.rows is not None:
-                loading = (self.rows - self.value) / math.sqrt(len(self.rows) * source.dof)
+                loading = (self.rows - self.value) / math.sqrt(
+                    len(self.rows) * (len(self.rows) - 1)
+                )
+                loading *= source.widening
             u = float(np.abs(loading).sum() if source.linear else np.linalg.norm(loading))
             readings = source.batch.n if source.batch else 4
             parts.append(Part(source, loading, u if u * readings**0.5 > self.rounding_error else 0))

@@ -165,7 +165,8 @@ def _scatter_of(propagation: Propagation, part: Part, symbol: str) -> list[Equat
     """The term c·S of each argument, then their sum with the correlations r between them."""
     unit = propagation.definition.unit
     if part.source.batch and propagation.rows is not None:
-        return [Equation(symbol, r"S_{\bar{x}}", value=Quantity(part.u, unit))]
+        own = r"S_{\bar{x}}" if part.source.widening == 1 else "u_{A}"
+        return [Equation(symbol, own, value=Quantity(part.u, unit))]
     scatters = ((part.source.effects**2).sum(axis=1) ** 0.5).tolist()
     terms = zip(propagation.centre, propagation.gradient.tolist(), scatters, strict=True)
     equations = [

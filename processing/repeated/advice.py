@@ -2,16 +2,15 @@
 
 import bisect
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
-from processing.bounds import Method, state_result, total_bound
+from processing.bounds import total_bound
 from processing.messages import Message, Quantity, msg
 from processing.record import round_result
 from processing.repeated.options import DirectOptions
 from processing.repeated.settling import limits_of
 from processing.results import Result
-from processing.series import Component
 
 FEWEST_TO_STOP = 10
 # To stop as soon as the bound dips under the target would pick the lucky moments. So readings that
@@ -58,7 +57,7 @@ def advice_for(
         return Advice(_without_target(result, options, better, growing), floor, helps)
     fewest = math.ceil(FEWEST_TO_HOLD * HOLD) if holding else FEWEST_TO_STOP
     if holding and result.bound <= target:
-        message = msg("The bound is within the target. The run goes on to see that it stays so.")
+        message = msg("The bound is within the target, and has yet to stay there as the run grows.")
         return Advice(message, floor, helps, max(fewest, math.ceil(n * math.sqrt(HOLD))))
     if target_reached(n, result.bound, target):
         return Advice(msg("The target bound is reached."), floor, helps, n, reached=True)
@@ -76,33 +75,6 @@ def advice_for(
     )
     return Advice(
         message, floor, helps, max(fewest, math.ceil(needed * HOLD)) if holding else needed
-    )
-
-
-def advise(
-    n: int,
-    std: float,
-    limits: list[float],
-    *,
-    target: float | None,
-    confidence: float,
-    method: Method,
-    unit: str,
-) -> Advice:
-    """The same from n and S alone."""
-    components = [Component("", limit) for limit in limits]
-    stated = state_result(
-        "",
-        unit,
-        0,
-        std_error=std / math.sqrt(n),
-        dof=n - 1,
-        components=components,
-        confidence=confidence,
-        method=method,
-    )
-    return advice_for(
-        replace(stated.result, n=n), DirectOptions(confidence=confidence, method=method), target
     )
 
 

@@ -53,6 +53,12 @@ class Order(NamedTuple):
     dof: int
     power: float
     growing: bool = False
+    widening: float = 1.0
+    """`std_error` over S/√n."""
+
+    def effective_count(self, n: int) -> float:
+        """How many independent readings would give the mean the same scatter."""
+        return max(1.0, n / self.widening**2)
 
 
 def neighbours(offsets: Floats, significance: float) -> Neighbours:
@@ -113,4 +119,4 @@ def examine_order(offsets: Floats, significance: float = 0.01, fitted: int = 1) 
     beyond = min(_NEXT_WAVES, whole) if _NEXT_WAVES in power else whole
     growing = dof == _FEWEST_WAVES and not level(beyond, _GROWTH_SIGNIFICANCE, [dof])
     std_error = max(plain, math.sqrt(power[dof] / dof / n))
-    return Order(near, slow, True, std_error, dof, power[dof], growing)
+    return Order(near, slow, True, std_error, dof, power[dof], growing, std_error / plain)

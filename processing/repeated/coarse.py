@@ -45,11 +45,10 @@ def _nearest(offsets: Floats, code: float) -> tuple[float, int]:
     return gap, sum(int((gaps(part) <= gap * (1 + 1e-6)).sum()) for part in stretches(offsets))
 
 
-def with_rounding(series: Series, mean: float, std: float) -> Series:
-    """With half a step as a further limit, unless the scatter or the other limits cover it."""
+def rounding_error(series: Series, mean: float, std: float) -> tuple[Component, ...]:
+    """Half a step as a further limit, unless the scatter or the other limits cover it."""
     step = series.resolution or 0.0
     covered = math.fsum(part.limit(mean) for part in series.components) >= step / 2 * (1 - 1e-6)
     if covered or not 0 < std <= _COARSE * step:
-        return series
-    rounding = Component(msg("Rounding to the step of the readings"), step / 2)
-    return replace(series, components=(*series.components, rounding))
+        return ()
+    return (Component(msg("Rounding to the step of the readings"), step / 2),)

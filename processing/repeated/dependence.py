@@ -61,13 +61,8 @@ def dependence(
     if allowed:
         equations += _slow_equations(sample, order)
     step = Step("dependence", title, tuple(equations), (), checks, (SLOW_WAVES,) * allowed)
-    warnings = _warnings(sample, order, handbook, ranked) if order.dependent else ()
+    warnings = dependence_warnings(name, n, order, handbook=handbook, ranked=ranked)
     return Dependence(step, warnings, order, allowed)
-
-
-def effective_count(sample: Sample, order: Order) -> float:
-    """How many independent readings would give the mean the same scatter."""
-    return max(1.0, (sample.std / order.std_error) ** 2)
 
 
 def _neighbour_equations(near: Neighbours, significance: float, n: int) -> list[Equation]:
@@ -117,8 +112,11 @@ def _wander_verdict(even: bool) -> Message:
     return msg("Slow changes are stronger than fast ones.")
 
 
-def _warnings(sample: Sample, order: Order, handbook: bool, ranked: bool) -> tuple[Message, ...]:
-    name = sample.series.name
+def dependence_warnings(
+    name: str, n: int, order: Order, *, handbook: bool = False, ranked: bool = False
+) -> tuple[Message, ...]:
+    if not order.dependent:
+        return ()
     if ranked:
         return (
             msg(
@@ -132,8 +130,8 @@ def _warnings(sample: Sample, order: Order, handbook: bool, ranked: bool) -> tup
         "{name}: the readings are correlated, wander or drift. The effective n is about "
         "{effective} of {n}.",
         name=name,
-        effective=round(effective_count(sample, order)),
-        n=sample.n,
+        effective=round(order.effective_count(n)),
+        n=n,
     )
     outcome = (
         msg("The handbook's bound does not allow for it, and is too small.")
@@ -141,10 +139,10 @@ def _warnings(sample: Sample, order: Order, handbook: bool, ranked: bool) -> tup
         else msg("The bound allows for it.")
     )
     told = msg("{problem} {hint}", problem=found, hint=outcome)
-    return (told, still_growing(name)) if order.growing else (told,)
+    return (told, _still_growing(name)) if order.growing else (told,)
 
 
-def still_growing(name: str) -> Message:
+def _still_growing(name: str) -> Message:
     return msg(
         "{name}: the scatter is still growing at the length of the series, and no bound can allow "
         "for changes slower than that. Let the set-up settle, or repeat the series later.",

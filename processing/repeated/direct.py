@@ -16,7 +16,6 @@ from processing.repeated.dependence import (
     Dependence,
     averaging_note,
     dependence,
-    effective_count,
     may_be_sorted,
 )
 from processing.repeated.histogram import (
@@ -102,7 +101,7 @@ def _with_estimates(
         **result.details,
         **shape(sample),
         "autocorrelation": found and found.neighbours.r,
-        "effective_n": effective_count(sample, found) if found and found.dependent else None,
+        "effective_n": found.effective_count(sample.n) if found and found.dependent else None,
         "histogram": grouped and histogram_details(sample, grouped),
     }
     return replace(

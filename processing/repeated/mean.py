@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from processing import bounds
 from processing.messages import Quantity, msg
-from processing.repeated.coarse import with_rounding
+from processing.repeated.coarse import rounding_error
 from processing.repeated.dependence import Dependence
 from processing.repeated.options import DirectOptions
 from processing.repeated.repeatability import KnownScatter, known_scatter
 from processing.repeated.sample import Sample
-from processing.series import Series
+from processing.series import Component
 from processing.steps import Equation
 
 
@@ -31,18 +31,17 @@ def state_mean(sample: Sample, found: Dependence, options: DirectOptions) -> bou
         known = known_scatter(sample, std, given.dof, q, enforced=options.handbook)
         printed = _Scatter(std / sample.n**0.5, given.dof)
         scatter = printed if known.holds or options.handbook else own
-    handbook = _state(sample, sample.series, printed, options)
+    handbook = _state(sample, printed, options)
     order = found.order if found.allowed_for else None
     if order and order.std_error >= (scatter.std_error or 0) * (1 - 1e-9):
         scatter = _Scatter(order.std_error, order.dof)
         # So few degrees of freedom cannot pass for many.
         options = replace(options, normal_quantile=False)
-    series = sample.series
-    if not options.handbook:
-        series = with_rounding(series, sample.mean, sample.std or (known.std if known else 0.0))
+    std = sample.std or (known.std if known else 0.0)
+    rounding = () if options.handbook else rounding_error(sample.series, sample.mean, std)
     stated = handbook
-    if scatter is not printed or series is not sample.series:
-        stated = bounds.beside_handbook(_state(sample, series, scatter, options), handbook)
+    if scatter is not printed or rounding:
+        stated = bounds.beside_handbook(_state(sample, scatter, options, rounding), handbook)
     if order:
         stated = bounds.with_wander(stated, growing=order.growing)
     if known:
@@ -53,15 +52,16 @@ def state_mean(sample: Sample, found: Dependence, options: DirectOptions) -> bou
 
 
 def _state(
-    sample: Sample, series: Series, scatter: _Scatter, options: DirectOptions
+    sample: Sample, scatter: _Scatter, options: DirectOptions, further: tuple[Component, ...] = ()
 ) -> bounds.Stated:
+    series = sample.series
     return bounds.state_result(
         series.name,
         series.unit,
         sample.mean,
         std_error=scatter.std_error,
         dof=scatter.dof,
-        components=series.components,
+        components=(*series.components, *further),
         confidence=options.confidence,
         rounding=options.rounding,
         method=options.composition,

@@ -45,7 +45,7 @@ def test_statistics_agree_with_scipy(sizes, ratio, seed):
         oracles["kruskal_wallis"] = stats.kruskal(*x).statistic
         if ratio > 1:
             oracles["welch_anova"] = stats.f_oneway(*x, equal_var=False).statistic
-    found = statistics(run(*x, ranks=True))
+    found = statistics(run(*x, ranks=True, handbook=True))
     assert {name: found[name] for name in oracles} == pytest.approx(oracles, abs=1e-9)
 
 
@@ -62,7 +62,7 @@ def test_unequal_scatter_gives_the_weighted_mean_with_each_instrument_by_its_sha
         [sample(5, 0.3, 9), sample(5.1, 1.2, 4)],
         [[Component("a", 0.1)], [Component("b", 0.4)]],
     )
-    (result,) = run(*x, components=own).results
+    (result,) = run(*x, components=own, handbook=True).results
     a, b = 36 / 37, 1 / 37
     assert (result.value, result.std_error) == pytest.approx((5 + 0.1 * b, 0.1 * a**0.5))
     assert result.dof == pytest.approx(1 / (a**2 / 8 + b**2 / 3))
@@ -71,6 +71,34 @@ def test_unequal_scatter_gives_the_weighted_mean_with_each_instrument_by_its_sha
     assert [line.limit for line in run(*x, components=one_meter)["x"].budget[1:]] == pytest.approx(
         [0.1]
     )
+
+
+def test_short_series_get_fairweathers_weights_with_the_handbooks_bound_beside():
+    x = sample(5, 0.2, 4), sample(5.1, 0.4, 4), sample(4.9, 1.6, 4)
+    result, weights = run(*x)["x"], np.array([10, 5, 1.25])
+    assert result.value == pytest.approx(np.average([5, 5.1, 4.9], weights=weights))
+    sums = np.random.default_rng(0).standard_t(3, (200_000, 3)).sum(axis=1)
+    assert result.bound == pytest.approx(np.quantile(abs(sums), 0.95) / weights.sum(), rel=0.05)
+    assert result.handbook_bound == run(*x, handbook=True)["x"].bound < result.bound
+
+
+def test_the_weighted_mean_of_many_short_series_holds_the_truth():
+    random, stds = np.random.default_rng(0), np.geomspace(1, 10, 8)
+    found = [compare([random.normal(0, std, 4) for std in stds])["x"] for _ in range(250)]
+    assert np.mean([abs(one.value) <= one.bound for one in found if one.bound]) > 0.91
+
+
+@pytest.mark.parametrize("std", [1e-4, 0.009, 0.09])
+def test_a_coarse_instrument_does_not_spoil_a_fine_one(std):
+    x = sample(10.003, std, 6), sample(10, 0.009, 6)
+    analysis = run(*x, components=[[Component("a", 0.5)], [Component("b", 0.002)]])
+    assert analysis["x"].bound == pytest.approx(analysis.details["series"][1]["bound"], rel=0.01)
+
+
+def test_one_instruments_limit_does_not_enter_the_weights():
+    x = sample(5, 0.3, 9), sample(5.1, 1.2, 4)
+    meter = [[Component("meter", 10, instrument="dmm")]] * 2
+    assert run(*x, components=meter)["x"].value == pytest.approx(run(*x)["x"].value)
 
 
 def test_unequal_means_get_no_common_bound():

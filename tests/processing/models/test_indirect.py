@@ -67,7 +67,9 @@ def test_random_problems_agree_with_gtc(seed):
     named = list(zip("abcdfg", leaves, strict=True))
     (first, y), (second, z) = random_formula(random, named), random_formula(random, named[::-1])
     found = indirect(
-        [f"y = {first}", f"z = {second}"], quantities, IndirectOptions(outliers="none")
+        [f"y = {first}", f"z = {second}"],
+        quantities,
+        IndirectOptions(outliers="none", handbook=True),
     )
     for result, expected in zip(found.results, (y, z), strict=True):
         ours = (result.value, result.gum.u, result.gum.dof)
