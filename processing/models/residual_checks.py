@@ -41,7 +41,7 @@ def _consistency(adjustment: Adjustment) -> tuple[Check, ...]:
             "bounds are too small. Check the uncertainties and the model.",
             factor=factor,
         )
-    title, squares = msg("Agreement with the given uncertainties (χ²)"), solution.sum_of_squares
+    title, squares = msg("Scatter beyond the given uncertainties (χ²)"), solution.sum_of_squares
     return (Check("chi_square", title, verdict, passed, squares, limit, allowed_for=allowed_for),)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -194,11 +195,17 @@ class _Certificate:
                 return "—"
             return self.language.decimal(f"{round_result(value, like, _UNCERTAINTY_DIGITS)[0]:f}")
 
+        def as_bound(size: float | None) -> str:
+            if size and self.calibration.rounding.round_up:
+                size = math.ceil(round(size * 10**places, 9)) / 10**places
+            return rounded(size)
+
         bound = state_deviation("Δt", point, self.calibration).result.bound or None
         return (
             rounded(round(point.t, places)),  # a tie falls as it does in the verdict
             rounded(point.signal, scale * abs(point.sensitivity) or scale),
-            *map(rounded, (point.deviation, point.expanded, bound)),
+            rounded(point.deviation),
+            *map(as_bound, (point.expanded, bound)),
             rounded(point.tolerance, min(scale, 0.1)),
             point_verdict(point),
         )
