@@ -15,7 +15,7 @@ _OVERLOAD = re.compile(
     r"|перегрузка|перегр\.?|обрыв)",
     re.IGNORECASE,
 )
-_MISSING = re.compile(r"[-–—−]{1,2}|-?nan|n/?a|#n/a|null|none|undefined|#?н/д", re.IGNORECASE)
+_MISSING = re.compile(r"[-–—−]{1,8}|-?nan|n/?a|#n/a|null|none|undefined|#?н/д", re.IGNORECASE)
 DATE = r"(?:\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./](?:\d{4}|\d\d))"
 CLOCK = r"\d+:\d\d(?::\d\d)?(?:[.,:]\d+)?(?: ?[AP]M)?(?:Z| ?[+-]\d\d:?\d\d)?"
 _TIME = re.compile(rf"{DATE}(?:[ T_]+{CLOCK})?|{CLOCK}")
@@ -24,8 +24,8 @@ GROUPED = {
     ".": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+−–]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
-_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s.,()\[\]]{1,10}(?: (?:AC\+DC|[AD]C|[CF]))?)")
-_LIST_ITEM = re.compile(r"\d+\)")
+_WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([^\d\s.,()\[\]]{1,10}(?:\s(?:AC\+DC|[AD]C|[CF]))?)")
+_LIST_ITEM = re.compile(r"\d+[):]")
 _LIKE_DIGITS = "OoОоlIЗб"
 _MISTYPED = re.compile(
     rf"""
@@ -77,12 +77,17 @@ def is_number(cell: str) -> bool:
 
 
 def is_overload(cell: str) -> bool:
-    marker, _, unit = cell.partition(" ")
-    return bool(_OVERLOAD.fullmatch(cell) or (_OVERLOAD.fullmatch(marker) and known_unit(unit)))
+    return _is_marker(_OVERLOAD, cell)
 
 
 def is_missing(cell: str) -> bool:
-    return bool(_MISSING.fullmatch(cell))
+    return _is_marker(_MISSING, cell)
+
+
+def _is_marker(markers: re.Pattern[str], cell: str) -> bool:
+    """A meter may write its unit after it: `OL V DC`."""
+    first, _, unit = cell.partition(" ")
+    return bool(markers.fullmatch(cell) or (markers.fullmatch(first) and known_unit(unit)))
 
 
 def numeral(cell: str, mark: str | None) -> str | None:

@@ -38,6 +38,7 @@ _STATUS = re.compile(
     r"(?![^\W\d_])",
     re.IGNORECASE,
 )
+_OFTEN_STATUS = re.compile(r"err|fault|valid|limit|quality|qc|ошибк", re.IGNORECASE)
 _LIKE_READING = re.compile(r"\d[.,]?\d|^\W*\d")
 _MOST_HEADINGS = 3
 _UNIX_TIME = 1e9
@@ -85,7 +86,7 @@ def find_columns(body: Grid, layout: Layout, notation: Notation) -> tuple[Column
     drafts = [draft for draft in drafts if draft.sample or draft.name]
     kinds = [draft.holds for draft in drafts]
     numeric = [draft for draft, kind in zip(drafts, kinds, strict=True) if kind is ColumnKind.DATA]
-    auxiliary = _auxiliary(numeric, alone=len(drafts) == 1)
+    auxiliary = _auxiliary(numeric, alone=len(drafts) == 1, texts=ColumnKind.TEXT in kinds)
     columns = []
     for index, draft in enumerate(drafts):
         name = draft.name or (f"x{index + 1}" if len(drafts) > 1 else "x")
@@ -170,7 +171,9 @@ def _units_beside(following: Sequence[_Draft]) -> _Draft | None:
     return None
 
 
-def _auxiliary(numeric: Sequence[_Draft], alone: bool) -> dict[int, tuple[ColumnKind, bool]]:
+def _auxiliary(
+    numeric: Sequence[_Draft], alone: bool, texts: bool
+) -> dict[int, tuple[ColumnKind, bool]]:
     """Numeric columns that count rows, tell time or hold states, and whether that is sure.
 
     If that would leave no data, the likeliest of them is data after all.
@@ -180,7 +183,7 @@ def _auxiliary(numeric: Sequence[_Draft], alone: bool) -> dict[int, tuple[Column
         others = [other for other in numeric if other is not draft]
         if verdict := _status(draft) or _numbering(draft, others) or _time(draft):
             found[draft.position] = verdict
-    possible = [p for p in reversed(found) if alone or _may_be_data(*found[p])]
+    possible = [p for p in reversed(found) if alone or _may_be_data(*found[p], texts)]
     if possible and len(found) == len(numeric):
         del found[min(possible, key=lambda position: found[position][1])]
     # Where the readings could not be read, a counter must not pass for them.
@@ -190,8 +193,9 @@ def _auxiliary(numeric: Sequence[_Draft], alone: bool) -> dict[int, tuple[Column
     return found
 
 
-def _may_be_data(kind: ColumnKind, sure: bool) -> bool:
-    return not sure and kind is not ColumnKind.STATUS
+def _may_be_data(kind: ColumnKind, sure: bool, texts: bool) -> bool:
+    """Beside `texts`, which may be readings that were not understood, a sure clock is one."""
+    return kind is not ColumnKind.STATUS and (not sure or (kind is ColumnKind.TIME and not texts))
 
 
 def _counts_rows(draft: _Draft) -> bool:
@@ -203,7 +207,9 @@ def _counts_rows(draft: _Draft) -> bool:
 
 
 def _status(draft: _Draft) -> tuple[ColumnKind, bool] | None:
-    if draft.unit or not _STATUS.search(draft.name) or not all(map(float.is_integer, draft.values)):
+    flag = _OFTEN_STATUS.search(draft.name) and set(draft.values) <= {0, 1}
+    coded = _STATUS.search(draft.name) and all(map(float.is_integer, draft.values))
+    if draft.unit or not (flag or coded):
         return None
     cells = draft.rows.column(draft.position).distinct()
     return ColumnKind.STATUS, not any(float(numeral(cell, None) or 0) for cell in cells)

@@ -16,7 +16,7 @@ _REMARK = re.compile(r"(?<=\d)[ \t]+# [^\n]*")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _ANY_DELIMITER = re.compile(r"[,;\s]+")
 # QCoDeS writes the names, their labels in quotes, and the numbers of points.
-_QCODES = re.compile(r'^# ?([^"\n]+\n)# ?("[^\n]*"[ \t]*\n)#[ \t\d]+$', re.MULTILINE)
+_QCODES = re.compile(r'^# ?([^"\n]+\n)(?:# ?|(?="# ""))("[^\n]*\n)#[ \t,;\d]+$', re.MULTILINE)
 _HEAD_LENGTH = 1 << 16
 _LONGEST_LINE = 1000
 
@@ -73,7 +73,9 @@ def _headers(comments: dict[int, str], below: str) -> dict[int, str]:
     """Comments with a word for each column, else the last if it has no more: `# t E`."""
     cells = _words(below)
     kinds = set(map(kind_of, cells))
-    if Kind.NUMBER not in kinds or Kind.TEXT in kinds or not comments:
+    if not comments or not any(
+        is_number(c) and not (c.isdigit() and Kind.TEXT in kinds) for c in cells
+    ):
         return {}
     for delimiter in "\t;,":
         count = below.strip().count(delimiter)
@@ -81,7 +83,7 @@ def _headers(comments: dict[int, str], below: str) -> dict[int, str]:
         if count and alike and (delimiter != "," or "." in below):
             return alike
     place, last = comments.popitem()
-    if any(map(is_number, _words(last))):
+    if Kind.TEXT in kinds or any(map(is_number, _words(last))):
         return {}
     names, width = len(split_spaced(last)), len(split_spaced(below))
     if names + 1 == width and cells[0] in ("0", "1"):

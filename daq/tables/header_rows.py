@@ -92,7 +92,8 @@ def headings_of(header: HeaderRows, above: Sequence[Row]) -> tuple[ColumnHeading
         name, unit = parse_heading(own)
         stated = units.cell(position) if units else ""
         if stated != _CAMPBELL_UNITS.get(name):
-            unit = unit or (stated if (known := lone_unit(stated)) is None else known)
+            known = lone_unit(stated)
+            unit = (known_unit(unit) and unit) or known or unit or (stated if known is None else "")
         unit = unit or next(filter(None, (known_unit(parse_heading(a)[1]) for a in aliases)), "")
         headings.append(ColumnHeading(name, unit, (own, *aliases)))
     alike = Counter(heading[:2] for heading in headings)

@@ -16,13 +16,14 @@ _REMARK = re.compile(
     r"|^(?:trigger|ref|dut|raw|avg|ave|mean|last|max|set|meas|calc|inner|outer)\.?$",
     re.IGNORECASE,
 )
+_INDEX = re.compile(r"(?!10+$)\d{1,3}(?:,\d{1,3})*|10")
 _CAPITALISED = re.compile(r"[A-ZА-Я][a-zа-я]{4}")
 _UNIT_WORD = re.compile(
     r"s$|^(?:kilo|m[ie]\w{3}|nano|deg|кило|микро|милли|град|дел)|volt|ohm|amp|met[er]|count|cent",
     re.IGNORECASE,
 )
 _SHORT_NAME = re.compile(r"^(.+?) - |<([^<>]+)>|(?<![\d.,])(\d+)(?![.,]?\d)")
-_LAST_WORD = re.compile(r"(?:[ _](?=[^\s_/]{2})|/)([^\s_/]+)$")
+_LAST_WORD = re.compile(r"(?:(?:^|[ _])(?=[^\s_/]{2})|/)([^\s_/]+)$")
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 # Units out of a heading that was typed in small letters.
 _LOWERED = re.compile(r"[kmuµ][vaw]|[kmuµ]?ω|(?:мк|[км])?[ва]")
@@ -41,13 +42,18 @@ _METER_UNITS = {
     **dict.fromkeys(("ohm", "ohms"), "Ω"),
     **dict.fromkeys(("degc", "degreesc", "*c", "celsius"), "°C"),
     **dict.fromkeys(("degreesf", "*f"), "°F"),
+    "mka": "µA",
+    "mkv": "µV",
+    "dbm": "dBm",
+    "dbv": "dBV",
+    "%rh": "%RH",
     **dict.fromkeys(("sec", "seconds"), "s"),
 }
 
 
 def known_unit(text: str) -> str | None:
     """The symbol of a unit as people and loggers write it, or None if it is not one."""
-    text = text.strip().removesuffix("+DC")
+    text = " ".join(text.split()).removesuffix("+DC")
     if not text or len(text) > _LONGEST:
         return None
     spelled = _METER_UNITS.get(text.replace(" ", "").casefold())
@@ -67,6 +73,8 @@ def parse_heading(heading: str) -> tuple[str, str]:
         name, unit = bracketed[1].rstrip(" ,"), (bracketed[2] or bracketed[3] or "").strip()
         if symbol := known_unit(unit.upper() if unit in ("v", "w") else unit):
             return name, symbol
+        if _INDEX.fullmatch(unit):
+            return heading, ""
         before = parse_heading(name)
         return before if known_unit(before[1]) or _is_remark(unit) else (name, unit.strip("-–—"))
     for pattern in _TRAILING:

@@ -67,7 +67,8 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         for row in islice(grid.filled_rows(), SURVEYED_ROWS)
         if not is_rule(row)
     ]
-    if stated := header_row is None and (grid.names_row or campbell_names(head)):
+    known = grid.names_row if any(row.number == grid.names_row for row in head) else None
+    if stated := header_row is None and (known or campbell_names(head)):
         header_row = stated
     shape = _usual_shape([row for row in head if row.number > (header_row or 0)][-_SAMPLE_ROWS:])
     if header_row is not None:

@@ -10,13 +10,15 @@ import numpy as np
 
 from daq.tables.cells import CLOCK, DATE
 from daq.tables.grid import Grid, joined
-from daq.tables.headings import known_unit, parse_heading
+from daq.tables.headings import known_unit
 from daq.tables.options import limit_cells
 from processing.messages import msg
 from processing.series import listed
 
 _TIME = rf"(?:{DATE}[ T_]+)?{CLOCK}"
-_STAMP = re.compile(rf"\s*(?:\[\s*({_TIME}|[\d.]+)\]|({_TIME}))\s*(?:->|[>|,;:-](?!\d))?")
+_STAMP = re.compile(
+    rf"\s*(?:\[\s*({_TIME}|[\d.]+)\]|({_TIME}|\d+(?=[,;\s])))\s*(?:->|[>|,;:-](?!\d))?"
+)
 ARROW = re.compile(rf"^({_TIME}) -> ?(.*)", re.MULTILINE)
 _VALUE = re.compile(
     r"[:=]\s*([-+−]?(?:\.?\d(?:[\d.:/]|,(?=\d)|e[-+]?\d)*|(?:nan|inf|ovf|null)\b))", re.IGNORECASE
@@ -25,6 +27,7 @@ _VALUE = re.compile(
 _CLOCK_IN_NAME = re.compile(r"[^:=]*(?<!\w)\d\d?:\d\d(?![.,]?\d)|[^:=]*\d:\d\d:\d\d")
 _UNIT = re.compile(r"\s*((?:deg\w* (?=[CF]\b))?[^\s,;|]*(?: [AD]C\b)?)(.*)")
 _GAP = re.compile(r"[,;|\t]|  ")
+_CELLS = re.compile(r"[;\t]|,(?! )|, [-+]?\d")
 _DIGIT = re.compile(r"\d")
 _PUNCTUATION = str.maketrans("", "", '{}">')
 _LONGEST_LINE = 2000
@@ -111,7 +114,7 @@ def _parsed(line: str) -> _Line:
     if len(text) > _LONGEST_LINE or _CLOCK_IN_NAME.match(text):
         return _Line(time, {}, text)
     name, *pieces = _VALUE.split(text.translate(_PUNCTUATION).strip())
-    if not pieces or not name[:1].isalpha() or re.search("[,;\t]", parse_heading(name)[0]):
+    if not pieces or not name[:1].isalpha() or _CELLS.search(name):
         return _Line(time, {}, text)
     values: dict[_Label, tuple[str, str]] = {}
     unread = ""
@@ -121,8 +124,9 @@ def _parsed(line: str) -> _Line:
         unit = known_unit(word) or ""
         if not unit and _DIGIT.search(word):
             value, word = value + pieces[index + 1].removesuffix(rest), ""
-        turn = sum(other[:2] == (name.strip(), unit) for other in values)
-        values[_Label(name.strip(), unit, turn)] = (value, "" if unit else word)
+        name = " ".join(name.split())
+        turn = sum(other[:2] == (name, unit) for other in values)
+        values[_Label(name, unit, turn)] = (value, "" if unit else word)
         *skipped, name = [rest, ""] if last else _GAP.split(rest.strip())
         unread += "".join(skipped)
     return _Line(time, values, unread)

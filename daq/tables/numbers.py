@@ -5,8 +5,10 @@ converted together. So a million cells and three take the same path.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 
@@ -16,8 +18,9 @@ from daq.tables.grid import AlikeCells, Cells, Codes, Places
 from daq.tables.notes import RowNumbers, excerpt
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import Message, msg, unit_text
 from processing.series import Series, listed
+from processing.units import parse_unit
 
 # SCPI meters send ±9.9E+37 for an overload and 9.91E+37 for "not a number".
 _OVERLOAD_FROM, _OVERLOAD_TO = 9.9e37, 1e38
@@ -51,7 +54,8 @@ def read_numbers(
     mark, doubt = decimal_mark(cells, present, rows, notation)
     values = np.full(len(cells), np.nan)
     powers = np.zeros(len(cells), dtype=np.int32)
-    empty, missing = np.zeros((2, len(cells)), dtype=np.bool_)
+    empty, missing, converted = np.zeros((3, len(cells)), dtype=np.bool_)
+    exact = partial(_exact, mark=mark, unit=unit)
     for group in groups:
         if not group.text:
             empty[group.places] = True
@@ -59,8 +63,9 @@ def read_numbers(
             missing[group.places] = True
         elif is_overload(group.text):
             values[group.places] = _OVERLOAD_FROM
-        elif split_unit(group.text)[1]:
-            values[group.places] = np.inf
+        elif (typed := split_unit(group.text)[1]) or _TIMES.search(group.text):
+            converted[group.places] = bool(typed)
+            values[group.places], powers[group.places] = _one_by_one(cells[group.places], exact)
         else:
             values[group.places], powers[group.places] = _converted(group, mark)
     sizes = np.abs(values)
@@ -70,9 +75,10 @@ def read_numbers(
     overload = (sizes >= _OVERLOAD_FROM) & (sizes <= _OVERLOAD_TO)
     kept = np.flatnonzero(~(overload | empty | missing))
     finest = int(powers[kept].min()) if len(kept) else 0
-    origin, offsets = _centred(values[kept], finest, cells, kept, mark)
+    origin, offsets = _centred(values[kept], finest, cells, kept, exact)
     resolution = float(f"1e{finest}") if abs(finest) < _SMALLEST_POWER else None
-    notes = (doubt, _overloads(name, rows[overload]), _gaps(name, cells[missing], rows[missing]))
+    left_out = (_overloads(name, rows[overload]), _gaps(name, cells[missing], rows[missing]))
+    notes = (doubt, *left_out, _conversions(name, unit, rows[converted]))
     series = Series(name, origin, offsets, unit, resolution)
     return ParsedNumbers(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
 
@@ -87,8 +93,7 @@ def _converted(group: AlikeCells, mark: str | None) -> tuple[Floats | float, Pla
     """The values, infinite for what is not a number, and the power of ten of each last digit."""
     pattern = numeral(group.text, mark)
     if pattern is None:
-        # The pattern hides the ten of 3,01·10^-3.
-        return _one_by_one(group, mark) if _TIMES.search(group.text) else (np.inf, 0)
+        return np.inf, 0
     digits = group.codes[:, group.codes[0] - np.uint8(ord("0")) < 10]
     mantissa, _, exponent = pattern.lower().partition("e")
     count = mantissa.count("1")
@@ -106,9 +111,21 @@ def _converted(group: AlikeCells, mark: str | None) -> tuple[Floats | float, Pla
     return values, powers
 
 
-def _one_by_one(group: AlikeCells, mark: str | None) -> tuple[Floats, Places]:
-    cells = (split_unit(codes.tobytes().decode().strip())[0] for codes in group.codes)
-    numbers = [Decimal(numeral(cell, mark) or "inf") for cell in cells]
+def _exact(cell: str, mark: str | None, unit: str) -> Decimal:
+    """Infinite for what is not a number. A meter that changes its range writes mV among V."""
+    written, typed = split_unit(cell)
+    number = Decimal(numeral(written, mark) or "inf")
+    if typed is None or typed == unit:
+        return number
+    own, wanted = parse_unit(typed), parse_unit(unit)
+    if own.unprefixed() != wanted.unprefixed():
+        return Decimal("inf")
+    return number.scaleb(round(np.log10(own.factor_to(wanted))))
+
+
+def _one_by_one(cells: Cells, exact: Callable[[str], Decimal]) -> tuple[Floats, Places]:
+    """For cells that their pattern does not settle: it hides the ten of 3,01·10^-3."""
+    numbers = [exact(cell) for cell in cells]
     powers = [int(number.as_tuple().exponent) if number.is_finite() else 0 for number in numbers]
     return np.array(numbers, dtype=np.float64), np.array(powers)
 
@@ -131,7 +148,7 @@ def _parsed(pattern: str, digits: Codes) -> Floats:
 
 
 def _centred(
-    values: Floats, finest: int, cells: Cells, kept: Places, mark: str | None
+    values: Floats, finest: int, cells: Cells, kept: Places, exact: Callable[[str], Decimal]
 ) -> tuple[float, Floats]:
     """An origin and exact offsets from it. Widely spread values are exact as they are."""
     if not len(values):
@@ -147,7 +164,7 @@ def _centred(
             return origin, (steps - steps[0]) / scale
     if len(values) > _MOST_DECIMALS and high - low > _FINE_SCATTER * largest:
         return origin, values - origin
-    written = [Decimal(str(numeral(split_unit(cell)[0], mark))) for cell in cells[kept]]
+    written = [exact(cell) for cell in cells[kept]]
     return origin, np.array([float(reading - written[0]) for reading in written])
 
 
@@ -176,6 +193,17 @@ def _overloads(name: str, rows: RowNumbers) -> Message | None:
     if not len(rows):
         return None
     return msg("{name}: overloads were left out. Rows: {rows}.", name=name, rows=listed(rows))
+
+
+def _conversions(name: str, unit: str, rows: RowNumbers) -> Message | None:
+    if not len(rows):
+        return None
+    return msg(
+        "{name}: readings with another prefix were converted to {unit}. Rows: {rows}.",
+        name=name,
+        unit=unit_text(unit),
+        rows=listed(rows),
+    )
 
 
 def _gaps(name: str, cells: Cells, rows: RowNumbers) -> Message | None:

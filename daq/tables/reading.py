@@ -17,6 +17,7 @@ from daq.tables.decoding import decode
 from daq.tables.delimited import text_grid
 from daq.tables.direction import runs_along_rows, transposed
 from daq.tables.grid import Grid
+from daq.tables.header_rows import campbell_names
 from daq.tables.headings import known_unit, parse_heading
 from daq.tables.layout import Layout, find_layout, header_above
 from daq.tables.long_form import channel_columns, is_long_form, is_simulated
@@ -24,7 +25,6 @@ from daq.tables.options import (
     DEFAULT_OPTIONS,
     MAX_COLUMNS,
     MAX_FILE_BYTES,
-    MAX_HEADER_ROW,
     TableOptions,
     limit_bytes,
 )
@@ -205,6 +205,8 @@ def _located(sheet: Grid, options: TableOptions) -> tuple[Grid, Layout, Message 
 
 def _cut(grid: Grid, cells: CellRange, options: TableOptions) -> tuple[Grid, Grid]:
     """The part of their table that is above the cells, and the cells."""
+    if names_row := campbell_names(list(grid[:_SAMPLE_ROWS].filled_rows())):
+        grid = replace(grid, names_row=names_row)
     ends = grid[np.flatnonzero((np.diff(grid.numbers) > 1) & (grid.numbers[:-1] < cells.top))]
     grid = grid[grid.numbers > ends.numbers[ends.numeric_counts() > 0].max(initial=-1)]
     grid = grid.between(cells.left, cells.right)
@@ -213,8 +215,6 @@ def _cut(grid: Grid, cells: CellRange, options: TableOptions) -> tuple[Grid, Gri
         raise InputError(msg("These cells are empty. Check {@cells}."))
     if not options.by_rows:
         inside |= grid.numbers == options.header_row
-    if grid.names_row not in grid.numbers[inside][:MAX_HEADER_ROW].tolist():
-        grid = replace(grid, names_row=None)
     return grid[grid.numbers < cells.top], grid[inside]
 
 

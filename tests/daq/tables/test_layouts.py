@@ -128,7 +128,7 @@ def test_a_mistyped_cell_is_an_error_that_names_its_row(cell, row, header):
         ("E\n1.5\n1.6 1.7\n1.8\n", "Row 3 (“1.6 1.7”) has more cells"),
         ('n,E,note\n1,1.5,"\n2,1.6,\n3,1.7,"\n', "Row 2: a quotation mark is not closed"),
         ("E,Unit\n1.5,V\n1600,mV\n", "Row 3: the unit is “mV”"),
-        ("n;E (V)\n1;1.5 V\n2;1600 mV\n", "Row 3, column “E”: “1600 mV”"),
+        ("n;E (V)\n1;1.5 V\n2;1600 mA\n", "Row 3, column “E”: “1600 mA”"),
         ("E\n1500 mV\n1.6\n1.7\n", "Row 2"),
         ("E\n１．５\n1.6\n1.7\n", "Row 2, column “E”"),
         ("№,E\n1,Err\n2,Err\n3,Err\n", "No column holds readings"),

@@ -1,5 +1,8 @@
 """Files in the layouts of loggers, serial monitors and students' sheets."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 from daq.tables import ColumnKind, read_table
@@ -41,6 +44,14 @@ FORMS = {
         "",
     ),
     "TOA5, odd unit": (lines(CAMPBELL + "TS,RN,NTU\n,,Max\n", CAMPBELL_ROW), None, "Rs", "NTU"),
+    "TOA5, an array": (
+        lines("TIMESTAMP,RECORD,T(1),T(2)\nTS,RN,Deg C,Deg C\n,,Smp,Smp\n", "9:0{n},{n},2.{n},{x}"),
+        *("T(2)", "T(2)", "°C"),
+    ),
+    "log with milliseconds": (lines("", "{n}000,Temp: {x}"), None, "Temp", ""),
+    "numbered lines": (lines("", "Reading {n}: {x}"), None, "x3", ""),
+    "flags": (lines("U,Error,Limit 1\n", "{x},0,0"), None, "U", ""),
+    "dashes and a unit": (lines("n;P\n", "{n};{c} dBm", "4;---- dBm"), None, "P", "dBm"),
     "QCoDeS": (
         lines('# dac_set\tg_set\tdmm_v\n# "DAC"\t"Gate 1"\t"Meter (V)"\n# 1\t3\n', "5\t{n}\t{x}"),
         *("Meter", "dmm_v", "V"),
@@ -122,6 +133,17 @@ def test_a_power_of_ten_is_a_number(cell):
     assert (values(series), series.resolution) == ([0.00301, 0.00299, 15], 1e-5)
 
 
+def test_chosen_cells_keep_the_name_and_the_unit_of_a_header_of_several_rows():
+    series, _ = table(FORMS["TOA5"][0], cells="C6:C7").series()
+    assert (series.name, series.unit, values(series)) == ("Rs", "kΩ", X[1:])
+
+
+def test_a_meter_may_change_its_range():
+    series, warnings = table("n;U\n1;999,1 mV DC\n2;1,0003 V DC\n3;998,0 mV DC\n").series()
+    assert (values(series), series.unit, series.resolution) == ([999.1, 1000.3, 998], "mV", 0.1)
+    assert "converted to mV. Rows: 3." in said(warnings)
+
+
 def test_a_power_of_anything_else_is_not():
     assert "Row 3" in refusal("I\n3,01·10^-3\n3,01·20^-3\n3,02·10^-3\n")
 
@@ -189,6 +211,7 @@ def test_readings_above_the_given_header_are_named():
         ("d (Microns)", "mm", "“Microns”, which is not a known unit"),
         ("U (x1000 V)", "V", "not a known unit"),
         ("R_kOhm", "Ohm", "suggests readings in kΩ"),
+        ("mV", "V", "suggests readings in mV"),
         ("U/mV", "V", "suggests readings in mV"),
     ],
 )
@@ -213,3 +236,16 @@ def test_an_unknown_is_not_taken_for_a_column_in_another_case(cli, tmp_path):
 def test_a_column_is_chosen_from_python_in_the_last_table(tmp_path):
     (tmp_path / "a.csv").write_text("a\n1.5\n1.6\n\nt,b\n0.1,2.5\n0.2,2.6\n", encoding="utf-8")
     assert values(read_table(tmp_path / "a.csv").series("b").series) == [2.5, 2.6]
+
+
+def test_the_files_from_the_field(cli, shared, monkeypatch):
+    monkeypatch.chdir(shared / "cases" / "field" / "files")
+    cases = json.loads(Path("expected.json").read_text(encoding="utf-8"))["cases"]
+    for case in cases:
+        done = cli(*case["args"], "--json")
+        if done.status or "refusal" in case:
+            assert done.status == 2, case
+            assert case.get("refusal", case.get("or_refusal", "no refusal")) in done.err, case
+            continue
+        result = next(r for r in done.json["results"] if r["name"] == case.get("name", r["name"]))
+        assert {key: result[key] for key in case["expect"]} == pytest.approx(case["expect"]), case

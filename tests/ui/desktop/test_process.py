@@ -43,7 +43,7 @@ def test_a_dropped_file_is_previewed_processed_and_reported(user, tmp_path):
     )
     user.settle()
     page = user.page
-    assert page.preview.grid.item(0, 0).text() == "55,2"
+    assert page.preview.grid.cells.index(1, 0).data() == "55,2"
     assert "Choose one with “Column”" in page.problem.label.text()
     user.fill(page.form, {"column": "l (cm)", "class": "0,2", "range": "150"})
     result = page.processed.analysis["l"]
@@ -74,7 +74,7 @@ def test_rows_left_out_of_one_table_are_not_left_out_of_the_next(user):
     process(user, "Direct measurement", "x\n1\n2\n3\n6", {})
     grid = user.page.preview.grid
     assert grid.verticalHeader().isVisible()
-    assert (grid.verticalHeaderItem(3).text(), grid.item(3, 0).text()) == ("5", "6")
+    assert (grid.cells.headerData(4, Qt.Vertical), grid.cells.index(4, 0).data()) == ("5", "6")
     user.click("More settings")
     user.fill(user.page.form, {"exclude": "5=slip"})
     assert user.result()["x"].value == 2
@@ -197,3 +197,75 @@ def test_rows_left_out_of_one_sheet_are_not_left_out_of_another(user, tmp_path):
     assert user.result()["x"].value == 2
     user.fill(page.preview.form, {"sheet": "next"})
     assert user.result()["x"].value == 4
+
+
+def click_cell(user, row, column, modifier=Qt.NoModifier):
+    grid = user.page.preview.grid
+    spot = grid.visualRect(grid.cells.index(row, column)).center()
+    user.bot.mouseClick(grid.viewport(), Qt.LeftButton, modifier, spot)
+
+
+def type_cells(user, *texts):
+    for text in texts:
+        for letter in text:
+            user.type(letter)
+        user.press(Qt.Key_Return)
+        user.settle()
+
+
+def shading(user, rows, columns):
+    cells = user.page.preview.grid.cells
+    return [[cells.part(row, column) for column in range(columns)] for row in range(rows)]
+
+
+def test_cells_are_chosen_in_a_shaded_preview(user, tmp_path):
+    (tmp_path / "a.csv").write_text("n;U\n;mV\n1;1,5\n2;1,7\n3;1,9\n\nn;I\n1;7,1\n2;7,3\n", "utf-8")
+    page = user.open(tmp_path / "a.csv")
+    assert "several tables" in page.problem.label.text()
+    click_cell(user, 2, 1)
+    user.type("9")
+    assert not page.preview.use.isEnabled()
+    click_cell(user, 3, 1, Qt.ShiftModifier)
+    user.click("Use the selected cells")
+    user.settle()
+    assert page.preview.form["cells"] == "B3:B4"
+    assert (user.result()["U"].value, user.result()["U"].unit) == (pytest.approx(1.6), "mV")
+    assert [row[1] for row in shading(user, 5, 2)] == ["names", "units", *["readings"] * 2, None]
+    user.click("Use all the cells")
+    user.settle()
+    assert page.processed is None
+
+
+def test_series_along_the_rows_are_shaded_along_them(user):
+    page = user.go("process")
+    QApplication.clipboard().setText("U\t1.5\t1.7\t1.9\n")
+    user.click("Paste")
+    user.settle()
+    assert "“Series run along the rows”" in page.problem.label.text()
+    user.click("If the table is read wrongly")
+    user.click("Series run along the rows")
+    assert user.result()["U"].value == pytest.approx(1.7)
+    assert shading(user, 1, 5) == [["names", *["readings"] * 3, None]]
+
+
+def test_a_pasted_table_is_mended_in_place(user):
+    page = user.go("process")
+    QApplication.clipboard().setText("U\n1.5\n1.O\n1.9\n7\n")
+    user.click("Paste")
+    user.settle()
+    assert "Row 3" in page.problem.label.text()
+    click_cell(user, 2, 0)
+    type_cells(user, "1.7")
+    click_cell(user, 4, 0)
+    user.press(Qt.Key_Delete)
+    assert (user.result()["U"].n, user.result()["U"].value) == (3, pytest.approx(1.7))
+
+
+def test_an_empty_grid_takes_typed_readings(user):
+    process(user, "Direct measurement", "x\n1\n2\n4", {})
+    user.click("New table")
+    user.settle()
+    assert user.page.processed is None
+    type_cells(user, "l, cm", *(str(x).replace(".", ",") for x in LENGTHS))
+    result = user.result()["l"]
+    assert (result.n, result.value, result.unit) == (6, pytest.approx(np.mean(LENGTHS)), "cm")

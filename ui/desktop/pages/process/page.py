@@ -52,6 +52,7 @@ _CERTIFICATE = FieldGroup(
     msg("For the certificate"), [replace(field, span=2) for field in OF_THE_JOB], folded=True
 )
 _CALIBRATIONS = dialogs.FileKind(msg("Calibration files"), (".toml",))
+_TYPED = msg("Typed table")
 _PAUSE_IN_TYPING_MS = 350
 
 
@@ -60,7 +61,8 @@ class ProcessPage(Page):
         super().__init__(shell)
         self.loaded: source.Loaded | None = None
         self.forms: dict[str, Form] = {}
-        self._source: Path | str | None = None
+        self._source: source.Source | None = None
+        self._name: Text = _TYPED
         self._unreadable: Exception | None = None
         self._asked: frozenset[str] = frozenset()
         self._work = Latest(shell.tasks)
@@ -72,6 +74,7 @@ class ProcessPage(Page):
             msg("Open…"), partial(shell.choose_file, [dialogs.TABLES], self.open_file)
         )
         self.paste_button = Button(msg("Paste"), self.paste)
+        self.new_button = Button(msg("New table"), lambda: self._take(None, _TYPED))
         self.keep = Button(msg("Save the calibration…"), self._save_calibration)
         self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
         self.pause_in_typing = QTimer(self)
@@ -80,6 +83,7 @@ class ProcessPage(Page):
         self.procedure.edited.connect(self._change_procedure)
         self.preview.form.edited.connect(self._change_reading)
         self.view.offer_rows(self._take_rows)
+        self.preview.grid.cells.edited.connect(self._follow_edit)
         self._sheet = column()
         self._lay_out()
         self.choose("direct")
@@ -122,23 +126,31 @@ class ProcessPage(Page):
         choices.setMinimumWidth(340)
         parts = split((choices, 400), (self.view, 830))
         self.shell.remember_layout("process", parts)
-        buttons = (self.open_button, self.paste_button, self.report)
+        buttons = (self.new_button, self.open_button, self.paste_button, self.report)
         self.setLayout(column(row((self.title, 1), *buttons), (parts, 1)))
 
     def _offer_profiles(self, profiles: Mapping[str, Profile]) -> None:
         usable = {name: p.title for name, p in profiles.items() if p.coverage != "none"}
         self.forms["direct"].offer("instrument", {None: "—", **usable})
 
-    def _take(self, new: Path | str, name: Text) -> None:
+    def _take(self, new: Path | str | None, name: Text) -> None:
         """What was said of the last table's rows, or of how to read it, does not hold for this."""
-        self._source = new
+        self._source, self._name = new, name
         self.title.say(name)
-        self.preview.form.fill({})
-        self.preview.show_table(None)
+        self.preview.clear(editable=new is None)
         self._forget_exclusions()
         self._clear_mistakes()
         self.view.clear(msg("Reading the table…"))
         self.view.tabs.setCurrentWidget(self.preview)
+        if new is None:
+            self._work.cancel()
+            self._show_table(None)
+            self.preview.grid.begin_typing()
+        self._load()
+
+    def _follow_edit(self) -> None:
+        self._source = self.preview.grid.cells.sheet
+        self.title.say(self._name)
         self._load()
 
     def _take_rows(self, rows: list[str]) -> None:
@@ -147,7 +159,7 @@ class ProcessPage(Page):
         self._calculate()
 
     def _change_reading(self, key: str) -> None:
-        if key == "sheet":
+        if key in ("sheet", "by_rows"):
             self._forget_exclusions()
         self._load()
 
@@ -161,22 +173,23 @@ class ProcessPage(Page):
             self._await_result()
             self._loading, self._asked = True, self._names_given
             given = self.form.values() | self.preview.form.values()
-            work = partial(source.load, self._source, given)
-            self._work.run(work, self._show_table, self._show_table)
+            work = partial(source.load, self._source, given, tr(self._name))
+            self._work.run(work, self._show_table, lambda e: self._show_table(source.Unreadable(e)))
 
     @property
     def _may_read_otherwise(self) -> bool:
-        """A formula that names V settles that `I,V` heads two columns, and not one in volts."""
-        in_doubt = len(self.loaded.table.columns) <= 2 if self.loaded else bool(self._unreadable)
-        return in_doubt and self._asked != self._names_given
+        """A formula that names V settles that `I,V` heads two columns, and which table is meant."""
+        table = self.loaded and self.loaded.table
+        in_doubt = len(table.columns) <= 2 or table.question if table else self._unreadable
+        return bool(in_doubt) and self._asked != self._names_given
 
-    def _show_table(self, outcome: source.Loaded | Exception) -> None:
+    def _show_table(self, outcome: source.Loaded | source.Unreadable | None) -> None:
         self._loading = False
-        failed = isinstance(outcome, Exception)
-        self._unreadable = outcome if isinstance(outcome, Exception) else None
-        self.loaded = None if isinstance(outcome, Exception) else outcome
-        self.preview.show_table(self.loaded)
-        for form in () if failed else self.forms.values():
+        self._unreadable = outcome.error if isinstance(outcome, source.Unreadable) else None
+        self.loaded = outcome if isinstance(outcome, source.Loaded) else None
+        if outcome:
+            self.preview.show_outcome(outcome, self._source)
+        for form in () if self._unreadable else self.forms.values():
             self._offer_columns(form)
         self._calculate()
 
@@ -288,7 +301,7 @@ def _process(
     labels: Mapping[str, Text],
 ) -> Processed:
     if table is None and procedure.needs_table:
-        raise InputError(msg("Open, drop or paste a table."), "missing")
+        raise InputError(msg("Open, paste or type a table."), "missing")
     details = {key: entry for key in DETAILS if (entry := given.get(f"certificate.{key}"))}
     if table and details:
         stated = CertificateDetails.model_validate(details)
