@@ -50,9 +50,13 @@ class Tracker:
 
     def begin_point(self, number: int) -> None:
         """What was read at an earlier set point says nothing of this one's stability."""
-        self._times, self._temperatures, self._began = [], [], self._clock.now()
+        self._began = self._clock.now()
+        self.begin_window()
         self.progress = replace(self.progress, point=number, phase="approaching", window=None)
         self._mark("current")
+
+    def begin_window(self) -> None:
+        self._times, self._temperatures = [], []
 
     def waited(self, t: float, *, arrived: bool) -> StabilityWindow:
         window = self._add(t)

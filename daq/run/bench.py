@@ -17,7 +17,7 @@ from daq.simulation.bench import SimulatedBench
 from daq.simulation.calibration import SimulatedCalibration
 from daq.storage.recording import Recording
 from drivers.clock import Clock
-from drivers.connect import make_heat_source, make_meter
+from drivers.connect import make_meter
 from drivers.documents import DocumentError
 from drivers.interface import Connection, InstrumentError, LinkFault, Meter, Reading
 from drivers.links.address import parse_address
@@ -103,6 +103,7 @@ class Bench:
                 self._setup, header.seed, recording.sessions, self.clock
             )
         self._link_clock = self.simulation.clock if self.simulation else self.clock
+        self._recording = recording
         self._control = control
         self._addresses = addresses
         self._traffic = TrafficLog(traffic) if traffic else None
@@ -114,7 +115,11 @@ class Bench:
         """Connect and configure every instrument. Returns their identities."""
         addresses = self.simulation.serve(behaviour) if self.simulation else self._addresses
         if name := controlled_source(self._setup):
-            self.source = self._source(name, connection_of(self._setup, name, addresses.get(name)))
+            connection = connection_of(self._setup, name, addresses.get(name))
+            traffic = self._traffic.tap(name) if self._traffic else None
+            self.source = ControlledSource(self._setup, name, connection, self._link_clock, traffic)
+            if not self.simulation:
+                self.source.take_charge(self._recording)
         for name, profile in self._setup.profiles.items():
             if profile.kind == "meter" and self._setup.channels_of(name):
                 station = self._station(name, connection_of(self._setup, name, addresses.get(name)))
@@ -136,7 +141,10 @@ class Bench:
         if len(self._links) < 2:
             return _in_turn(self._stations, action, places)
         work = partial(_in_turn, action=action, places=places)
-        done = list(self._pool.map(work, self._links.values()))
+        try:
+            done = self._pool.map(work, self._links.values())
+        except RuntimeError:  # The interpreter is exiting, and its pools take no more work.
+            done = map(work, self._links.values())
         return {station: outcome for link in done for station, outcome in link.items()}
 
     def ask(self, question: OperatorQuestion) -> float:
@@ -158,20 +166,8 @@ class Bench:
                     cleanup.callback(part.close)
             cleanup.callback(self._pool.shutdown)
             if self.source:
-                cleanup.callback(self.source.driver.close)
+                cleanup.callback(self.source.close)
             self.each(lambda station: station.meter.close())
-
-    def _source(self, name: str, connection: Connection) -> ControlledSource:
-        section = self._setup.plan.instruments[name]
-        driver = make_heat_source(
-            self._setup.profiles[name],
-            connection,
-            limits=section.limits,
-            safe_temperature=section.safe_temperature,
-            clock=self._link_clock,
-            traffic=self._traffic.tap(name) if self._traffic else None,
-        )
-        return ControlledSource(name, driver, section.safe_temperature)
 
     def _station(self, name: str, connection: Connection) -> Station:
         channels, order = self._setup.channels_of(name), list(self._setup.channels)

@@ -45,7 +45,9 @@ class CalibrationSequence:
         self._interval = demand.interval or demand.window / intervals
         self._cycles = recording.count or section.cycles
         self._deadline = math.inf
+        self._unwatched = 0.0
         self._reported: set[str] = set()
+        self._caveats: list[Message] = []
         self.tracker = Tracker(recording, section, loop.clock)
 
     def take_readings(self) -> Message:
@@ -77,10 +79,13 @@ class CalibrationSequence:
     def _point(self, number: int, set_point: float) -> bool:
         """False if the reference was not stable, before and while reading, within the limit."""
         self._set(number, set_point)
-        self._deadline = self._clock.now() + self._demand.time_limit
+        self._unwatched = self._loop.idle_time + self._loop.recovery.lost_time
+        self._deadline = self._now() + self._demand.time_limit
         second_chance = True
         while self._wait_until_stable(set_point):
-            take = self._read(number, set_point)
+            if (take := self._read(number, set_point)) is None:
+                self._loop.abandon_point()
+                continue
             faults = self._faults(take, set_point)
             if not self._held(take, set_point):
                 self._tell(
@@ -89,7 +94,7 @@ class CalibrationSequence:
             elif second_chance and any(not self._is_open(name) for name in faults):
                 self._tell(msg("Unsteady readings of {names}. Trying once more.", names=[*faults]))
                 second_chance = False
-                self._deadline = max(self._deadline, self._clock.now() + self._demand.window)
+                self._deadline = max(self._deadline, self._now() + self._demand.window)
             else:
                 for name, reason in faults.items():
                     self._loop.recorder.note("sensor-failed", reason, name)
@@ -104,7 +109,7 @@ class CalibrationSequence:
         self._loop.attend()
         self.tracker.begin_point(number)
         if source := self._loop.bench.source:
-            self._command(partial(source.driver.set_point, set_point))
+            self._command(partial(source.set_point, set_point))
             return
         prompt = msg(
             "Point {number} of {total}: set the heat source to {t}.",
@@ -117,14 +122,33 @@ class CalibrationSequence:
     def _command(self, action: Callable[[], object]) -> None:
         if source := self._loop.bench.source:
             self._loop.recovery.insist(source.name, source.driver, action)
+            for caveat in source.caveats:
+                if caveat not in self._caveats:
+                    self._caveats.append(caveat)
+                    self._tell(caveat)
 
     def _attend(self) -> None:
-        """To the operator, and to the source, whose driver notices a restart and undoes it."""
-        before = self._clock.now()
-        if self._loop.attend():
-            self._deadline += self._clock.now() - before
+        """To the operator, and to the source, whose driver ends the run at any change."""
+        self._loop.attend()
         if source := self._loop.bench.source:
-            self._command(source.driver.temperature)
+            self._command(source.check)
+
+    def _now(self) -> float:
+        """Pauses and suspensions do not count against the time limit."""
+        now = self._clock.now()
+        self._loop.notice_suspension()
+        return now - self._loop.idle_time
+
+    def _was_broken_off(self) -> bool:
+        """Nothing is known of the source during a pause, a suspension or a lost link."""
+        self._loop.notice_suspension()
+        before = self._unwatched
+        self._unwatched = self._loop.idle_time + self._loop.recovery.lost_time
+        if self._unwatched - before <= self._interval:
+            return False
+        self.tracker.begin_window()
+        self._tell(msg("After this gap in the readings, stability is judged anew."))
+        return True
 
     def _band(self, set_point: float) -> tuple[float, float]:
         """Where the reference must be for the source to count as having arrived."""
@@ -140,13 +164,15 @@ class CalibrationSequence:
     def _wait_until_stable(self, set_point: float) -> bool:
         demand, (low, high) = self._demand, self._band(set_point)
         watched = [one for one in self._sensors if not one.channel.manual]
-        while self._clock.now() <= self._deadline:
+        while self._now() <= self._deadline:
             self._attend()
             due = self._clock.now() + self._interval
             if (t := self._read_reference(*watched)) is None:
                 continue
             self._report_open(watched)
             window = self.tracker.waited(t, arrived=low <= t <= high)
+            if self._was_broken_off():
+                continue
             if window.within(low, high) and window.is_steady(demand.drift, demand.spread):
                 return True
             self._clock.sleep(due - self._clock.now(), self._loop.control.stopping)
@@ -170,7 +196,8 @@ class CalibrationSequence:
                     )
                 )
 
-    def _read(self, number: int, set_point: float) -> _Take:
+    def _read(self, number: int, set_point: float) -> _Take | None:
+        """None if the readings were broken off."""
         told = msg(
             "Point {number} of {total}: stable at {t}; reading.",
             number=number,
@@ -188,6 +215,8 @@ class CalibrationSequence:
             self._attend()
             self.tracker.begin_cycle(cycle)
             self._cycle(short, take)
+            if self._was_broken_off():
+                return None
             if 2 * cycle - len(take.reference) > (self._cycles + _SPARE_CYCLES) // 2:
                 raise InstrumentError(
                     msg(

@@ -3,6 +3,7 @@
 import threading
 
 from daq.plan.operator import OperatorQuestion
+from daq.run.suspension import Suspensions
 
 
 class Stopped(Exception):
@@ -13,6 +14,7 @@ class Control:
     def __init__(self) -> None:
         self.stopping = threading.Event()
         self.pausing = False
+        self.suspensions = Suspensions()
         self.question: OperatorQuestion | None = None
         self._answer = 0.0
         self._changed = threading.Condition()

@@ -1,7 +1,6 @@
 """Sweeps: one reading of every channel, stored together, on a schedule that does not drift."""
 
 import math
-import time
 from collections.abc import Callable, Collection, Sequence
 
 from daq.plan.channel import Channel
@@ -44,6 +43,10 @@ class Loop:
         self._take = 0
         self._invalid: dict[int, tuple[int, float]] = {}
         self._late_in_a_row = 0
+        self.idle_time = 0.0
+        """Seconds of the bench's clock spent in pauses and suspensions."""
+        self._awake_time = control.suspensions.awake_time
+        self._suspended = control.suspensions.total()
 
     def begin_point(self, number: int, message: Message) -> int:
         """The readings from now on are a new take of this point. Returns the take's number."""
@@ -85,18 +88,45 @@ class Loop:
         self.recorder.commit()
 
     def attend(self) -> bool:
-        """Stop or pause if the operator has asked to. True after a pause."""
+        """Stop or pause if the operator has asked to. True after a pause or a suspension."""
+        suspended = self.notice_suspension()
         self.control.check()
         if not self.control.pausing:
-            return False
+            return suspended
         self.recorder.note("paused", msg("Paused."))
         began = self.clock.now()
         self.control.wait_while_paused()
-        self.recorder.add_idle_time(self.clock.now() - began)
+        self._add_idle_time(self.clock.now() - began)
+        self._suspended = self.control.suspensions.total()
         self.recorder.note("continued", msg("Continued."))
         self.recovery.start_afresh()
         self._invalid.clear()
         return True
+
+    def notice_suspension(self) -> bool:
+        """True if the program has been suspended since the last call."""
+        total = self.control.suspensions.total()
+        if not (gap := total - self._suspended):
+            return False
+        self._suspended = total
+        self._add_idle_time(gap * self.clock.speed)
+        told = msg(
+            "Nothing was measured for {time}: the computer slept, or the program was suspended. "
+            "That does not count as measuring time.",
+            time=Quantity(round(gap), "s"),
+        )
+        # A calibration waits for stability anew, so there the gap does not bear on the result.
+        calibration = self.recorder.recording.setup.plan.calibration
+        self.recorder.note("notice" if calibration else "warning", told)
+        return True
+
+    def measuring_time(self) -> float:
+        seconds = self.recorder.measuring_time()
+        return self.recorder.measuring_time() if self.notice_suspension() else seconds
+
+    def _add_idle_time(self, seconds: float) -> None:
+        self.idle_time += seconds
+        self.recorder.add_idle_time(seconds)
 
     def read(self, names: Collection[str]) -> dict[str, Reading]:
         """Take and store one sweep of these channels alone. One whose link failed is left out."""
@@ -128,9 +158,10 @@ class Loop:
                 else:
                     self.recovery.succeeded(station.name)
         finally:
+            self.notice_suspension()
             self._store(columns, places, began)
         for station, fault in faults.items():
-            self.recovery.recover(station.name, station.meter, fault)
+            self.recovery.recover(station.name, station.meter, fault, began)
         return columns, bool(faults)
 
     def _typed(self, channel: Channel) -> Reading:
@@ -159,7 +190,7 @@ class Loop:
                     if invalid:
                         invalid.pop(place, None)
                 elif status != NO_REPLY:
-                    in_a_row, since = invalid.get(place) or (0, time.monotonic())
+                    in_a_row, since = invalid.get(place) or (0, self._awake_time())
                     invalid[place] = (in_a_row + 1, since)
         self._sweep += count
         self.recorder.store(b"".join(packed), count)
@@ -171,7 +202,7 @@ class Loop:
         streaks = [self._invalid.get(place, (0, 0.0)) for place in waited_for]
         if not streaks or min(in_a_row for in_a_row, _ in streaks) < _DEAD_AFTER:
             return
-        if time.monotonic() - max(since for _, since in streaks) > self._settings.recovery_time:
+        if self._awake_time() - max(since for _, since in streaks) > self._settings.recovery_time:
             raise InstrumentError(
                 msg(
                     "No valid reading of {names} for {time}: only overloads or an open sensor. "

@@ -3,6 +3,7 @@
 import math
 import secrets
 import threading
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -11,11 +12,14 @@ from itertools import count
 from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
+from daq.calibration.guardian import wait_for_rescue
 from daq.calibration.progress import CalibrationProgress
+from daq.calibration.source import controlled_source
 from daq.plan.operator import OperatorQuestion
 from daq.plan.setup import Setup
 from daq.results.process import conclude
 from daq.results.provenance import Processed
+from daq.run import endings
 from daq.run.bench import Bench
 from daq.run.live import LiveEstimate
 from daq.run.session import RunOptions, Session
@@ -30,6 +34,8 @@ __all__ = ["Phase", "Run", "RunOptions", "free_name"]
 Phase: TypeAlias = Literal[
     "connecting", "measuring", "paused", "asking", "recovering", "finished", "stopped", "failed"
 ]
+# On Windows, Ctrl-C does not cut a wait short.
+_SLICE = 0.1
 
 
 def free_name(setup: Setup, folder: Path = Path()) -> Path:
@@ -46,7 +52,28 @@ class Run:
         self.resumed = writer is not None
         self._session = Session(recording, options, writer)
         self._control = self._session.control
-        self._thread = threading.Thread(target=self._session.work, name="run")
+        self._heats = bool(controlled_source(recording.setup)) and not recording.header.simulated
+        self._ended = threading.Event()
+        self._in_stop = False
+
+    def _begin(self) -> Self:
+        """The interpreter's exit waits for a run to finish, but stops one that heats."""
+        try:
+            if self._heats:
+                endings.stop_before_exit(self)
+            threading.Thread(target=self._work, name="run", daemon=self._heats or None).start()
+        except BaseException:
+            self.stop()
+            endings.forget(self)
+            raise
+        return self
+
+    def _work(self) -> None:
+        try:
+            self._session.work()
+        finally:
+            endings.forget(self)
+            self._ended.set()
 
     @classmethod
     def start(
@@ -68,22 +95,20 @@ class Run:
             secrets.randbelow(10**6) if seed is None else seed,
             dict(setup.documents),
         )
-        run = cls(Recording(path, header, setup), options or RunOptions(), None)
-        run._thread.start()
-        return run
+        return cls(Recording(path, header, setup), options or RunOptions(), None)._begin()
 
     @classmethod
     def resume(cls, path: str | Path, options: RunOptions | None = None) -> Self:
         """Go on with a stopped or killed run. A simulated one stays simulated."""
         path = Path(path)
+        wait_for_rescue(path)
         writer = RunWriter.reopen(path)
         try:
             run = cls(Recording.load(path), options or RunOptions(), writer)
         except BaseException:
             writer.close()
             raise
-        run._thread.start()
-        return run
+        return run._begin()
 
     def __enter__(self) -> Self:
         return self
@@ -162,18 +187,39 @@ class Run:
         self._control.set_paused(False)
 
     def stop(self) -> None:
-        self._control.stop()
-        if self.bench:
-            self.bench.interrupt()
+        # A signal's handler that came in the middle would wait for a lock that is held here.
+        if self._in_stop:
+            return
+        try:
+            self._in_stop = True
+            self._control.stop()
+            if self.bench:
+                self.bench.interrupt()
+        finally:
+            self._in_stop = False
 
     def exclude(self, channel: str, sweep: int, reason: str | None) -> None:
         """Leave a reading out of the result; with no reason, take that back."""
         self._session.exclude(channel, sweep, reason)
 
     def wait(self, timeout: float | None = None) -> bool:
-        """True once the run has ended, the instruments are released and the file is closed."""
-        self._thread.join(timeout)
-        return not self._thread.is_alive()
+        """True once the run has ended, the instruments are released and the file is closed.
+
+        Ctrl-C during the wait stops the run, and is raised when the run has ended.
+        """
+        try:
+            return self._wait(math.inf if timeout is None else timeout)
+        except (KeyboardInterrupt, SystemExit):
+            self.stop()
+            self._wait(math.inf)
+            raise
+
+    def _wait(self, timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        while not self._ended.wait(min(max(deadline - time.monotonic(), 0), _SLICE)):
+            if time.monotonic() >= deadline:
+                return False
+        return True
 
     def result(self) -> Processed:
         """Waits for the end. Raises what made the run fail, if it failed."""

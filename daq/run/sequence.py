@@ -15,7 +15,7 @@ def take_readings(loop: Loop) -> Message:
     rule = StopRule(recording, recorder.commit)
 
     def wanted() -> int:
-        return rule.wanted(loop.valid, recorder.measuring_time())
+        return rule.wanted(loop.valid, loop.measuring_time())
 
     if not recording.points:
         loop.measure(wanted)

@@ -1,5 +1,6 @@
 """One session of a run, from connecting to releasing the instruments, however it ends."""
 
+import sys
 import threading
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
@@ -17,7 +18,7 @@ from daq.run.recorder import Recorder
 from daq.run.sequence import is_complete, take_readings
 from daq.storage.exclusions import store_exclusion
 from daq.storage.recording import Recording
-from daq.storage.records import Event, EventKind
+from daq.storage.records import Event
 from daq.storage.writer import RunWriter, StorageError
 from drivers.documents import validate
 from drivers.interface import InstrumentError
@@ -93,6 +94,13 @@ class Session:
         cleanup.callback(bench.close)
         cleanup.callback(self._make_safe)
         self.bench = bench
+        if sys.platform == "win32":
+            from daq.run.windows import staying_awake
+
+            cleanup.enter_context(staying_awake())
+        # The clock of a simulated calibration does not count real time.
+        if not (recording.header.simulated and recording.setup.plan.calibration):
+            cleanup.enter_context(self.control.suspensions.watching())
         # A calibration cut off after its last point has still to make its source safe.
         idle = is_complete(recording) and not recording.setup.plan.calibration
         try:
@@ -135,12 +143,12 @@ class Session:
     def _make_safe(self) -> None:
         """Once, however the run ends. The outcome is told even if it cannot be stored."""
         source = self.bench.source if self.bench else None
-        if source is None or source.released:
+        if source is None or not source.needs_securing:
             return
-        self.hazard = source.make_safe()
-        kind: EventKind = "source-unsafe" if self.hazard else "source-safe"
+        kind, outcome = source.make_safe()
+        self.hazard = outcome if kind == "source-unsafe" else None
         when = self.loop.recorder.now() if self.loop else self.recording.last_time
-        event = Event(when, kind, self.hazard or source.confirmation, source.name)
+        event = Event(when, kind, outcome, source.name)
         with suppress(StorageError):
             if self._writer:
                 self._writer.append_event(event)

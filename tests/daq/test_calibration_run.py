@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks import calibration_coverage
+from daq.calibration.guardian import wait_for_rescue
 from daq.plan.examples import example_text
 from daq.plan.setup import parse_plan, plan_text
 from daq.results.process import conclude, show_run
@@ -457,9 +458,10 @@ def test_finished_points_outlive_the_program(rig, tmp_path, ending):
         finally:
             child.send_signal(getattr(signal, ending))
         child.communicate()
+    until(lambda: not rig.heater.controlling)
+    wait_for_rescue(rig.path)
     before = show_run(rig.path).analysis
-    killed = ending == "SIGKILL"
-    assert rig.heater.controlling == ("CHECK THE HEAT SOURCE" in warnings_of(before)) == killed
+    assert "HEAT SOURCE" not in warnings_of(before)
     after = Run.resume(rig.path).result().analysis
     first, second = after.calibrations[0].points
     assert (first, second.set_point) == (before.calibrations[0].points[0], 200)

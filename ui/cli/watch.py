@@ -1,15 +1,12 @@
 """Follows a run in the terminal: progress, the settling result, questions and Ctrl-C."""
 
 import os
-import signal
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
-from types import FrameType
 
 import click
 from rich.console import Console, Group, RenderableType
@@ -19,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from daq.plan.operator import OperatorQuestion
+from daq.run.endings import on_ending_signals
 from daq.run.progress import Progress, progress
 from daq.run.run import Run
 from daq.storage.records import CALIBRATION_KINDS
@@ -42,7 +40,6 @@ _TOLD = (
     "finished",
     *CALIBRATION_KINDS,
 )
-_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 @contextmanager
@@ -68,13 +65,11 @@ class _Watcher:
         self._events_told = len(run.recording.events) if run.resumed else 0
         self._began = self._last_line = time.monotonic()
         self._prompted = False
-        self._stopping = False
 
-    def stop(self) -> None:
-        """Once only: a signal that came in the middle of it would wait for a lock that it holds."""
-        if not self._stopping:
-            self._stopping = True
-            self.run.stop()
+    def on_signal(self) -> None:
+        self.run.stop()
+        if self.at_prompt:
+            raise KeyboardInterrupt
 
     def follow(self) -> None:
         while True:
@@ -164,7 +159,7 @@ class _Watcher:
                 return
             except InputError as error:
                 tell(error.message)
-        self.stop()
+        self.run.stop()
         self.run.wait()
 
     def _typed(self, prompt: str) -> str | None:
@@ -186,30 +181,9 @@ class _Watcher:
 def watch(run: Run) -> None:
     """Returns when the run has ended. Whatever happens here, its instruments are released."""
     watcher = _Watcher(run)
-    with _stopping_on_signals(watcher):
+    with on_ending_signals(watcher.on_signal):
         try:
             watcher.follow()
         finally:
-            watcher.stop()
+            run.stop()
             run.wait()
-
-
-@contextmanager
-def _stopping_on_signals(watcher: _Watcher) -> Iterator[None]:
-    def stop(_number: int, _frame: FrameType | None) -> None:
-        watcher.stop()
-        if watcher.at_prompt:
-            raise KeyboardInterrupt
-
-    earlier = {}
-    if threading.current_thread() is threading.main_thread():
-        for name in _ENDING_SIGNALS:
-            number = getattr(signal, name, None)
-            # Under nohup the run is meant to outlive the terminal.
-            if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
-                earlier[number] = signal.signal(number, stop)
-    try:
-        yield
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)

@@ -1,6 +1,5 @@
 """The Qt application: scaling, Qt's own translations, signals and unexpected errors."""
 
-import signal
 import sys
 import threading
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ import PyQt5
 from PyQt5.QtCore import QLocale, Qt, QTimer, QTranslator
 from PyQt5.QtWidgets import QApplication
 
+from daq.run.endings import on_ending_signals
 from ui import locales
 from ui.desktop.window import Window
 
@@ -70,16 +70,9 @@ def reporting_errors(window: Window) -> Iterator[None]:
 
 @contextmanager
 def _closing_on_signals(window: Window) -> Iterator[None]:
-    def close(_number: int, _frame: object) -> None:
-        QTimer.singleShot(0, window.shut_down)
-
-    earlier = {number: signal.signal(number, close) for number in (signal.SIGINT, signal.SIGTERM)}
     # Python handles a signal only while it runs, which an idle event loop never lets it do.
     heartbeat = QTimer(window)
     heartbeat.timeout.connect(lambda: None)
     heartbeat.start(_SIGNAL_CHECK_MS)
-    try:
+    with on_ending_signals(lambda: QTimer.singleShot(0, window.shut_down)):
         yield
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
