@@ -124,6 +124,11 @@ class ScpiMeter(TextMeter):
             outcome=outcome,
         )
 
+    def refusals(self) -> list[str]:
+        """The queries that it did not know, and the errors since it was set up."""
+        unknown = [query for watch in self.watches for query in watch.refused]
+        return [*unknown, *self._dialogue.queued_errors()]
+
     def _confirm_range(self, channel: MeterChannel) -> None:
         if channel.ask_range and channel.setup.range:
             reply = self._dialogue.ask(channel.ask_range)

@@ -2,8 +2,10 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -24,6 +26,10 @@ from ui.cli.command import Parsed, command, option
 from ui.cli.output import say
 from ui.cli.terminal import printable, table_lines
 from ui.locales import current, tr
+
+if TYPE_CHECKING:
+    from drivers.driver_check import FunctionTrial
+    from drivers.probe import Probed
 
 _JSON = option("--json", "as_json", is_flag=True, help=msg("Print the answer as JSON."))
 _KINDS = {"meter": msg("meter"), "heat-source": msg("heat source"), "manual": msg("manual entry")}
@@ -181,16 +187,33 @@ def _profile_json(profile: Profile) -> dict[str, object]:
     "probe COM3",
 )
 @click.argument("address", required=False)
+@option(
+    "--check",
+    is_flag=True,
+    help=msg(
+        "Prove the driver: set up and read every function, list what was refused or not "
+        "understood, and keep a transcript. This changes the meter's settings."
+    ),
+)
 @option("--timeout", type=_between(0.01, 60), help=msg("Seconds to wait for each reply."))
 @option("--traffic", metavar="FILE", help=msg("Record every byte sent and received in this file."))
 @_JSON
-def probe(address: str | None, timeout: float | None, traffic: str | None, as_json: bool) -> None:
+def probe(
+    address: str | None, check: bool, timeout: float | None, traffic: str | None, as_json: bool
+) -> int:
     from daq.run.traffic import TrafficLog
+    from drivers.driver_check import NOTICE, TRANSCRIPT, check_driver
     from drivers.probe import probe as probe_address
 
+    if address is None and check:
+        raise InputError(msg("{name} is missing.", name="ADDRESS"))
     if address is None:
         _list_ports(as_json)
-        return
+        return 0
+    if check:
+        say(NOTICE)
+        _wait_for_consent()
+        traffic = traffic or TRANSCRIPT
     with contextlib.ExitStack() as stack:
         log = (
             stack.enter_context(contextlib.closing(TrafficLog(Path(traffic)))) if traffic else None
@@ -201,16 +224,54 @@ def probe(address: str | None, timeout: float | None, traffic: str | None, as_js
             traffic=log.tap("probe") if log else None,
             trying=lambda settings: say(msg("Trying {settings}…", settings=str(settings))),
         )
+        if check and log and traffic:
+            return _tell_check(
+                found, check_driver(found, timeout, log.tap("check")), traffic, as_json
+            )
     if found.is_known:
         say(msg("Found: {model}. Put these lines in a plan:", model=found.profile.title))
     else:
         say(msg("This model has no profile. The generic one may do; it has no accuracy figures."))
-    fragment = found.plan_fragment()
     if as_json:
-        model = found.profile.name
-        _print_json(address=found.address, identity=found.identity, model=model, plan=fragment)
+        _print_json(**_found_json(found))
     else:
-        click.echo(fragment, nl=False)
+        click.echo(found.plan_fragment(), nl=False)
+    return 0
+
+
+def _found_json(found: "Probed") -> dict[str, object]:
+    named = {"address": found.address, "identity": found.identity, "model": found.profile.name}
+    return {**named, "plan": found.plan_fragment()}
+
+
+def _wait_for_consent() -> None:
+    if sys.stdin and sys.stdin.isatty():
+        say(msg("Press Enter to go on, or Ctrl-C to leave the meter as it is."))
+        answer = sys.stdin.readline()
+        if not answer or answer.strip().lower() not in ("", "y", "yes", "д", "да"):
+            raise click.Abort
+
+
+def _tell_check(
+    found: "Probed", coming: Iterable["FunctionTrial"], transcript: str, as_json: bool
+) -> int:
+    from drivers.driver_check import verdict
+
+    def tell(line: Message) -> None:
+        click.echo(printable(tr(line)), err=as_json)
+
+    tell(msg("Checking {model}: {identity}", model=found.profile.title, identity=found.identity))
+    trials = []
+    for trial in coming:
+        trials.append(trial)
+        for line in trial.lines:
+            tell(line)
+    tell(verdict(trials, transcript))
+    passed = not any(trial.problems for trial in trials)
+    if as_json:
+        functions = [{"function": t.function, "problems": [*map(tr, t.problems)]} for t in trials]
+        _print_json(**_found_json(found), passed=passed, functions=functions, transcript=transcript)
+    return 0 if passed else 1
 
 
 def _list_ports(as_json: bool) -> None:

@@ -191,3 +191,18 @@ def test_a_name_with_points_gets_its_suffix_and_replaces_nothing_unasked(user, t
     assert saved.read_text() == "earlier work"
     user.answer("Replace")
     assert "instruments" in read(saved)
+
+
+def test_the_driver_is_checked_once_the_user_agrees(user):
+    page = user.go("setup")
+    options = {"value": None, "noise": None, "seed": 0, "transport": "tcp", "port": 0}
+    behaviour = Behaviour(keep_log=True)
+    with simulate_alone(load_profile("keysight-34461a"), behaviour=behaviour, **options) as meter:
+        user.fill(page.instruments.form, {"address": f"127.0.0.1:{meter.port}"})
+        user.click("Test connection")
+        user.until(lambda: "34461A" in page.instruments.verdict.label.text())
+        user.click("Check the driver…")
+        assert b"*RST" not in meter.commands
+        user.answer("Check the driver")
+        user.until(lambda: "transcript" in page.instruments.verdict.label.text())
+    assert "AC current: works" in page.instruments.verdict.label.text()

@@ -1,17 +1,29 @@
 """The tabs of the instruments and of the channels, whose choices come from the profiles."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
+from PyQt5.QtCore import QUrl
+from PyQt5.QtGui import QDesktopServices
+
+from daq.run.traffic import TrafficLog
+from drivers.driver_check import NOTICE, TRANSCRIPT, FunctionTrial, check_driver, verdict
 from drivers.interface import FUNCTION_NAMES, UNITS
 from drivers.probe import Probed, SerialPortInfo, probe, serial_ports
 from drivers.profile import Profile
 from processing.messages import Message, Quantity, Text, msg
+from ui.desktop import dialogs
 from ui.desktop.pages.setup import fields
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.sections import ListTab
 from ui.desktop.shell import Shell, explain
 from ui.desktop.widgets.basic import Banner, Button, Label
+from ui.locales import tr
+from ui.preferences import settings_folder
+
+_BUSY = msg("A run is in progress. Stop it first.")
 
 
 def _profile(draft: Draft, profiles: Mapping[str, Profile], instrument: object) -> Profile | None:
@@ -77,7 +89,7 @@ class InstrumentsSection(ListTab):
                 self._judge(outcome)
 
         if self._shell.window.busy:
-            self.verdict.say("warning", msg("A run is in progress. Stop it first."))
+            self.verdict.say("warning", _BUSY)
         elif not address:
             self.verdict.say("warning", msg("Give the instrument's address first."))
         else:
@@ -87,14 +99,50 @@ class InstrumentsSection(ListTab):
 
     def _judge(self, found: Probed) -> None:
         answers = msg("The instrument answers: {identity}", identity=found.identity)
+        check = (msg("Check the driver…"), partial(self._offer_check, found))
         if changes := self._differences(found):
             differs = msg(
                 "{answer}. Its model or link settings are not those of the plan.", answer=answers
             )
             adopt = (msg("Use what was found"), partial(self._adopt, found, changes))
-            self.verdict.say("warning", differs, adopt)
+            self.verdict.say("warning", differs, adopt, check)
         else:
-            self.verdict.say("good", answers)
+            self.verdict.say("good", answers, check)
+
+    def _offer_check(self, found: Probed) -> None:
+        own = _profile(self.draft, self._profiles, self.current)
+        found = replace(found, profile=own) if own and own.recognises(found.identity) else found
+        dialogs.confirm(self, [NOTICE], msg("Check the driver"), partial(self._check, found))
+
+    def _check(self, found: Probed) -> None:
+        transcript = settings_folder() / TRANSCRIPT
+
+        def work() -> list[FunctionTrial]:
+            transcript.parent.mkdir(parents=True, exist_ok=True)
+            with closing(TrafficLog(transcript)) as log:
+                return list(check_driver(found, None, log.tap("check")))
+
+        def ended(outcome: list[FunctionTrial] | Exception) -> None:
+            self.test.setEnabled(True)
+            if isinstance(outcome, Exception):
+                self.verdict.say("bad", explain(outcome))
+                return
+            failed = [trial for trial in outcome if trial.problems]
+            lines = [verdict(outcome, str(transcript))]
+            lines += [line for trial in failed or outcome for line in trial.lines]
+            url = QUrl.fromLocalFile(str(transcript))
+            show = (msg("Open the transcript"), partial(QDesktopServices.openUrl, url))
+            self.verdict.say("bad" if failed else "good", "\n".join(map(tr, lines)), show)
+
+        if self._shell.window.busy:
+            self.verdict.say("warning", _BUSY)
+            return
+        self.test.setEnabled(False)
+        told = msg(
+            "Checking {model}: {identity}", model=found.profile.title, identity=found.identity
+        )
+        self.verdict.say("info", told)
+        self._shell.tasks.run(work, ended, ended)
 
     def _differences(self, found: Probed) -> dict[str, object]:
         own = _profile(self.draft, self._profiles, self.current)
