@@ -30,7 +30,7 @@ from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
-from processing.models.inputs import Input, from_result
+from processing.models.inputs import Input, from_result, parse_input
 from processing.models.propagation import PartialError, Propagation, simulate_all
 from processing.models.wander import Allowance, allowance, with_allowance
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
@@ -52,19 +52,19 @@ class _Propagated(NamedTuple):
 
 def indirect(
     formulas: str | Sequence[str],
-    quantities: Iterable[Series | Input | Result],
+    quantities: Iterable[Series | Input | Result | str],
     options: IndirectOptions | None = None,
     **changes: object,
 ) -> Analysis:
     """One result for each formula, such as `P = U*I` or `P [mW] = U*I`; `;` separates several.
 
     Series are paired by their `numbers`, or in order if they have none and are equally long.
-    Quantities that no formula names are ignored.
+    A text is an input, such as `m=10 U=0.04 k=2`. Quantities that no formula names are ignored.
     """
     options = changed(options or IndirectOptions(), changes)
     given = _by_name(
         from_result(one, options.confidence) if isinstance(one, Result) else one
-        for one in quantities
+        for one in (parse_input(one) if isinstance(one, str) else one for one in quantities)
     )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
     model = define(formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact)

@@ -273,7 +273,7 @@ def linearisation_step(propagation: Propagation, linear: bool) -> Step:
     )
     statistic = remainder if math.isfinite(remainder) else None
     check = Check(
-        "linearisation", msg("Linearisation"), verdict, linear, statistic, limit, None, name
+        "linearisation", msg("Non-linearity"), verdict, linear, statistic, limit, None, name
     )
     check = replace(check, allowed_for=not propagation.options.handbook)
     curvature = r"\frac{\partial^{2} f}{\partial x_{i} \partial x_{j}}"

@@ -13,7 +13,7 @@ from ui import locales
 
 
 def result(formula, *inputs, **options):
-    return indirect(formula, map(parse_input, inputs), **options).results[0]
+    return indirect(formula, inputs, **options).results[0]
 
 
 @pytest.mark.parametrize(
