@@ -1,7 +1,8 @@
 """How often the stated interval holds the truth, at P = 0.95 with default settings.
 
 Each trial draws a true value, normal noise and each instrument's error, uniform within its limit
-and the same throughout the trial. Run it as `python -m benchmarks.coverage [--trials N]`.
+and the same throughout the trial. A second table is for readings that break the handbooks'
+premises. Run it as `python -m benchmarks.coverage [--trials N] [--table textbook|real]`.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.noises import real_table
 from processing.models.indirect import indirect
 from processing.models.joint import joint
 from processing.repeated.direct import direct
@@ -120,20 +122,31 @@ def measure(case: Case, trials: int, seed: int = 0) -> list[Coverage]:
     return [Coverage(name, *(count / trials)) for name, count in hits.items()]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=20_000)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
+def textbook_table(trials: int, seed: int) -> bool:
     print("| Measurement | Case | Result | x ± Δ | x ± U |\n|---|---|---|---|---|")
     lowest = 1.0
     for case in cases():
-        for name, gost, gum in measure(case, arguments.trials, arguments.seed):
+        for name, gost, gum in measure(case, trials, seed):
             cells = (case.kind, case.description, name, f"{gost:.3f}", f"{gum:.3f}")
             print(f"| {' | '.join(cells)} |", flush=True)
             lowest = min(lowest, gost)
-    print(f"\nLowest coverage of x ± Δ: {lowest:.4f}; the floor is {FLOOR}.")
-    return int(lowest < FLOOR)
+    print(f"\nLowest coverage of x ± Δ: {lowest:.4f}; the floor is {FLOOR}.\n")
+    return lowest >= FLOOR
+
+
+def main() -> int:
+    tables = {"textbook": (textbook_table, 20_000), "real": (real_table, 1_000)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--table", choices=tables)
+    arguments = parser.parse_args()
+    met = [
+        table(arguments.trials or trials, arguments.seed)
+        for name, (table, trials) in tables.items()
+        if arguments.table in (None, name)
+    ]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ from processing.models.common import about, once
 from processing.models.joint import joint
 from processing.repeated.options import ModelOptions
 from processing.results import Analysis, Result
-from processing.series import Component, Series
+from processing.series import Component, Series, listed
 from processing.steps import Step, Table
 from processing.units import canonical_unit
 
@@ -50,10 +50,11 @@ def experiment_result(
     ]
     warnings = [warning for measurand in whole.values() for warning in measurand.warnings]
     warnings += [*(warning for row in rows for warning in row.warnings), *_retaken(snapshot)]
+    warnings += [warning for name in whole for warning in _wandering(name, rows)]
     try:
         if snapshot.points and not rows:
             raise InputError(msg("No point is finished yet."))
-        analysis = _solve(section, rows, whole, settings)
+        analysis = _with_wander(section, rows, whole, settings)
     except InputError as error:
         analysis = nothing_yet(*_TITLES[type(section)], error.message)
     if rows:
@@ -95,25 +96,54 @@ def _retaken(snapshot: Snapshot) -> Iterator[Message]:
         )
 
 
-def _solve(
+def _wandering(name: str, rows: Sequence[_PointMeans]) -> Iterator[Message]:
+    means = {row.number: row.means[name] for row in rows if name in row.means}
+    if points := [number for number, mean in means.items() if "effective_n" in mean.details]:
+        yield msg(
+            "{name}: the readings are correlated, wander or drift at these points: {points}. "
+            "No fit can tell a drift that keeps step with the points from the effect measured.",
+            name=name,
+            points=listed(points),
+        )
+
+
+def _with_wander(
     section: JointSection | CombinedSection | FactorialSection,
     rows: Sequence[_PointMeans],
     whole: Mapping[str, Measurand],
     settings: RunSettings,
 ) -> Analysis:
+    """A fit finds the points' wander in its residuals. One that has none takes it as a limit."""
+    analysis = _solve(section, rows, whole, settings)
+    wanders = any("dependent" in mean.details for row in rows for mean in row.means.values())
+    if not wanders or any(result.dof for result in analysis.results):
+        return analysis
+    wider = _solve(section, rows, whole, settings, wander=True)
+    pairs = zip(wider.results, analysis.results, strict=True)
+    return replace(wider, results=tuple(one.beside(plain.bound) for one, plain in pairs))
+
+
+def _solve(
+    section: JointSection | CombinedSection | FactorialSection,
+    rows: Sequence[_PointMeans],
+    whole: Mapping[str, Measurand],
+    settings: RunSettings,
+    *,
+    wander: bool = False,
+) -> Analysis:
     options = settings.carried_to(ModelOptions)
     if isinstance(section, CombinedSection):
         [name] = whole
         connections = [row.point.connection for row in rows if name in row.means]
-        return combined(connections, _means(name, rows), options)
+        return combined(connections, _means(name, rows, wander), options)
     if isinstance(section, FactorialSection):
         rows = [row for row in rows if section.response in row.means]
         factors = [_settings(name, levels.unit, rows) for name, levels in section.factors.items()]
         return factorial(
-            factors, _means(section.response, rows), settings.carried_to(FactorialOptions)
+            factors, _means(section.response, rows, wander), settings.carried_to(FactorialOptions)
         )
     if section.vary:
-        columns = [_means(name, rows) for name in whole]
+        columns = [_means(name, rows, wander) for name in whole]
         if section.vary not in whole:
             limit = Component(msg("Error of the setting"), section.limit)
             columns.append(
@@ -139,15 +169,19 @@ def _settings(name: str, unit: str, rows: Sequence[_PointMeans]) -> Series:
     return replace(series, numbers=np.array([row.number for row in rows]))
 
 
-def _means(name: str, rows: Sequence[_PointMeans]) -> Series:
+def _means(name: str, rows: Sequence[_PointMeans], wander: bool) -> Series:
     rows = [row for row in rows if name in row.means]
     if not rows:
         raise InputError(msg("{name} has no valid reading.", name=name))
     results = [row.means[name] for row in rows]
     at_each = [_components(name, row) for row in rows]
     values = [result.value for result in results]
-    series = Series.of(values, name, results[0].unit, _envelope(at_each, values))
-    return replace(series, resolution=None, numbers=np.array([row.number for row in rows]))
+    components = _envelope(at_each, values)
+    if wander and (slow := [r.random_bound or 0 for r in results if "dependent" in r.details]):
+        components.append(Component(msg("Wander at the points"), max(slow)))
+    series = Series.of(values, name, results[0].unit, components)
+    numbers = np.array([row.number for row in rows])
+    return replace(series, resolution=None, numbers=numbers, timed=True)
 
 
 def _components(name: str, row: _PointMeans) -> tuple[Component, ...]:
@@ -172,11 +206,15 @@ def _envelope(at_each: Sequence[tuple[Component, ...]], values: Sequence[float])
 def _means_table(rows: Sequence[_PointMeans]) -> Table:
     names = list(dict.fromkeys(name for row in rows for name in row.means))
 
-    def mean(result: Result | None) -> Text:
-        return Quantity(result.value, result.unit, 6, result.std_error) if result else None
+    def cells(result: Result | None) -> tuple[Text, Text]:
+        if result is None:
+            return None, None
+        random = Quantity(result.random_bound, result.unit, 2) if result.random_bound else None
+        return Quantity(result.value, result.unit, 6, result.std_error), random
 
     body = tuple(
-        (row.number, row.point.label, *(mean(row.means.get(name)) for name in names))
+        (row.number, row.point.label, *(x for name in names for x in cells(row.means.get(name))))
         for row in rows
     )
-    return Table(msg("Means at each point"), (msg("No."), msg("Point"), *names), body)
+    header = (heading for name in names for heading in (name, f"ε({name})"))
+    return Table(msg("Means at each point"), (msg("No."), msg("Point"), *header), body)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing import critical
-from processing.bounds import Stated, state_result
+from processing.bounds import Stated, beside_handbook, state_result
 from processing.charts import Chart, Floats, Layer, Line, Points, keep_extremes
 from processing.errors import InputError
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.models import adjustment_steps
 from processing.models.common import (
     MOST_ROWS_SHOWN,
@@ -25,12 +25,14 @@ from processing.models.common import (
 )
 from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
+from processing.repeated.autocorrelation import Order, examine_order
 from processing.repeated.options import ModelOptions
 from processing.results import Analysis
 from processing.series import Component
 from processing.steps import Check, Step
 
 _COLLINEAR = 0.9999
+_FEWEST_DOF_FOR_WANDER = 10
 
 
 class NewReadings(NamedTuple):
@@ -66,13 +68,34 @@ class Adjustment:
         belied = self.solution.sum_of_squares > (self.chi_square_limit or math.inf)
         return bool(self.known) and (self.options.handbook or not belied)
 
+    @cached_property
+    def wander(self) -> Order | None:
+        """Of residuals that are known to be in the order of time, if they are not independent."""
+        solution, timed = self.solution, any(one.timed for one in self.conditions.columns)
+        if self.options.handbook or not (timed and solution.sigma):
+            return None
+        if solution.dof < _FEWEST_DOF_FOR_WANDER:
+            return None
+        scaled = solution.residuals * np.sqrt(solution.weights) / solution.sigma
+        q, fitted = self.options.significance or 0.01, len(self.conditions.unknowns)
+        order = examine_order(scaled, q, fitted) if np.ptp(scaled) else None
+        return order if order and order.dependent else None
+
     @property
-    def sigma(self) -> float:
+    def reading_sigma(self) -> float:
         """σ of an equation of unit weight."""
         return 1.0 if self.as_given else self.solution.sigma
 
     @property
+    def sigma(self) -> float:
+        """The σ that gives the unknowns their scatter: with wander, that of the slowest waves."""
+        slow = self.solution.sigma * self.wander.widening if self.wander else 0.0
+        return max(self.reading_sigma, slow)
+
+    @property
     def dof(self) -> float:
+        if self.wander:
+            return self.wander.dof
         return math.inf if self.as_given else self.solution.dof
 
     def std_error_of(self, gradient: Floats) -> float:
@@ -121,32 +144,34 @@ class Adjustment:
         self, name: str, unit: str, value: float, gradient: Floats, new: NewReadings | None = None
     ) -> Stated:
         """A function of the unknowns, given by its value and its derivatives in them."""
-        spread = math.hypot(np.linalg.norm(gradient @ self.solution.root), new.spread if new else 0)
-        components = self.components(gradient)
+        spread = float(np.linalg.norm(gradient @ self.solution.root))
+        components, added = self.components(gradient), new.spread if new else 0.0
         if new:
             pairs = zip(components, new.limits, strict=True)
             components = [replace(part, constant=part.constant + more) for part, more in pairs]
 
-        def stated_with(sigma: float, dof: float) -> Stated:
+        def stated_with(sigma: float, of_reading: float, dof: float, normal: bool) -> Stated:
             return state_result(
                 name,
                 unit,
                 value,
-                std_error=sigma * spread if dof else None,
+                std_error=math.hypot(sigma * spread, of_reading * added) if dof else None,
                 dof=dof or None,
                 components=components,
                 confidence=self.options.confidence,
                 rounding=self.options.rounding,
                 method=self.options.composition,
-                normal_quantile=self.options.normal_quantile,
+                normal_quantile=normal,
                 scatter_symbol="S",
             )
 
-        stated = stated_with(self.sigma, self.dof)
-        belied = self.known and not self.as_given
-        printed = stated_with(1.0, math.inf).result.bound if belied else None
+        normal = self.options.normal_quantile
+        stated = stated_with(self.sigma, self.reading_sigma, self.dof, normal and not self.wander)
+        if self.wander or (self.known and not self.as_given):
+            sigma, dof = (1.0, math.inf) if self.known else (self.solution.sigma, self.solution.dof)
+            stated = beside_handbook(stated, stated_with(sigma, sigma, dof, normal))
         return Stated(
-            replace(stated.result, n=len(self.conditions), handbook_bound=printed),
+            replace(stated.result, n=len(self.conditions)),
             tuple(titled(name, stated.steps)),
             stated.warnings if stated.result.bound else (),
             stated.notes,
@@ -215,6 +240,14 @@ class Adjustment:
                     "known and is in no bound. Measure more than this."
                 )
             )
+        if self.wander:
+            found.append(
+                msg(
+                    "The residuals are correlated in time: they wander, or the model is wrong. "
+                    "The bounds allow for it with σ = {sigma}, that of their slowest waves.",
+                    sigma=Quantity(self.sigma, digits=3),
+                )
+            )
         if bare := [stated.result.name for stated in self.unknowns if not stated.result.bound]:
             found.append(
                 msg(
@@ -276,7 +309,9 @@ class Adjustment:
                 adjustment_steps.residuals(
                     self.conditions, solution, self.unit, row_labels, checks
                 ),
-                *adjustment_steps.deviations(solution, results, self.sigma, self.as_given),
+                *adjustment_steps.deviations(
+                    solution, results, self.sigma, self.as_given and not self.wander
+                ),
                 *adjustment_steps.influences(self.instruments, solution, results, shown),
                 *(step for stated in self.unknowns for step in stated.steps),
             ),

@@ -116,7 +116,7 @@ class FittedCurve:
                 (component.constant for component in adjustment.components(table[i, 1:])),
                 options.confidence,
                 options.composition,
-                normal_quantile=options.normal_quantile,
+                normal_quantile=options.normal_quantile and not adjustment.wander,
             ).total
         return table[:, 0], bounds
 
@@ -207,7 +207,10 @@ class FittedCurve:
             derivative = rf"\frac{{\partial {symbol}}}{{\partial {symbol_for(unknown)}}}"
             equations.append(Equation(f"g_{{{j}}}", derivative, value=Quantity(float(slope))))
         if result.std_error and new:
-            parts = (self.adjustment.std_error_of(gradient), self.adjustment.sigma * new.spread)
+            parts = (
+                self.adjustment.std_error_of(gradient),
+                self.adjustment.reading_sigma * new.spread,
+            )
             curve, readings = (Quantity(part, result.unit) for part in parts)
             equations += [
                 Equation("S_{1}", _OF_THE_CURVE, value=curve),

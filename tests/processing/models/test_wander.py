@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from processing import Series, compare, direct, indirect
+from processing import Series, compare, direct, indirect, joint
 from tests.processing.repeated.test_dependence import filtered, said
 
 
@@ -92,3 +92,26 @@ def test_two_meters_on_one_wandering_source_do_not_even_it_out():
     source = filtered(1, 400)
     both = compare([source + 0.01 * white(1), source + 0.01 * white(2)])["x"]
     assert both.bound == pytest.approx(direct(source)["x"].bound, rel=0.02)
+
+
+def line(seed, timed=True, rho=0.9, **changes):
+    t = np.arange(400.0)
+    columns = [
+        Series.of(t, "t"),
+        replace(column("y", 0.1 * t, filtered(seed, 400, rho)), timed=timed),
+    ]
+    return joint("y = a + b*t", columns, **changes)
+
+
+def test_a_fit_in_time_allows_for_correlated_residuals():
+    slopes = [line(seed)["b"] for seed in range(100)]
+    assert np.mean([abs(b.value - 0.1) <= b.bound for b in slopes]) > 0.87
+    assert np.mean([abs(b.value - 0.1) <= b.handbook_bound for b in slopes]) < 0.5
+    assert line(0, timed=False)["b"].bound == line(0, handbook=True)["b"].bound
+    assert line(0, handbook=True)["b"].bound == slopes[0].handbook_bound
+    assert line(0, rho=0)["b"].handbook_bound is None
+
+
+def test_a_new_reading_adds_only_its_own_scatter_to_a_wandering_fit():
+    curve, new = (line(0, predict=[{"y": 20, **n}]).results[-1] for n in ({}, {"n": 1}))
+    assert (new.std_error**2 - curve.std_error**2) ** 0.5 == pytest.approx(1 / 0.1, rel=0.25)
