@@ -16,6 +16,7 @@ from daq.results.measurands import as_read, left_out, level, measurands
 from daq.results.part import taken
 from daq.results.provenance import InstrumentUsed, Processed, Provenance
 from daq.results.quantities import quantities
+from daq.results.unknown_limits import marked
 from daq.storage.recording import Recording, Snapshot
 from daq.storage.records import CALIBRATION_KINDS
 from drivers.protocols.unconfirmed import commands_caveat
@@ -44,6 +45,7 @@ def process(snapshot: Snapshot) -> Processed:
         analysis = experiment_result(experiment, snapshot, found, settings)
     else:
         analysis = quantities(plan, found, settings)
+    analysis = marked(analysis, snapshot, found)
     advice = advice_on(snapshot, analysis.results)
     analysis = replace(
         analysis,

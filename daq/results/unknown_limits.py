@@ -1,0 +1,31 @@
+"""Where an instrument has no limit of error, the record itself says so."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from daq.plan.checks import derived_formulas
+from daq.results.measurands import Measurand, level
+from daq.storage.recording import Snapshot
+from processing.models.formula import parse_definition
+from processing.results import Analysis
+
+
+def marked(analysis: Analysis, snapshot: Snapshot, found: Mapping[str, Measurand]) -> Analysis:
+    """Marks the results of such channels, and all that is worked out from them."""
+    plan, read = snapshot.setup.plan, snapshot.readings
+    channels = [one.channel for one in found.values() if one.series]
+    lacking = {
+        c.name for c in channels if not c.has_limit(read[c.name].ranges, level(read[c.name]))
+    }
+    if not lacking:
+        return analysis
+    lacking |= {c.name for c in channels if c.section.cold_junction in lacking}
+    for formula in derived_formulas(plan):
+        definition = parse_definition(formula, "e" in plan.channels)
+        if lacking.intersection(definition.expression.names):
+            lacking.add(definition.name)
+    results = (
+        replace(result, lacks_instrument_error=bool(plan.experiment) or result.name in lacking)
+        for result in analysis.results
+    )
+    return replace(analysis, results=tuple(results))
