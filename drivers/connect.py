@@ -8,6 +8,7 @@ from drivers.links.link import Traffic
 from drivers.profile import Profile, SetupError
 from drivers.profile.checks import check_channels
 from drivers.protocols.driver import MeterDriver
+from drivers.protocols.modbus_instruments import ModbusReadout, ModbusThermostat
 from drivers.protocols.multimeter import Multimeter
 from drivers.protocols.printer import Printer
 from drivers.protocols.readout import Readout
@@ -20,6 +21,8 @@ _DRIVERS: dict[str, type[MeterDriver]] = {
     "scpi-scanner": Scanner,
     "readout": Readout,
     "lines": Printer,
+    "modbus": ModbusReadout,
+    "owen-mv110": ModbusReadout,
 }
 
 
@@ -36,10 +39,6 @@ def make_meter(
     if profile.kind != "meter":
         raise SetupError("model", msg("{model} cannot be read as a meter.", model=profile.title))
     check_channels(profile, channels)
-    if profile.file.protocol == "owen-mv110":
-        from drivers.protocols.owen import Mv110  # pymodbus is slow to import.
-
-        return Mv110(profile, connection, clock, traffic, channels, burst)
     return _DRIVERS[profile.file.protocol](profile, connection, clock, traffic, channels, burst)
 
 
@@ -55,4 +54,5 @@ def make_heat_source(
     """`limits` narrow the profile's. With no `safe_temperature`, safe means control off."""
     if profile.kind != "heat-source":
         raise SetupError("model", msg("{model} is not a heat source.", model=profile.title))
-    return TextThermostat(profile, connection, clock, traffic, limits, safe_temperature)
+    driver = ModbusThermostat if profile.is_modbus else TextThermostat
+    return driver(profile, connection, clock, traffic, limits, safe_temperature)

@@ -15,7 +15,7 @@ from drivers.clock import Clock
 from drivers.connect import make_meter
 from drivers.interface import ChannelSetup, Connection, InstrumentError, LinkFault
 from drivers.links.address import Address, is_host, parse_address
-from drivers.links.link import Link, Traffic, decoded, shown
+from drivers.links.link import Link, NoReply, Traffic, decoded, shown
 from drivers.links.serial_port import SerialSettings
 from drivers.profile import Profile, load_profile
 from drivers.profile.schema import DECIMAL
@@ -26,8 +26,10 @@ USUAL_SETTINGS = (
     *(SerialSettings(9600, framing) for framing in ("8N1", "8N2", "7E2", "7O1")),
     *(SerialSettings(baud_rate, "8N1") for baud_rate in (57600, 2400, 4800, 19200, 38400, 115200)),
     SerialSettings(57600, "7O1"),
+    SerialSettings(4800, "7E1"),
 )
-_QUESTIONS = (b"*IDN?\r\n", b"*ver\r\n")
+_QUESTIONS = ("*IDN?", "*ver", "VERSION")
+_XON_XOFF = b"\x11\x13"
 _SERIAL_PATIENCE = 0.4
 _NETWORK_PATIENCE = 2.0
 
@@ -73,6 +75,8 @@ class Probed:
                 channel["input"] = profile.inputs_of(function)[0]
             if profile.has_autorange:
                 channel["range"] = "auto"
+            elif ranges := profile.ranges(function):
+                channel["range"] = ranges[0]
             plan["channels"] = {"t" if function == "temperature" else "U": channel}
         return f"# {self.identity}\n{tomli_w.dumps(plan)}"
 
@@ -132,15 +136,20 @@ def _settings_to_try(address: Address) -> tuple[SerialSettings | None, ...]:
 
 
 def _ask_identity(link: Link) -> tuple[str, Profile] | None:
-    printed = []
-    for question in _QUESTIONS:
-        link.send(question)
+    printed, questions = [], list(_QUESTIONS)
+    for question in questions:
+        link.send(f"{question}\r\n".encode())
         for line in _lines(link):
             if IDENTITY.fullmatch(line) and line.isprintable():
-                return line, _profile_of(line)
+                return line, _profile_of(line, question) or load_profile("generic-scpi")
+            if question in ("VERSION", "TYPE") and (profile := _profile_of(line, question)):
+                return line, profile
+            if re.fullmatch(r"ERR_\d+", line) and question == questions[0]:
+                questions[1:] = ["TYPE"]  # Lauda's refusal.
+                break
             if re.search(DECIMAL, line) and line.isprintable() and not line.endswith('"'):
                 printed.append(line)
-    if len(printed) > len(_QUESTIONS):
+    if len(printed) > 2 and (len(set(printed)) > 1 or len(printed) > len(questions)):
         return shown(printed[-1]), load_profile("generic-lines")
     return None
 
@@ -149,26 +158,37 @@ def _lines(link: Link) -> Iterator[str]:
     since = time.perf_counter()
     try:
         while True:
-            yield decoded(link.line(since, link.timeout))
+            yield decoded(link.line(since, link.timeout).strip(_XON_XOFF))
     except LinkFault:
         if not link.is_open:
             raise
 
 
-def _profile_of(identity: str) -> Profile:
-    models = (load_profile(name) for name in bundled("instruments") if name != "generic-scpi")
-    return next((p for p in models if p.recognises(identity)), load_profile("generic-scpi"))
+def _profile_of(identity: str, question: str) -> Profile | None:
+    models = (load_profile(n) for n in sorted(bundled("instruments")) if n != "generic-scpi")
+    asked = (p for p in models if p.file.commands.identify == question and not p.is_modbus)
+    return next((p for p in asked if p.recognises(identity)), None)
 
 
 def _ask_modbus(link: Link, traffic: Traffic | None) -> tuple[str, Profile] | None:
+    """Each model is asked for its registers at its usual address, until one has them."""
     if link.settings.framing != "8N1" or link.address.kind == "visa":
         return None
-    profile = load_profile("owen-mv110-8a")
+    models = [p for name in bundled("instruments") if (p := load_profile(name)).is_modbus]
     connection = Connection(link.address.text, link.timeout / 2, link.settings.baud_rate)
-    channels = [ChannelSetup("temperature", input="1")]
-    meter = make_meter(profile, connection, channels, clock=Clock(), traffic=traffic)
-    with contextlib.closing(meter), contextlib.suppress(LinkFault):
-        return meter.open(), profile
+    silent: set[object] = set()
+    for profile in models:
+        way = (profile.file.link.modbus_address, profile.file.link.tcp_port)
+        if profile.kind != "meter" or way in silent or (way[1] and link.address.is_serial):
+            continue
+        channels = [profile.complete(ChannelSetup("temperature"))]
+        meter = make_meter(profile, connection, channels, clock=Clock(), traffic=traffic)
+        try:
+            with contextlib.closing(meter):
+                return meter.open(), profile
+        except InstrumentError as error:
+            if isinstance(error.__cause__, NoReply):
+                silent.add(way)
     return None
 
 

@@ -177,7 +177,8 @@ def _setup(profile: "Profile", stated: Accuracy) -> ChannelSetup:
             msg("Give the range that was in use with {@range}: {choices}.", choices=choices)
         )
     full_scale = _span(stated.range, unit).end if stated.range else None
-    transducer = stated.transducer or profile.table(function).default_transducer
+    usual = profile.table(function).default_transducer
+    transducer = stated.transducer or (usual if isinstance(usual, str) else None)
     if not transducer and any(figure.transducers for figure in profile.figures(function)):
         names = profile.transducer_names(function)
         raise InputError(msg("Name the sensor with {@transducer}: {choices}.", choices=names))

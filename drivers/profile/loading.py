@@ -76,24 +76,31 @@ def parse_profile(text: str, source: str) -> Profile:
     """`source` is the model's name or the file's path; messages start with it."""
     data = documents.parse_toml(text, source)
     documents.check_format(data, FORMAT, source)
+    if data.get("protocol") == "owen-mv110":  # It is `modbus` with this model's registers.
+        registers = load_profile("owen-mv110-8a").file.registers
+        data = {"registers": registers, **data}
     name = Path(source).stem if source.lower().endswith(".toml") else source
     profile = Profile(name, text, documents.validate(ProfileFile, data, source))
-    mistakes = dict([*_missing_keys(profile.file), *_function_mistakes(profile)])
+    mistakes = dict([*_missing_keys(profile), *_function_mistakes(profile)])
     if mistakes:
         raise documents.DocumentError(source, mistakes)
     return profile
 
 
-def _missing_keys(file: ProfileFile) -> Mistakes:
+def _missing_keys(profile: Profile) -> Mistakes:
     """Keys that are optional in general, but that this protocol cannot do without."""
+    file = profile.file
     commands, protocol = file.commands, file.protocol
     needed: dict[str, object] = {}
-    if protocol not in ("manual", "heat-source"):
+    if profile.kind == "meter":
         needed["functions"] = file.functions
-    if protocol not in ("manual", "lines", "owen-mv110"):
-        needed |= {"identity": file.identity, "commands.identify": commands.identify}
-        needed["commands.read"] = commands.read
-    if protocol in ("readout", "lines", "owen-mv110"):
+    if profile.is_modbus:
+        needed["registers.value"] = file.registers.value
+        needed["identity"] = file.identity or not file.registers.name
+    elif protocol not in ("manual", "lines"):
+        needed["identity"] = file.identity or file.replies.identity
+        needed |= {"commands.identify": commands.identify, "commands.read": commands.read}
+    if protocol in ("readout", "lines") or (profile.is_modbus and profile.kind == "meter"):
         needed["timing.update_period"] = file.timing.update_period
     if protocol in ("scpi-scanner", "owen-mv110"):
         needed["inputs"] = file.inputs
@@ -105,6 +112,8 @@ def _missing_keys(file: ProfileFile) -> Mistakes:
     for key, value in needed.items():
         if not value:
             yield key, msg("This key is missing; add it.")
+    for key, problem in file.registers.mistakes(len(file.inputs)):
+        yield f"registers.{key}", problem
 
 
 def _function_mistakes(profile: Profile) -> Mistakes:

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from drivers.interface import ALTERNATING, UNITS, ChannelSetup, Function
+from drivers.profile.patterns import reply_pattern
 from drivers.profile.schema import (
     ConditionalFigure,
     Figure,
@@ -43,7 +44,11 @@ class Profile:
         match self.file.protocol:
             case "heat-source" | "manual" as kind:
                 return kind
-        return "meter"
+        return "heat-source" if self.is_modbus and self.file.registers.set_point else "meter"
+
+    @property
+    def is_modbus(self) -> bool:
+        return self.file.protocol in ("modbus", "owen-mv110")
 
     @property
     def functions(self) -> tuple[Function, ...]:
@@ -119,6 +124,8 @@ class Profile:
         return self.table(function).reply or self.file.replies.reading
 
     def recognises(self, identity: str) -> bool:
+        if pattern := self.file.replies.identity:
+            return bool(reply_pattern(pattern).fullmatch(identity))
         return any(part.lower() in identity.lower() for part in self.file.identity)
 
     def complete(self, setup: ChannelSetup) -> ChannelSetup:
@@ -243,8 +250,10 @@ class Profile:
 
     def figure(self, setup: ChannelSetup, range_in_use: float, reading: float = 0.0) -> Figure:
         if figures := self.figures(setup.function):
+            whole = self.complete(setup)
             usual = self.table(setup.function).default_transducer
-            whole = replace(self.complete(setup), transducer=setup.transducer or usual)
+            usual = usual.get(whole.input or "") if isinstance(usual, dict) else usual
+            whole = replace(whole, transducer=setup.transducer or usual)
             for figure in figures:
                 if figure.holds(whole, range_in_use or whole.range or 0.0, reading):
                     return figure

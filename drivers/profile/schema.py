@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from drivers.documents import NonNegative, Number, Positive, Section
 from drivers.interface import ChannelSetup, Function
+from drivers.profile.registers import Registers
 from processing.accuracy import PERCENT, AccuracyClass, Specification
 from processing.errors import InputError, require_choice
 from processing.messages import msg
@@ -74,6 +75,7 @@ def _as_points(value: object) -> object:
 
 
 Interval = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+Pause = Annotated[NonNegative, Field(le=2)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 ByTemperature = Annotated[tuple[tuple[Number, NonNegative], ...], BeforeValidator(_as_points)]
 Command = Annotated[str, AfterValidator(_command)]
@@ -190,8 +192,8 @@ class FunctionTable(Figure):
     ranges_of: Function | None = None
     figures: tuple[ConditionalFigure, ...] = ()
     """The first that holds comes before the figure of the range, or of the function."""
-    default_transducer: str | None = None
-    """The one whose figures apply where a channel names none."""
+    default_transducer: str | dict[str, str] | None = None
+    """The one whose figures apply where a channel names none; or one for each input."""
     inputs: Inputs = ()
     autozero: bool = True
     """False where this function has no autozero command."""
@@ -209,6 +211,8 @@ class FunctionTable(Figure):
     surcharge: Surcharge | None = None
     low_signal: LowSignal | None = None
     scale: Positive = 1.0
+    units: dict[str, Positive] = Field(default_factory=dict)
+    """What the group `unit` of a reply may be, each with its size."""
     configure: CommandList = ()
     expect: dict[Command, Pattern] = Field(default_factory=dict)
     transducers: tuple[Transducers, ...] = ()
@@ -227,6 +231,10 @@ class LinkTable(Section):
     device_clear: bool = False
     """Whether byte 0x03 aborts what the instrument is doing on a serial port."""
     modbus_address: Annotated[int, Field(ge=1, le=247)] = 1
+    pause: Pause = 0.0
+    """Seconds of quiet that it needs between messages."""
+    pause_after_setting: Pause = 0.0
+    dropped_bytes: tuple[Annotated[int, Field(ge=0, le=255)], ...] = ()
     hint: str = ""
 
 
@@ -294,6 +302,11 @@ class Replies(Section):
 
     reading: Pattern = DECIMAL
     set_point: Pattern = DECIMAL
+    identity: Pattern | None = None
+    """For an instrument whose identity has no fixed part."""
+    acknowledge: Pattern | None = None
+    """Its answer to a command that is not a query."""
+    control: Pattern = "0|(?P<on>1)"
     cut_out: Pattern = "0|(?P<tripped>1)"
     example: str | None = None
     set_point_example: str | None = None
@@ -328,7 +341,7 @@ class ProfileFile(Section):
     format: Literal[1] = 1
     title: str
     protocol: Literal[
-        "scpi", "scpi-scanner", "readout", "lines", "owen-mv110", "heat-source", "manual"
+        "scpi", "scpi-scanner", "readout", "lines", "modbus", "owen-mv110", "heat-source", "manual"
     ] = "scpi"
     identity: Names = ()
     """The reply to `identify` contains one of these, in either case."""
@@ -345,4 +358,5 @@ class ProfileFile(Section):
     timing: Timing = Field(default_factory=Timing)
     commands: Commands = Field(default_factory=Commands)
     replies: Replies = Field(default_factory=Replies)
+    registers: Registers = Field(default_factory=Registers)
     functions: dict[Function, FunctionTable] = Field(default_factory=dict)

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from drivers.interface import InstrumentError, Interrupted, LinkFault
 from drivers.links.link import Link, NoReply, decoded, garbled, shown
@@ -39,6 +39,7 @@ class Dialogue:
         self._echoes = False
         self._identity = ""
         self.recognised = False
+        self._pause = profile.file.link.pause
         self._unanswered = 0
         self._errors: list[str] = []
         has_small_buffer = profile.file.link.flow_control == "dtr-dsr" and self._commands.errors
@@ -49,11 +50,36 @@ class Dialogue:
         return self._ahead is not None
 
     def write(self, *commands: str) -> None:
+        """Commands that are not queries."""
+        file = self._profile.file
         for command in commands:
-            self._sent.add(line := command.encode("ascii"))
-            if self._paces and command != self._commands.errors:
-                self._make_room(len(line + self._line_end))
-            self._link.send(line + self._line_end)
+            self._send(command)
+            self._pause = max(file.link.pause, file.link.pause_after_setting)
+            if agreed := file.replies.acknowledge:
+                reply = self._reply(self._link.timeout)
+                if not reply_pattern(agreed).fullmatch(reply):
+                    raise LinkFault(
+                        msg(
+                            "{model} answered “{reply}” to {command}, and has not obeyed it.",
+                            model=self._profile.title,
+                            reply=shown(reply),
+                            command=command,
+                        )
+                    )
+
+    def _send(self, command: str) -> None:
+        self._sent.add(line := command.encode("ascii"))
+        if self._paces and command != self._commands.errors:
+            self._make_room(len(line + self._line_end))
+        if self._pause:
+            self._link.keep_quiet(self._pause)
+        self._pause = self._profile.file.link.pause
+        self._link.send(line + self._line_end)
+
+    def _put_query(self, commands: Sequence[str]) -> None:
+        self._expect_silence()
+        self.write(*commands[:-1])
+        self._send(commands[-1])
 
     def _make_room(self, size: int) -> None:
         """A reply shows that the instrument has worked through all that came before its query."""
@@ -69,13 +95,12 @@ class Dialogue:
         if ahead != commands:
             if ahead:
                 raise LinkFault(msg("The link is out of step and has not been restored."))
-            self._expect_silence()
-            self.write(*commands)
+            self._put_query(commands)
         return self._reply(timeout or self._link.timeout)
 
     def _reply(self, timeout: float) -> str:
         since = time.perf_counter()
-        while self._is_echo(line := self._link.line(since, timeout)):
+        while self._is_skipped(line := self._link.line(since, timeout)):
             pass
         self._unanswered = 0
         reply = decoded(line)
@@ -86,8 +111,7 @@ class Dialogue:
     def ask_ahead(self, *commands: str) -> None:
         """Send what the next `ask` will ask. A fault waits for it, and spoils no earlier reply."""
         try:
-            self._expect_silence()
-            self.write(*commands)
+            self._put_query(commands)
             self._ahead = commands
         except LinkFault as fault:
             self._ahead = fault
@@ -115,7 +139,7 @@ class Dialogue:
         except LinkFault as fault:
             if isinstance(fault, Interrupted) or not link.is_open:
                 raise
-            self.write(self._commands.identify)
+            self._send(self._commands.identify)
             if (reply := self._reply(link.timeout)) == self._identity:
                 return None
             if self._reply(link.timeout) != self._identity:
@@ -133,15 +157,20 @@ class Dialogue:
         if not (link.receive() or link.buffer):
             return
         while (line := link.buffered_line()) is not None:
-            if not self._is_echo(line):
+            if not self._is_skipped(line):
                 raise _unasked(line)
-        if link.buffer.strip() and not self._echoes:
+        if link.buffer.strip() and self._profile.file.replies.ignore:
+            # It may be in the middle of a line that it prints by itself.
+            if not self._is_skipped(line := link.line(time.perf_counter(), link.timeout)):
+                raise _unasked(line)
+        elif link.buffer.strip() and not self._echoes:
             raise _unasked(link.buffer)
 
-    def _is_echo(self, line: bytes) -> bool:
-        """The first echo of a run is a fault worth recording; the later ones are skipped."""
+    def _is_skipped(self, line: bytes) -> bool:
+        """What the profile ignores, and echoes: but the first echo is a fault worth recording."""
         if line not in self._sent:
-            return False
+            ignore = self._profile.file.replies.ignore
+            return bool(ignore and reply_pattern(ignore).fullmatch(decoded(line)))
         if not self._echoes:
             self._echoes = True
             raise LinkFault(msg("The instrument echoed the command “{text}”.", text=shown(line)))
@@ -155,7 +184,7 @@ class Dialogue:
             self._link.drain()
         if self._link.address.kind != "visa":
             self.write(*self._commands.remote)
-        self.write(self._commands.identify)
+        self._send(self._commands.identify)
         since, heard = time.perf_counter(), b""
         while True:
             try:
@@ -173,22 +202,14 @@ class Dialogue:
                 return text
             else:
                 heard = line  # Noise looks like foreign letters, but does not come twice alike.
-                self.write(self._commands.identify)
+                self._send(self._commands.identify)
 
     def _is_identity(self, text: str) -> bool:
         if not text.isprintable():
             return False
         self.recognised = self._profile.recognises(text)
         if not self.recognised and IDENTITY.fullmatch(text):
-            raise InstrumentError(
-                msg(
-                    "The instrument at {address} is “{found}”, not {model}. Check the address "
-                    "and the model in the plan; “metrobench probe” names the model.",
-                    address=self._link.address.text,
-                    found=shown(text),
-                    model=self._profile.title,
-                )
-            )
+            raise wrong_model(self._profile, self._link, text)
         return self.recognised
 
     def expect(self, answers: Mapping[str, str], values: Mapping[str, str]) -> None:
@@ -252,7 +273,19 @@ class Dialogue:
 
     def _abort(self) -> None:
         if self._profile.file.link.device_clear:
-            self.write(DEVICE_CLEAR)
+            self._send(DEVICE_CLEAR)
+
+
+def wrong_model(profile: Profile, link: Link, identity: str) -> InstrumentError:
+    return InstrumentError(
+        msg(
+            "The instrument at {address} is “{found}”, not {model}. Check the address "
+            "and the model in the plan; “metrobench probe” names the model.",
+            address=link.address.text,
+            found=shown(identity),
+            model=profile.title,
+        )
+    )
 
 
 def _unasked(data: bytes | bytearray) -> LinkFault:

@@ -42,6 +42,7 @@ class Driver(abc.ABC):
         self.clock = clock
         timeout = connection.timeout or DEFAULT_TIMEOUT
         self.link = self._choose_link(Link(address, settings, timeout, traffic))
+        self.link.speed, self.link.dropped_bytes = clock.speed, bytes(defaults.dropped_bytes)
         self.identity = ""
         self.in_step = False
 

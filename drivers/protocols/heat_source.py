@@ -209,7 +209,7 @@ def _among(found: float, set_points: Collection[float]) -> bool:
 
 
 def can_switch_off(profile: Profile) -> bool:
-    return bool(profile.file.commands.control_off)
+    return bool(profile.file.commands.control_off or profile.file.registers.control)
 
 
 def set_point_limits(

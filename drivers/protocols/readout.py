@@ -11,7 +11,7 @@ from drivers.protocols.dialogue import fill
 from drivers.protocols.text_meter import TextMeter
 
 # The instrument's clock is not ours.
-_PERIOD_MARGIN = 1.1
+PERIOD_MARGIN = 1.1
 
 
 class Readout(TextMeter):
@@ -32,7 +32,7 @@ class Readout(TextMeter):
 
     def _read(self, count: int) -> Sequence[Sequence[Reading]]:
         if not all(channel.format.has_new_flag for channel in self._channels):
-            due = self._last_read + self.period * _PERIOD_MARGIN
+            due = self._last_read + self.period * PERIOD_MARGIN
             while (left := due - self.clock.now()) > 0:
                 self._sleep(left)
         sweep = [[self._read_channel(channel)] for channel in self._channels]

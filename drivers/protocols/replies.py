@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 
-from drivers.interface import ChannelSetup, Reading, Status
+from drivers.interface import ChannelSetup, InstrumentError, Reading, Status
 from drivers.links.link import garbled
 from drivers.profile import Profile
 from drivers.profile.patterns import reply_pattern
+from processing.messages import msg
 from processing.numerals import plain_numeral
 
 # SCPI's infinity and not-a-number, which instruments write with any number of zeros.
@@ -42,7 +43,8 @@ class ReadingFormat:
     def __init__(self, profile: Profile, setup: ChannelSetup) -> None:
         replies = profile.file.replies
         self._setup = setup
-        self._scale = profile.table(setup.function).scale
+        self._title, table = profile.title, profile.table(setup.function)
+        self._scale, self._units = table.scale, table.units
         self._pattern = reply_pattern(profile.reading_pattern(setup.function), re.ASCII)
         marks = {Status.OVERLOAD: replies.overload, Status.OPEN_SENSOR: replies.open_sensor}
         self._marks = {mark: status for status, mark in marks.items() if mark}
@@ -68,12 +70,30 @@ class ReadingFormat:
         if found.re.pattern in self._marks:
             return Reading(math.nan, full_scale, self._marks[found.re.pattern])
         value = value_of(found)
-        if abs(value) < _INFINITY and value * self._scale > self._lowest:
-            return Reading(value * self._scale, full_scale)
+        scale = self._scale * self._unit_size(found)
+        if abs(value) < _INFINITY and value * scale > self._lowest:
+            return Reading(value * scale, full_scale)
         if not _INFINITY <= abs(value) <= _NOT_A_NUMBER:
             return Reading(math.nan, full_scale, Status.INVALID)
         status = Status.OPEN_SENSOR if self._setup.function == "temperature" else Status.OVERLOAD
         return Reading(math.nan, full_scale, status)
+
+    def _unit_size(self, found: re.Match[str]) -> float:
+        if not (self._units and (unit := found.groupdict().get("unit"))):
+            return 1.0
+        if unit not in self._units:
+            raise InstrumentError(
+                msg(
+                    "{model} answers “{reply}”, in {unit}, where {function} needs {expected}. "
+                    "Change the unit or the probe on its panel, or the function in the plan.",
+                    model=self._title,
+                    reply=found.string,
+                    unit=unit,
+                    function=self._setup.function,
+                    expected=next(iter(self._units)),
+                )
+            )
+        return self._units[unit]
 
     def readings(self, texts: Sequence[str], full_scale: float) -> list[Reading]:
         """`reading` for each text, with a short cut for plain numbers."""

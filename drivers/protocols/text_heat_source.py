@@ -59,8 +59,8 @@ class TextThermostat(Thermostat):
         self._dialogue.write(*self._commands.control_on if on else self._commands.control_off)
 
     def _ask_control(self) -> bool:
-        query = self._commands.ask_control
-        return not query or self._ask("[01]", query)[0] == "1"
+        query, pattern = self._commands.ask_control, self.profile.file.replies.control
+        return not query or bool(self._ask(pattern, query).groupdict().get("on"))
 
     def _ask_temperature(self) -> float:
         return self._ask_degrees(self.profile.file.replies.reading, *self._commands.read)

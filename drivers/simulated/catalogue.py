@@ -9,6 +9,7 @@ from drivers.profile import Profile
 from drivers.simulated import (
     heat_sources,
     hp_dialect,
+    modbus,
     multimeter,
     other_multimeters,
     profiled,
@@ -44,6 +45,8 @@ _METERS: dict[str, type[Device]] = {
     "daq970a": scanners.Daq970a,
     "1586a": scanners.Fluke1586a,
     "1502a": readouts.Fluke1502a,
+    "1521": readouts.Fluke1521,
+    "millik": readouts.MilliK,
     "1529": readouts.Fluke1529,
     "lakeshore": readouts.LakeShore,
     "plain-scpi": multimeter.SimulatedMultimeter,
@@ -51,11 +54,16 @@ _METERS: dict[str, type[Device]] = {
     "scpi-scanner": scanners.Hp34970a,
     "readout": profiled.ProfiledMeter,
     "lines": profiled.LinePrinter,
-    "owen-mv110": readouts.SimulatedMv110,
+    "modbus": modbus.ModbusMeter,
+    "owen-mv110": modbus.ModbusMeter,
 }
 _HEAT_SOURCES: dict[str, type[heat_sources.Heater]] = {
     "914x": heat_sources.Fluke914x,
     "hart-bath": heat_sources.HartBath,
+    "hart-dry-well": heat_sources.HartDryWell,
+    "lauda": heat_sources.Lauda,
+    "julabo": heat_sources.Julabo,
+    "modbus": modbus.ModbusHeater,
     "heat-source": profiled.ProfiledHeater,
 }
 

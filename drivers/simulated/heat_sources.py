@@ -5,7 +5,7 @@ from dataclasses import replace
 from drivers.interface import Reading
 from drivers.simulated.behaviour import Fault
 from drivers.simulated.block import ThermalBlock
-from drivers.simulated.device import Device
+from drivers.simulated.device import Device, TextDevice
 from drivers.simulated.readouts import HartDevice
 from drivers.simulated.scpi import Grammar, ScpiDevice, ScpiError, number, switch
 from drivers.simulated.terminals import Terminals
@@ -92,3 +92,84 @@ class HartBath(Heater, HartDevice):
         except ScpiError:
             return
         self.control((wanted - 32) / 1.8 if self.settings["u"] == "f" else wanted, on=True)
+
+
+class HartDryWell(HartBath):
+    """It has no cut-out to ask about. Of the 9009's two blocks, one is simulated."""
+
+    def answer(self, line: str) -> str | None:
+        own, (side, _, command) = self.profile.file.commands.ask_set_point, line.rpartition(":")
+        if ":" not in own:
+            return super().answer(line)
+        side = side.lower() or "h"
+        if side != own[0].lower() and command.lower().startswith(("s", "t")):
+            return None
+        reply = super().answer(command)
+        return reply and reply.replace(":", f"{side}:", 1)
+
+    def act(self, name: str, value: str) -> str | None:
+        if name == "*ver":
+            return f"{self.profile.file.identity[0]},1.21"
+        return None if name == "c" else super().act(name, value)
+
+
+class Circulator(Heater, TextDevice):
+    """What Lauda's and Julabo's baths share. They stand by after the power returns."""
+
+    def power_on(self) -> None:
+        self.control(self.set_point, on=False)
+
+    def query(self, name: str) -> str | None:
+        if name == "IN_PV_00":
+            return "---.--" if (shown := self.display()).status else f"{shown.value:.2f}"
+        return f"{self.set_point:.2f}" if name == "IN_SP_00" else None
+
+    def take_set_point(self, text: str) -> bool:
+        try:
+            self.control(number(text, -50, 300), on=self.controlling)
+        except ScpiError:
+            return False
+        return True
+
+
+class Lauda(Circulator):
+    """Every command is answered."""
+
+    network_line_end = "\r\n"
+
+    def answer(self, line: str) -> str:
+        command = line.replace(" ", "_")
+        if command in ("START", "STOP"):
+            self.control(self.set_point, on=command == "START")
+            return "OK"
+        if command.startswith("OUT_SP_00_"):
+            return "OK" if self.take_set_point(command.removeprefix("OUT_SP_00_")) else "ERR_6"
+        known = {"TYPE": "ECO", "IN_MODE_02": int(not self.controlling), "STATUS": -self.tripped}
+        return self.query(command) or str(known.get(command, "ERR_3"))
+
+
+class Julabo(Circulator):
+    """No setting is answered, and none is obeyed unless the panel is set to `remote`."""
+
+    remote = True
+
+    def answer(self, line: str) -> str | None:
+        # Of the 250 ms that a setting takes, as much is enforced as a busy computer can measure.
+        if self.is_hasty(0.1) and self.terminals.clock.speed == 1:
+            return None
+        name, _, value = line.upper().partition(" ")
+        if name.startswith("OUT_"):
+            self.note_busy()
+            if self.remote and name == "OUT_SP_00":
+                self.take_set_point(value)
+            elif self.remote and name == "OUT_MODE_05":
+                self.control(self.set_point, on=value == "1")
+            return None
+        state = f"0{2 * self.remote + self.controlling} {'REMOTE' if self.remote else 'MANUAL'} "
+        state += "START" if self.controlling else "STOP"
+        reply = self.query(name) or {
+            "VERSION": "JULABO CRYOCOMPACT CF31/41 VERSION 5.0",
+            "IN_MODE_05": f"{self.controlling:d}",
+            "STATUS": "-14 EXCESS TEMPERATURE PROTECTOR ALARM" if self.tripped else state,
+        }.get(name)
+        return reply and f"\x13{reply}\x11"

@@ -1,16 +1,20 @@
 """Readouts that convert at their own pace and answer with the latest value, however old."""
 
 import abc
-import struct
-from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
+from typing import Any
 
 from drivers.interface import ChannelSetup, Function, Reading, Status
-from drivers.simulated.device import Device, TextDevice
-from drivers.simulated.scpi import Grammar, ScpiDevice, ScpiError, accept
+from drivers.simulated.device import TextDevice, scpi_number
+from drivers.simulated.scpi import Grammar, ScpiDevice, ScpiError, accept, at_least, is_word, number
 from drivers.simulated.terminals import HeldValue, Terminals
 
 _KELVIN = 273.15
+
+
+def in_unit(celsius: float, unit: str) -> float:
+    return {"F": celsius * 1.8 + 32, "K": celsius + _KELVIN}.get(unit.upper(), celsius)
 
 
 def held_inputs(terminals: Terminals) -> dict[str, HeldValue]:
@@ -49,8 +53,7 @@ class HartDevice(TextDevice):
     def act(self, name: str, value: str) -> str | None: ...
 
     def in_its_unit(self, celsius: float) -> float:
-        unit = self.settings["u"]
-        return {"f": celsius * 1.8 + 32, "k": celsius + _KELVIN}.get(unit, celsius)
+        return in_unit(celsius, self.settings["u"])
 
 
 class Fluke1502a(HartDevice):
@@ -61,8 +64,8 @@ class Fluke1502a(HartDevice):
 
     def act(self, name: str, value: str) -> str | None:
         if name == "*idn?":
-            return "HART,1502A,A00000,1.00"
-        if name not in ("t", "fetc?") or value:
+            return f"{self.profile.file.identity[0]},A00000,1.00"
+        if name not in ("t", "fetc?", "fetch?") or value:
             return None
         (reading,) = self.measure(self._latest)
         digits = "........" if reading.status else f"{self.in_its_unit(reading.value):8.3f}"
@@ -72,6 +75,19 @@ class Fluke1502a(HartDevice):
         held = self._held["resistance-4w" if self.settings["u"] == "o" else "temperature"]
         held.refresh(self.terminals.clock.now())
         return [held.reading]
+
+
+class Fluke1521(Fluke1502a):
+    """It never echoes, and labels the answer to FETCH? too."""
+
+    def power_on(self) -> None:
+        super().power_on()
+        self.settings["du"] = "h"
+
+    def act(self, name: str, value: str) -> str | None:
+        if name == "t":
+            return f"{super().act(name, value)} 03-01-1999 15:49:15"
+        return super().act("t" if name in ("f", "fetch?", "read?", "meas?") else name, value)
 
 
 class ScpiReadout(ScpiDevice):
@@ -88,21 +104,40 @@ class ScpiReadout(ScpiDevice):
 
 
 class Fluke1529(ScpiReadout):
+    """With a `print_period` it also prints its readings unasked."""
+
     identity = "HART,1529,A00000,1.11"
+
+    def answer(self, line: str) -> str | None:
+        if line:
+            return super().answer(line)
+        shown = ((name, *self._shown(held, held.reading)) for name, held in self._held.items())
+        return self.line_end.join("{}  {} {}  05:18:01 09-05-13".format(*one) for one in shown)
+
+    def _shown(self, held: HeldValue, reading: Reading) -> tuple[str, str]:
+        value, unit = reading.value, self.kept.get("UNIT:TEMPerature", "C")
+        match held.setup.function:
+            case "dc-voltage":
+                value, unit = value * 1000, "mV"
+            case "temperature":
+                value = in_unit(value, unit)
+            case _:
+                unit = "O"
+        return "........" if reading.status else f"{value:.4f}", unit
 
     def grammar(self) -> Grammar:
         yield from super().grammar()
         yield from self.setting("FORMat:STAMp", "0")
+        yield from self.setting("UNIT:TEMPerature", "C", "C", "F", "K")
         yield "FETCh?", self._fetch
 
     def _fetch(self, input: str) -> str:
         held = self.held(input := input or "1")
         is_new = held.refresh(self.terminals.clock.now())
         (reading,) = self.measure(lambda: [held.reading])
-        digits = "........" if reading.status else f"{reading.value:.4f}"
+        digits, unit = self._shown(held, reading)
         if self.kept.get("FORMat:STAMp") != "1":
-            return digits
-        unit = "C" if held.setup.function == "temperature" else "O"
+            return f"{reading.value:.7f}" if unit == "mV" and not reading.status else digits
         return f"{is_new:d},{input},{digits},{unit},12,0,0,2020,1,1"
 
 
@@ -110,6 +145,14 @@ class LakeShore(ScpiReadout):
     """A bad sensor still gives a number: only its status tells."""
 
     identity = "LSCI,MODEL336,LSA0000/LSA0000,2.9"
+
+    def respond(self, request: bytes) -> bytes:
+        """It needs 50 ms after a reply, and now and then loses a message that comes sooner."""
+        if self.is_hasty(0.05) and self.profile.file.link.pause and self.hasty % 10 == 0:
+            return b""
+        if reply := super().respond(request):
+            self.note_busy()
+        return reply
 
     def grammar(self) -> Grammar:
         yield "*ESR?", self._event_status
@@ -140,60 +183,42 @@ class LakeShore(ScpiReadout):
         return f"{bits[held.reading.status]:03d}"
 
 
-class SimulatedMv110(Device):
-    """Modbus RTU. On a fault the last good value stays in its registers."""
+class MilliK(ScpiDevice):
+    """It converts when asked, on the channel and the range that it was last given."""
 
-    _REQUEST = struct.Struct(">BBHH2x")
+    identity = "Isothermal Technology,milliK,21-P0000,4.0.0"
+    serial_line_end = "\r"
 
-    @cached_property
-    def _held(self) -> list[HeldValue]:
-        return list(held_inputs(self.terminals).values())
+    def reset(self) -> None:
+        super().reset()
+        self._setup = ChannelSetup("resistance-4w", 460, "1")
 
-    def power_on(self) -> None:
-        self._good = [0.0] * len(self.profile.inputs)
+    def grammar(self) -> Grammar:
+        yield from super().grammar()
+        yield "MILLik:REMote", lambda _: setattr(self, "remote", True)
+        yield "MILLik:LOCal", lambda _: setattr(self, "remote", False)
+        yield "SENSe:CHANnel", lambda text: self._change(input=f"{number(text, 1, 2):.0f}")
+        yield "SENSe:FUNCtion", self._choose_function
+        ohms = self.profile.ranges("resistance-4w")
+        yield "SENSe:RESistance:RANGe", lambda text: self._change(range=at_least(text, ohms))
+        yield from self.setting("SENSe:RESistance:WIRes", "4", "3", "4")
+        yield from self.setting("SENSe:CURRent", "NORMAL", "NORMal", "ROOT2")
+        yield from self.setting("SENSe:PROBe", "NONE", "NONE")
+        yield from self.setting("SENSe:RJC", "NONE", "NONE", "INTernal")
+        yield "READ?", self._read
 
-    def requests(self, buffer: bytearray) -> Iterator[bytes]:
-        while len(buffer) >= self._REQUEST.size:
-            frame = bytes(buffer[: self._REQUEST.size])
-            intact = frame == _with_crc(frame[:-2])
-            del buffer[: len(frame) if intact else 1]
-            if intact:
-                yield frame
+    def _change(self, **settings: Any) -> None:
+        self._setup = replace(self._setup, **settings)
 
-    def respond(self, request: bytes) -> bytes:
-        unit, function, start, count = self._REQUEST.unpack(request)
-        if unit != self.profile.file.link.modbus_address:
-            return b""
-        if function not in (3, 4) or not 0 < count <= 48 - start:
-            return _with_crc(bytes([unit, function | 0x80, 2 if function in (3, 4) else 1]))
-        now = self.terminals.clock.now()
-        for held in self._held:
-            held.refresh(now)
-        readings = self.measure(lambda: [held.reading for held in self._held])
-        registers = b"".join(map(self._registers, range(len(readings)), readings))
-        data = registers[2 * start : 2 * (start + count)]
-        return _with_crc(bytes([unit, function, len(data)]) + data)
+    def _choose_function(self, argument: str) -> None:
+        if is_word(argument, "VOLTage") and self.remote:
+            self._change(function="dc-voltage", range=0.115)
+        elif is_word(argument, "RESistance"):
+            self._change(function="resistance-4w", range=460)
+        else:
+            raise ScpiError
 
-    def _registers(self, index: int, reading: Reading) -> bytes:
-        codes = {Status.OK: 0, Status.OVERLOAD: 0xF00A, Status.OPEN_SENSOR: 0xF00D}
-        if not reading.status:
-            self._good[index] = reading.value
-        value, held = self._good[index], self._held[index]
-        cycle_time = round(held.number * held.period * 100) % 2**16
-        scaled = round(value * 10) % 2**16
-        return struct.pack(
-            ">HHHHf", 1, scaled, codes.get(reading.status, 0xF000), cycle_time, value
-        )
-
-    def error_reply(self) -> bytes:
-        return _with_crc(bytes([self.profile.file.link.modbus_address, 0x83, 4]))
-
-
-def _with_crc(frame: bytes) -> bytes:
-    """Worked out here, so that the driver's library is checked against something else."""
-    crc = 0xFFFF
-    for byte in frame:
-        crc ^= byte
-        for _ in range(8):
-            crc = (crc >> 1) ^ (0xA001 if crc & 1 else 0)
-    return frame + crc.to_bytes(2, "little")
+    def _read(self, _argument: str) -> str:
+        setup = self._setup
+        (reading,) = self.measure(lambda: [self.terminals.convert(setup)])
+        return scpi_number(reading, ".8E")

@@ -24,6 +24,8 @@ def every_setup(profile):
                 hertz = 1000 if function.startswith("ac-") else None
                 for size in ranges:
                     yield ChannelSetup(function, size, input, frequency=hertz), 0.7 * size, size
+                if len(ranges) > 1 and not profile.has_autorange:
+                    continue
                 lowest = min(ranges, default=0)
                 yield (
                     ChannelSetup(function, None, input, None, None, transducer, hertz),
@@ -68,9 +70,9 @@ def test_bursts_on_every_link_leave_no_error_in_the_instrument(model, transport)
 @pytest.mark.parametrize("model", HEAT_SOURCES)
 def test_heat_source_reaches_its_set_point_and_is_made_safe(model):
     with heating(model) as (source, simulator, block):
-        source.set_point(120)
+        source.set_point(105)
         source.clock.sleep(1500)
-        assert source.temperature() == pytest.approx(120, abs=0.02)
+        assert source.temperature() == pytest.approx(105, abs=0.02)
         source.make_safe()
         source.clock.sleep(1500)
         assert block.temperature() == pytest.approx(55, abs=0.02)

@@ -72,7 +72,7 @@ def test_a_fault_is_reported_and_the_next_reading_answers_the_next_query(model, 
             assert sweep[0][0].value >= 100
 
 
-@pytest.mark.parametrize("model", [name for name in METERS if name != "generic-lines"])
+@pytest.mark.parametrize("model", [name for name in METERS if "generic-lines" not in name])
 def test_every_meter_survives_every_fault_and_no_conversion_comes_twice(model):
     setup, true = usual_channel(model)
     scripted = dict(zip(range(3, 100, 3), Fault, strict=False))
@@ -185,6 +185,7 @@ def test_an_open_sensor_is_a_status_and_fails_alone(model):
     signals = [steady(math.nan), steady(30)][: len(channels)]
     with connected(model, channels, signals, **EXACT) as (meter, _):
         (broken,), *others = meter.read()
-    assert broken.status is Status.OPEN_SENSOR
+    tells_why = not profile.is_modbus or profile.file.registers.faults
+    assert broken.status is (Status.OPEN_SENSOR if tells_why else Status.INVALID)
     assert math.isnan(broken.value)
     assert [readings[0].value for readings in others] == [30] * len(others)

@@ -1,17 +1,16 @@
 """What each driver says, word for word, to a table of replies in the instrument's own format."""
 
 import contextlib
-import struct
 
 import pytest
-from pymodbus.framer import FramerRTU
 
 from drivers.clock import Clock
 from drivers.connect import make_heat_source, make_meter
-from drivers.interface import ChannelSetup, Connection, Reading, Status
+from drivers.interface import ChannelSetup, Connection, Reading
 from drivers.links.port import SocketPort
 from tests.drivers.bench import PROFILES
 from tests.drivers.scripted import scripted
+from tests.drivers.test_modbus import TRANSCRIBED
 
 CLEAR = "\x03"
 NO_ERROR = 'SYST:ERR? → +0,"No error"'
@@ -176,6 +175,20 @@ METERS = {
         [ChannelSetup("temperature")], [Reading(-5.25)], "\r\n",
         "*IDN? → HART,1502A,A12345,1.10 | sa=0 | u=c | t → t:   -5.250 C 12:00:01",
     ),
+    "fluke-1504": (
+        [ChannelSetup("resistance-4w")], [Reading(10012.34)], "\r\n",
+        "*IDN? → HART,1504,A12345,1.10 | sa=0 | u=o | t → t: 10012.34 O",
+    ),
+    "fluke-1521": (
+        [ChannelSetup("temperature")], [Reading(25.587)], "\r\n",
+        "*IDN? → HART,1522,A12345,1.10 | sa=0 | u=c | fetch? → t: 25.587 C",
+    ),
+    "isotech-millik": (
+        [ChannelSetup("resistance-4w", 115, "2")], [Reading(100.00123, 115)], "\r",
+        """MILLIK:REMOTE | *IDN? → Isothermal Technology,milliK,21-P2460,4.0.0
+        SENSE:CHANNEL 2 | SENSE:FUNCTION RESISTANCE | SENSE:RESISTANCE:RANGE 115
+        SENSE:RESISTANCE:WIRES 4 | SENSE:CURRENT NORMAL | READ? → 100.00123 | MILLIK:LOCAL""",
+    ),
     "fluke-1529": (
         [ChannelSetup("resistance-4w", input="2")], [Reading(100.0021)], "\r\n",
         """*IDN? → HART,1529,A09001,1.11 | FORM:STAM ON
@@ -236,7 +249,39 @@ def dry_block(model):
 
 BATH_START = "*ver → ver.7341,1.08 | sa=0 | u=c | u → u: c"
 BATH_AS_LEFT = "u → u: c | c → c: 620 C, in | s → set: 100.00 C"
+
+
+def dry_well(model, side=""):
+    prefix = side and f"{side.upper()}:"
+    start = f"*ver → ver.{model},1.21 | {prefix}sa=0 | {prefix}u=c | u → u: C"
+    asked = f"{prefix}s → set{side}: 100.00 C"
+    return f"""{start} | u → u: C | {prefix}s=100.00 | {asked} | u → u: C | {asked} | u → u: C
+        {asked} | {prefix}t → t{side}: 55.69 C
+        {start} | {asked} | {prefix}s=60.00 | {prefix}s → set{side}: 60.00 C"""
+
+
+LAUDA_AS_LEFT = "STATUS → 0 | IN_MODE_02 → 0 | IN_SP_00 → 100.00"
+JULABO = "VERSION → JULABO CRYOCOMPACT CF31/41 VERSION 5.0"
+STOPPED, STARTED = "STATUS → 02 REMOTE STOP", "STATUS → \x1303 REMOTE START\x11"
+JULABO_AS_LEFT = f"{STARTED} | {STARTED} | IN_MODE_05 → 1 | IN_SP_00 → 100.00"
 SOURCES = {
+    **{f"hart-{model}": (60, dry_well(model)) for model in (9103, 9141)},
+    "hart-9009": (60, dry_well(9009, "h")),
+    "hart-9009-cold": (60, dry_well(9009, "c")),
+    "lauda-bath": (
+        None,
+        f"""TYPE → ECO | STATUS → 0 | STATUS → 0 | OUT_SP_00_100.00 → OK | IN_SP_00 → 100.00
+        START → OK | {LAUDA_AS_LEFT} | {LAUDA_AS_LEFT} | IN_PV_00 → 055.69
+        TYPE → ECO | IN_SP_00 → 100.00 | OUT_SP_00_25.00 → OK | IN_SP_00 → 025.00
+        STOP → OK | IN_MODE_02 → 1""",
+    ),
+    "julabo-bath": (
+        None,
+        f"""{JULABO} | {STOPPED} | {STOPPED} | {STOPPED} | {STOPPED}
+        OUT_SP_00 100.00 | IN_SP_00 → 100.00 | OUT_MODE_05 1 | {JULABO_AS_LEFT} | {JULABO_AS_LEFT}
+        IN_PV_00 → 55.69 | {JULABO} | {STARTED} | IN_SP_00 → 100.00 | OUT_SP_00 25.00
+        IN_SP_00 → 25.00 | OUT_MODE_05 0 | IN_MODE_05 → 0""",
+    ),
     **{f"fluke-{model}": (None, dry_block(model)) for model in (9142, 9143, 9144)},
     "hart-bath": (
         60,
@@ -261,45 +306,6 @@ def test_heat_source(model):
             source.make_safe()
 
 
-def with_crc(frame):
-    return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
-
-
-def modbus_reply(*inputs, unit=16):
-    registers = b"".join(struct.pack(">HhHHf", *fields) for fields in inputs)
-    return with_crc(bytes([unit, 3, 96]) + registers.ljust(96, b"\0"))
-
-
-def test_two_modules_share_one_line():
-    replies = {
-        with_crc(bytes([unit, 3, 0, 0, 0, 48])): [
-            modbus_reply((0, unit, 0, cycle_time, unit), unit=unit) for cycle_time in (1, 2)
-        ]
-        for unit in (16, 17)
-    }
-    profile, clock = PROFILES["owen-mv110-8a"], Clock(100)
-    channels = [ChannelSetup("temperature", input="1")]
-    with scripted(replies, serial=True) as (address, _), contextlib.ExitStack() as stack:
-        connections = [Connection(address, modbus_address=unit) for unit in (16, 17)]
-        modules = [make_meter(profile, each, channels, clock=clock) for each in connections]
-        for module in modules:
-            stack.callback(module.close)
-            module.open()
-        assert [module.read() for module in modules] == [[[Reading(16)]], [[Reading(17)]]]
-
-
-def test_mv110_waits_for_a_new_cycle_time_and_trusts_only_the_status():
-    request = bytes.fromhex("10 03 0000 0030 469f")
-    old = modbus_reply((1, 234, 0, 100, 23.4), (1, 500, 0, 100, 50.0), (1, 10, 0, 100, 1.0))
-    new = modbus_reply((1, 235, 0, 150, 23.47), (1, 500, 0xF00D, 100, 50.0), (1, 10, 0, 150, 7e-41))
-    channels = [ChannelSetup("temperature", input=input) for input in "123"]
-    with scripted({request: [old, old, new]}, serial=True) as (address, heard):
-        good, broken, misread = read_once("owen-mv110-8a", Connection(address), channels)
-    assert heard == [request] * 3
-    assert good == Reading(23.47)
-    assert (broken.status, misread.status) == (Status.OPEN_SENSOR, Status.INVALID)
-
-
 def test_generic_lines_never_takes_the_line_that_it_joined_midway(monkeypatch):
     arrivals = iter([b"", b"456\r\n1,5\r\n", b"-2.", b"5E-3\r\n"])
     monkeypatch.setattr(SocketPort, "receive", lambda _self, _patience: next(arrivals, b""))
@@ -310,5 +316,5 @@ def test_generic_lines_never_takes_the_line_that_it_joined_midway(monkeypatch):
 
 
 def test_every_profile_with_a_link_has_a_transcript():
-    covered = {*METERS, *SOURCES, "owen-mv110-8a", "generic-lines"}
+    covered = {*METERS, *SOURCES, *TRANSCRIBED, "generic-lines", "generic-lines-comma"}
     assert covered == {name for name, profile in PROFILES.items() if profile.kind != "manual"}

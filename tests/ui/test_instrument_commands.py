@@ -44,15 +44,24 @@ def test_a_description_marks_unconfirmed_figures(cli):
     assert next(row for row in rows if " 3 A" in row).endswith("unconfirmed")
 
 
+SAME_UNIT = {
+    "hart-9009-cold": "hart-9009",
+    "owen-trm201-source": "owen-trm201",
+    "owen-trm210": "owen-trm210-readout",
+}
+
+
 @pytest.mark.parametrize(
-    "model", [n for n, p in PROFILES.items() if p.kind != "manual" and n != "generic-lines"]
+    "model", [n for n, p in PROFILES.items() if p.kind != "manual" and "generic-lines" not in n]
 )
 def test_probe_names_every_model(cli, model):
-    patience = ["--timeout", "0.5"] if model in ("hart-bath", "owen-mv110-8a") else []
+    profile = PROFILES[model]
+    asked_late = profile.is_modbus or profile.file.commands.identify in ("*ver", "VERSION")
+    patience = ["--timeout", "0.4"] if asked_late else []
     with serving(model) as simulator:
         outcome = cli("probe", simulator.address, *patience)
     (instrument,) = tomllib.loads(outcome.out)["instruments"].values()
-    assert instrument == {"model": model, "address": simulator.address}
+    assert instrument == {"model": SAME_UNIT.get(model, model), "address": simulator.address}
 
 
 @needs_pty
