@@ -1,23 +1,27 @@
 """The keys of [calibration]. docs/calibration.md explains each; none may be renamed."""
 
-from typing import Annotated, Literal, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import pydantic
 from pydantic import Field
 
 from daq.plan.experiments import Point
+from daq.plan.option_keys import section_of
 from drivers.documents import NonNegative, Number, Positive, Section
-from processing.errors import InputError, require_choice
+from processing.errors import InputError
 from processing.messages import msg
+from processing.option_types import one_of
+from processing.options import build, options_of
 from processing.thermometry.curves import KELVIN
 from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.individual import Form
-from processing.thermometry.rules import PROCEDURES, Decision, RuleChoice, Rules
+from processing.thermometry.influences import Influences
+from processing.thermometry.rules import RuleChoice, Rules
 from processing.thermometry.thermometer import celsius
+from processing.thermometry.visits import REPEATS
 
 Temperature = Annotated[Number, Field(gt=-KELVIN, le=3000)]
 Seconds = Annotated[Number, Field(ge=1e-3, le=1e6)]
-_Limit = Annotated[NonNegative, Field(lt=1e6)]
 _MOST_READINGS_IN_A_WINDOW = 1000
 
 
@@ -63,21 +67,24 @@ class StabilitySection(Section):
         return self
 
 
-class InfluencesSection(Section):
-    """As processing.thermometry.budget.Influences."""
+# By a plan's keys, which are the names of the fields.
+INFLUENCES = dict(zip(vars(Influences()), options_of(Influences).values(), strict=True))
+_FIT = options_of(FitChoice)["fit"]
+RULES_AND_FIT = options_of(RuleChoice) | options_of(FitChoice)
+RULES_AND_FIT["fit"] = replace(
+    _FIT, type=one_of({**_FIT.type.choices, "none": msg("No curve")}), unset=None
+)
+RULES_AND_FIT["repeats"] = replace(REPEATS, default="visits")
 
-    reference_uncertainty: _Limit | None = None
-    reference_drift: _Limit | None = None
-    stability: _Limit | None = None
-    uniformity: _Limit | None = None
-    cold_junction: _Limit | None = None
-    leads: _Limit | None = None
-    inhomogeneity: _Limit | None = None
-    self_heating: _Limit | None = None
-    parasitic: _Limit | None = None
+if TYPE_CHECKING:
+    InfluencesSection = Section
+    _RulesAndFit = Section
+else:
+    InfluencesSection = section_of("InfluencesSection", INFLUENCES)
+    _RulesAndFit = section_of("RulesAndFit", RULES_AND_FIT)
 
 
-class CalibrationSection(Section):
+class CalibrationSection(_RulesAndFit):
     """With no `heat_source`, the operator is asked to set each point."""
 
     reference: str
@@ -87,32 +94,31 @@ class CalibrationSection(Section):
     cycles: Annotated[int, Field(ge=1, le=10_000, strict=True)] = 5
     stability: StabilitySection
     influences: InfluencesSection = InfluencesSection()
-    procedure: str | None = None
-    rule: Decision | None = None
-    max_uncertainty: Positive | None = None
     max_spread: Positive | None = None
     max_offset: Positive | None = None
     min_points: Annotated[int, Field(ge=1, strict=True)] | None = None
     min_readings: Annotated[int, Field(ge=1, strict=True)] | None = None
     required_ranges: tuple[Limits, ...] | None = None
     stability_from_readings: bool | None = None
-    fit: Literal[Form, "auto", "none"] = "auto"
-    degree: Annotated[int, Field(strict=True)] | None = None
-    r0: Number | None = None
 
-    @pydantic.field_validator("procedure")
-    @classmethod
-    def _known(cls, given: str) -> str:
-        require_choice(given, PROCEDURES)
-        return given
+    @pydantic.model_validator(mode="after")
+    def _possible_rules(self) -> Self:
+        _ = self.rules
+        return self
+
+    def chosen(self, key: str) -> Any:
+        """The value of one of RULES_AND_FIT."""
+        option, given = RULES_AND_FIT[key], getattr(self, key)
+        return option.default if given is None else option.read(given)
+
+    @property
+    def stated_influences(self) -> Influences:
+        return build(Influences, {INFLUENCES[key].key: given for key, given in self.influences})
 
     @property
     def rules(self) -> Rules:
         """The procedure's, with the plan's own settings in their place."""
-        chosen = RuleChoice(
-            decision=self.rule, procedure=self.procedure, max_uncertainty=self.max_uncertainty
-        )
-        return chosen.rules(
+        return build(RuleChoice, dict(self)).rules(
             max_spread=self.max_spread,
             max_offset=self.max_offset,
             min_points=self.min_points,
@@ -123,7 +129,7 @@ class CalibrationSection(Section):
 
     @property
     def fit_choice(self) -> FitChoice | None:
-        return None if self.fit == "none" else FitChoice(self.fit, self.degree, self.r0)
+        return None if self.chosen("fit") == "none" else build(FitChoice, dict(self))
 
     def points(self, seed: int) -> list[Point]:
         return [Point(celsius(t), {"t": t}) for t in self.set_points]
@@ -133,6 +139,8 @@ class SimulatedSensor(Section):
     """In °C. `error` is the same everywhere, or that at the lowest and the highest set point."""
 
     error: tuple[Number, Number] | None = None
+    hysteresis: NonNegative = 0
+    """How much higher it reads after cooling than after heating, in the middle of the range."""
     noise: NonNegative = 0
     opens_above: Number | None = None
 

@@ -7,6 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from daq.plan.calibration import CalibrationSection
+from daq.plan.calibration_file import check_serial
+from daq.plan.certificate_details import CertificateDetails
 from daq.plan.checks import Attempts, Channels, Profiles
 from daq.plan.schema import InstrumentSection, Plan
 from daq.plan.thermometer import Roles, Thermometer
@@ -16,8 +18,9 @@ from drivers.protocols.heat_source import set_point_limits
 from processing.errors import InputError, require_choice
 from processing.messages import msg
 from processing.thermometry.calibration import calibrate
+from processing.thermometry.drift import check_same_type
 from processing.thermometry.points import PointReadings
-from processing.thermometry.thermometer import CELSIUS, celsius
+from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.units import convert
 
 _Span: TypeAlias = tuple[float, float]
@@ -57,6 +60,7 @@ def _idle_keys(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     else:
         keys = [f"channels.{n}.limits" for n, c in channels.items() if c.section.limits]
         keys += [f"simulation.{key}" for key in _given(plan.simulation, ["sensors", "block"])]
+        keys += [f"channels.{n}.previous" for n, c in channels.items() if c.previous]
         keys += _given(plan, ["certificate"])
         problem = msg("Only a plan with a [calibration] section takes this.")
     for key in keys:
@@ -90,7 +94,14 @@ def _roles(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     yield f"channels.{roles.reference.name}", partial(_check_reference, roles.reference)
     for sensor in roles.sensors:
         yield f"channels.{sensor.name}", partial(_check_sensor, sensor)
-    for key, limit in plan.calibration.influences:
+        details = plan.certificate or CertificateDetails()
+        serial = details.of_sensor(sensor.name, plan.calibration.sensors).serial
+        for earlier in sensor.channel.previous:
+            yield (
+                f"channels.{sensor.name}.previous",
+                partial(_check_earlier, earlier, sensor, serial),
+            )
+    for key, limit in vars(plan.calibration.stated_influences).items():
         if limit:
             yield f"calibration.influences.{key}", partial(_check_influence, key, roles)
 
@@ -129,6 +140,12 @@ def _check_sensor(sensor: Thermometer) -> None:
     convert(0.0, sensor.channel.reading_unit or unit, unit)
 
 
+def _check_earlier(earlier: Sensor, sensor: Thermometer, serial: str) -> None:
+    check_serial(earlier, serial)
+    if sensor.standard:
+        check_same_type(earlier, sensor.standard)
+
+
 def _check_no_correction(thermometer: Thermometer) -> None:
     if thermometer.channel.correction:
         problem = msg("In a calibration, only a reference that reads in °C takes a correction.")
@@ -136,9 +153,9 @@ def _check_no_correction(thermometer: Thermometer) -> None:
 
 
 def _check_influence(key: str, roles: Roles) -> None:
-    if not any(key in roles.influences_on(sensor) for sensor in roles.sensors):
+    if all(key in roles.idle(sensor) for sensor in roles.sensors):
         raise InputError(msg("This does not apply to these thermometers. Remove it."))
-    if key == "leads" and len({s.standard.unit for s in roles.sensors if s.standard}) > 1:
+    if key == "leads" and {"mV", "Ω"} <= {s.standard.unit for s in roles.sensors if s.standard}:
         raise InputError(
             msg("One limit cannot be both mV and Ω. Give each sensor's channel its own bounds.")
         )
@@ -205,7 +222,7 @@ def _check_within(temperatures: Collection[float], limits: Collection[tuple[str,
 def _fits(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     if section := plan.calibration:
         for sensor in Roles(section, channels).sensors:
-            key = "set_points" if sensor.new_thermistor and section.fit == "auto" else "fit"
+            key = "set_points" if sensor.on_own_curve and section.chosen("fit") == "auto" else "fit"
             yield f"calibration.{key}", partial(_rehearse, section, sensor)
 
 
@@ -214,7 +231,7 @@ def _rehearse(section: CalibrationSection, sensor: Thermometer) -> None:
     if standard := sensor.standard:
         signals = standard.signal(np.array(section.set_points))
         points = [PointReadings(t, x) for t, x in zip(section.set_points, signals, strict=True)]
-        calibrate(None if sensor.new_thermistor else standard, points, fit=section.fit_choice)
+        calibrate(None if sensor.on_own_curve else standard, points, fit=section.fit_choice)
 
 
 # In this order: each may rely on those before it.

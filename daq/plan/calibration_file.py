@@ -4,11 +4,12 @@ import datetime
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import pydantic
 import tomli_w
 
+from daq.plan.certificate_details import Entry
 from drivers.documents import (
     DocumentError,
     Number,
@@ -29,7 +30,7 @@ from processing.thermometry.its90 import Deviation, its90_thermometer
 from processing.thermometry.sensors import sensor
 from processing.thermometry.thermometer import Certificate, Sensor
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".toml"
 _RANGE_OVERRUN = 3.0  # °C that a valid range may pass the range of its standard curve
 _Temperature = Annotated[Number, pydantic.Field(gt=-KELVIN, le=3000)]
@@ -41,15 +42,22 @@ class _PointSection(Section):
     U: _Uncertainty
 
 
+class _ResidualSection(Section):
+    t: _Temperature
+    residual: Number
+
+
 class _Document(Section):
     format: Annotated[int, pydantic.Field(ge=1)] = FORMAT
     name: str = ""
+    serial: Entry = ""
     type: str | None = None
-    curve: Literal[Form, "its-90"]
+    curve: Form
     range: tuple[_Temperature, _Temperature] | None = None
     coefficients: dict[str, Number]
     subranges: dict[str, dict[str, Number]] = pydantic.Field(default_factory=dict)
     uncertainty: tuple[_PointSection, ...] = ()
+    residuals: tuple[_ResidualSection, ...] = ()
     not_included: tuple[str, ...] = ()
     date: datetime.date | None = None
     due: datetime.date | None = None
@@ -109,6 +117,20 @@ def resolve_sensor(name_or_path: str, folder: Path | None = None) -> Sensor:
     return sensor(name_or_path)
 
 
+def check_serial(earlier: Sensor, serial: str) -> None:
+    """Drift is that of one sensor."""
+    own = earlier.certificate.serial if earlier.certificate else ""
+    if own and serial and own.casefold() != serial.casefold():
+        raise InputError(
+            msg(
+                "{name} is the calibration of serial number {own}, not of {serial}.",
+                name=earlier.name,
+                own=own,
+                serial=serial,
+            )
+        )
+
+
 def load_calibration(path: str | Path) -> Sensor:
     """A sensor with its own curve, valid range and uncertainty."""
     return parse_calibration(read_text(Path(path)), str(path))
@@ -126,7 +148,13 @@ def parse_calibration(text: str, source: str) -> Sensor:
         found = replace(
             found,
             certificate=Certificate(
-                rows, document.simulated, not document.unconfirmed, document.due
+                rows,
+                document.simulated,
+                not document.unconfirmed,
+                document.due,
+                document.date,
+                document.serial,
+                tuple(sorted((row.t, row.residual) for row in document.residuals)),
             ),
             warnings=(*found.warnings, *_doubts(name, document)),
         )
@@ -155,7 +183,7 @@ def _its90(name: str, document: _Document) -> Sensor:
 
 
 def _fitted(name: str, document: _Document) -> Sensor:
-    if document.subranges or document.curve == "its-90":
+    if document.subranges:
         raise InputError(msg("Only the curve “its-90” has sub-ranges."))
     if document.range is None:
         raise InputError(msg("Add the valid range in °C, such as range = [0, 200]."))
@@ -188,7 +216,9 @@ def _doubts(name: str, document: _Document) -> Iterator[Message]:
         )
 
 
-def calibration_text(calibration: Calibration, date: datetime.date | None = None) -> str:
+def calibration_text(
+    calibration: Calibration, date: datetime.date | None = None, serial: str = ""
+) -> str:
     """`date` is that of the measurements; it is left out when it is not known."""
     fit, reference = calibration.fit, calibration.comparison.reference
     if fit is None:
@@ -205,6 +235,7 @@ def calibration_text(calibration: Calibration, date: datetime.date | None = None
     document: dict[str, Any] = {
         "format": FORMAT,
         "name": calibration.name,
+        "serial": serial,
         "type": fitted.nominal.name if fitted.nominal else None,
         "curve": fit.model.form,
         "date": date,
@@ -213,8 +244,14 @@ def calibration_text(calibration: Calibration, date: datetime.date | None = None
         "range": [fitted.t_min, fitted.t_max],
         "not_included": list(calibration.not_included),
         "uncertainty": [{"t": t, "U": float(f"{u:.3g}")} for t, u in certificate.uncertainty],
+        "residuals": [
+            {"t": round(t, 4), "residual": round(x, 7)} for t, x in certificate.residuals if fit.dof
+        ],
         "coefficients": dict(fit.coefficients),
     }
+    if fit.model.subrange:
+        document["subranges"] = {fit.model.subrange: (own := document["coefficients"])}
+        document["coefficients"] = {"R_tpw": own.pop("R_tpw")}
     heading = f"# Metrobench calibration: {fit.model.formula}\n# t and U (95 %) are in °C.\n"
     if fit.model.form == "resistance":
         heading += "# alpha and beta below are A and B, not the α and β that a readout takes.\n"
@@ -226,11 +263,12 @@ def save_calibration(
     path: Path,
     *,
     date: datetime.date | None = None,
+    serial: str = "",
     overwrite: bool = False,
 ) -> None:
     if not names_a_file(path.name):
         raise InputError(msg("The name of a calibration file must end in .toml."))
-    text = calibration_text(calibration, date)
+    text = calibration_text(calibration, date, serial)
     try:
         with path.open("w" if overwrite else "x", encoding="utf-8", errors="replace") as file:
             file.write(text)

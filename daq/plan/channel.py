@@ -32,6 +32,7 @@ class Channel:
     ambient: float | None = None
     sensor: Sensor | None = None
     tolerance: ToleranceClass | None = None
+    previous: tuple[Sensor, ...] = ()
 
     @property
     def manual(self) -> bool:

@@ -100,6 +100,8 @@ class ChannelSection(Section):
     correction: CorrectionSection = CorrectionSection()
     sensor: str | None = None
     tolerance_class: Label | None = None
+    tolerance: NumberOrText | None = None
+    previous: tuple[str, ...] = ()
     tolerance_standard: str | None = None
     element: str | None = None
     cold_junction: NumberOrText = 0.0

@@ -17,9 +17,9 @@ from drivers import documents
 from drivers.profile import Profile, SetupError, load_profile, parse_profile
 from processing.errors import InputError, choices_hint, unknown_choice
 from processing.messages import Message, Text, msg
-from processing.thermometry.sensors import is_thermistor, sensor
+from processing.thermometry.sensors import is_its90, is_thermistor, sensor
 from processing.thermometry.thermometer import Sensor
-from processing.thermometry.tolerances import tolerance_class
+from processing.thermometry.tolerances import CLASS_OR_TOLERANCE, stated_tolerance, tolerance_class
 
 PLAN = "plan"
 
@@ -123,19 +123,29 @@ class _Resolver:
             section = section.model_copy(update={"function": profile.functions[0]})
         instrument = self._plan.instruments[section.instrument]
         channel = Channel(name, section, instrument, profile, self._plan.conditions.temperature)
-        under_test = self._plan.calibration and name in self._plan.calibration.sensors
+        with self._at(f"channels.{name}.previous"):
+            channel = replace(channel, previous=tuple(map(self._calibration, section.previous)))
         with self._at(f"channels.{name}.sensor"):
-            # A thermistor has no curve until it is calibrated.
-            if not (under_test and is_thermistor(section.sensor or "")):
+            if not self._on_own_curve(name, section.sensor or ""):
                 channel = replace(channel, sensor=self._sensor(section.sensor))
-            if section.tolerance_class:
-                with self._at(f"channels.{name}.tolerance_class"):
-                    channel = _with_tolerance(channel, section.tolerance_class)
+            if section.tolerance_class or section.tolerance is not None:
+                with self._at(f"channels.{name}.tolerance{'_class' * (section.tolerance is None)}"):
+                    channel = _with_tolerance(channel)
         return channel
+
+    def _on_own_curve(self, channel: str, named: str) -> bool:
+        """A thermistor or an ITS-90 thermometer has no curve until it is calibrated."""
+        section = self._plan.calibration
+        if section is None or channel not in section.sensors:
+            return False
+        return is_thermistor(named) or (is_its90(named) and bool(section.chosen("subrange")))
+
+    def _calibration(self, path: str) -> Sensor:
+        return parse_calibration(self._document(f"sensor:{path}"), path)
 
     def _sensor(self, given: str | None) -> Sensor | None:
         if given and names_a_file(given):
-            return parse_calibration(self._document(f"sensor:{given}"), given)
+            return self._calibration(given)
         return sensor(given) if given else None
 
     def _document(self, name: str) -> str:
@@ -157,9 +167,15 @@ class _Resolver:
             raise documents.DocumentError(self._source, self._mistakes)
 
 
-def _with_tolerance(channel: Channel, name: str) -> Channel:
+def _with_tolerance(channel: Channel) -> Channel:
     section = channel.section
     if (of := channel.sensor or channel.transducer) is None:
         raise InputError(msg("A tolerance class needs the channel's sensor."))
-    found = tolerance_class(of, name, section.tolerance_standard, section.element)
+    if section.tolerance is not None:
+        if section.tolerance_class:
+            raise InputError(CLASS_OR_TOLERANCE)
+        return replace(channel, tolerance=stated_tolerance(of, str(section.tolerance)))
+    found = tolerance_class(
+        of, section.tolerance_class or "", section.tolerance_standard, section.element
+    )
     return replace(channel, tolerance=found)

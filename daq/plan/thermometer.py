@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
@@ -14,14 +14,16 @@ from processing.errors import InputError
 from processing.messages import msg
 from processing.repeated.corrections import Correction
 from processing.series import Component
-from processing.thermometry.budget import Influences
-from processing.thermometry.points import SOURCE_OVERRUN, Comparison
+from processing.thermometry.influences import Influences
+from processing.thermometry.its90 import ideal_thermometer
+from processing.thermometry.points import Comparison, idle_sources, reaching
 from processing.thermometry.sensors import is_thermistor, thermistor
 from processing.thermometry.thermometer import CELSIUS, Sensor
 from processing.units import convert
 
-# A 10 kΩ NTC. It stands for a thermistor whose own curve is not known until it is calibrated.
+# A 10 kΩ NTC and a 25 Ω SPRT stand for sensors whose curve is not known until they are calibrated.
 TYPICAL_THERMISTOR = thermistor("NTC", (1.129148e-3, 2.34125e-4, 0.0, 8.76741e-8), -80, 300)
+TYPICAL_SPRT = ideal_thermometer("SPRT", 25.5)
 
 
 @dataclass(frozen=True)
@@ -33,19 +35,33 @@ class Thermometer:
         return self.channel.name
 
     @cached_property
-    def new_thermistor(self) -> bool:
-        return is_thermistor(self.channel.section.sensor or "")
+    def on_own_curve(self) -> bool:
+        return bool(self.channel.section.sensor) and self.channel.sensor is None
 
     @cached_property
     def curve(self) -> Sensor | None:
         """What turns its readings into °C. None for a readout, which does that by itself."""
-        return TYPICAL_THERMISTOR if self.new_thermistor else self.channel.sensor
+        if not self.on_own_curve:
+            return self.channel.sensor
+        return (
+            TYPICAL_THERMISTOR if is_thermistor(self.channel.section.sensor or "") else TYPICAL_SPRT
+        )
+
+    @property
+    def indicator(self) -> bool:
+        return self.curve is not None and self.curve.kind == "indicator"
 
     @cached_property
     def standard(self) -> Sensor | None:
         """The curve that it is compared with when it is under test."""
         own = self.curve or self.channel.transducer
         return own and (own.nominal or own)
+
+    @property
+    def previous(self) -> tuple[Sensor, ...]:
+        """A calibration file named as the sensor is an earlier calibration too."""
+        own = self.channel.sensor
+        return (*self.channel.previous, *([own] if own and own.certificate else []))
 
     @property
     def thermocouple(self) -> bool:
@@ -68,13 +84,7 @@ class Thermometer:
 
     @cached_property
     def correction(self) -> Correction:
-        """A source set to the end of the table settles a little beyond it."""
-        given = self.channel.correction
-        if not given.table:
-            return given
-        (low, at_low), (high, at_high) = min(given.table), max(given.table)
-        ends = (low - SOURCE_OVERRUN, at_low), (high + SOURCE_OVERRUN, at_high)
-        return replace(given, table=(*given.table, *ends))
+        return reaching(self.channel.correction)
 
     def junction(self, measured: Mapping[str, float]) -> float:
         """The cold junction's temperature: fixed, or its channel's among those `measured`."""
@@ -121,10 +131,13 @@ class Roles:
         names = dict.fromkeys(one.junction_channel for one in (self.reference, *self.sensors))
         return tuple(Thermometer(self.channels[name]) for name in names if name)
 
-    def influences_on(self, sensor: Thermometer) -> dict[str, float]:
+    def idle(self, sensor: Thermometer) -> set[str]:
+        return idle_sources(sensor.standard, self.reference.curve)
+
+    def influences_on(self, sensor: Thermometer) -> Influences:
         """Those of the plan that apply to this sensor: a plan may mix kinds."""
-        idle = set(self._idle(sensor))
-        return {k: v for k, v in self.section.influences if v is not None and k not in idle}
+        given, idle = self.section.stated_influences, self.idle(sensor)
+        return Influences(**{k: size for k, size in vars(given).items() if k not in idle})
 
     def bounds(self, thermometer: Thermometer, t: float) -> Iterator[Component]:
         """A channel's further limits in °C. A reference adds its class, beyond its range too."""
@@ -141,12 +154,7 @@ class Roles:
             day=day,
             reference=self.reference.curve,
             tolerance=sensor.channel.tolerance,
-            influences=Influences(**self.influences_on(sensor)),
+            influences=self.influences_on(sensor),
+            previous=sensor.previous,
             rules=self.section.rules,
         )
-
-    def _idle(self, sensor: Thermometer) -> Iterator[str]:
-        couple = sensor.standard is not None and sensor.standard.kind == "thermocouple"
-        yield "self_heating" if couple else "inhomogeneity"
-        if not (couple or self.reference.thermocouple):
-            yield from ("cold_junction", "parasitic")

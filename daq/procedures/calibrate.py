@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from daq.plan.calibration_file import resolve_sensor, save_calibration
+from daq.plan.calibration_file import (
+    check_serial,
+    load_calibration,
+    resolve_sensor,
+    save_calibration,
+)
 from daq.plan.certificate_details import day_of, read_details
 from daq.procedures.calibration_table import COLUMNS_AND_REFERENCE, PointsLayout, PointsReader
 from daq.procedures.procedure import Procedure
@@ -20,13 +25,16 @@ from processing.record import RecordOptions
 from processing.series import Series
 from processing.thermometry import calibration
 from processing.thermometry.analysis import analyse
-from processing.thermometry.budget import Influences
+from processing.thermometry.drift import PREVIOUS
 from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison
 from processing.thermometry.rules import RuleChoice
-from processing.thermometry.sensors import is_thermistor
+from processing.thermometry.sensors import is_its90, is_thermistor
+from processing.thermometry.thermometer import Sensor
 
 _FILE = OptionType(Path, "FILE")
+_EARLIER = msg("Earlier results")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +63,15 @@ class Calibrate(Procedure):
     influences: Influences = included(Influences)
     rule: RuleChoice = included(RuleChoice)
     fit: FitChoice | None = included(FitChoice, optional=True)
+    as_found: Path | None = option(
+        None,
+        _FILE,
+        msg("Table as found, before adjustment"),
+        msg("A table of the readings before adjustment; FILE then has those after it."),
+        group=_EARLIER,
+        wide=True,
+    )
+    previous: tuple[str, ...] = PREVIOUS.row((), group=_EARLIER)
     save: Path | None = option(None, _FILE, None, msg("Save the fitted curve as a .toml file."))
     overwrite: bool = option(False, SWITCH, None, msg("Replace that file if it exists."))
     details: Path | None = option(
@@ -67,22 +84,66 @@ class Calibrate(Procedure):
 
     def run(self, table: DataTable) -> Processed:
         """The analysis is a CalibrationAnalysis. With `save`, its file is written too."""
-        sensor = None if is_thermistor(self.sensor.name) else resolve_sensor(self.sensor.name)
-        if sensor is None and self.sensor.tolerance_class is not None:
-            raise InputError(msg("{sensor} has no tolerance classes.", sensor=self.sensor.name))
-        reference = None if self.reference is None else resolve_sensor(self.reference)
-        certificate = read_details(self.details) if self.details else table.provenance.certificate
-        day = day_of(certificate.calibrated) if certificate else None
+        details = read_details(self.details) if self.details else table.provenance.certificate
+        day, serial = (day_of(details.calibrated), details.serial) if details else (None, "")
         if started := table.provenance.started:
             day = started.date()
-        comparison = Comparison(
-            day=day or date.today(),
-            same_within=self.layout.group_within,
-            reference=reference,
-            tolerance=self.sensor.tolerance(sensor) if sensor else None,
-            influences=self.influences,
-            rules=self.rule.rules(),
+        sensor = self._sensor()
+        comparison = self._comparison(sensor, day or date.today())
+        for earlier in comparison.previous:
+            check_serial(earlier, serial)
+        reader = PointsReader(table, self.layout, sensor, comparison.reference)
+        if len(reader.layout.signals) > 1 and (self.save or self.name or self.previous):
+            raise InputError(
+                msg("A name or a calibration file is for one sensor; give one {@column}.")
+            )
+        fit = self.fit or (FitChoice() if self.save else None)
+        calibrations = self._each_sensor(reader, sensor, comparison, fit)
+        series = [*reader.series.values()]
+        if self.as_found:
+            before = PointsReader(
+                read_table(self.as_found), self.layout, sensor, comparison.reference
+            )
+            pairs = zip(
+                calibrations, self._each_sensor(before, sensor, comparison, None), strict=True
+            )
+            calibrations = [left.after(found) for left, found in pairs]
+            series += [
+                replace(s, name=f"{s.name} ({before.table.name})") for s in before.series.values()
+            ]
+        if self.save:
+            save_calibration(
+                calibrations[0], self.save, date=day, serial=serial, overwrite=self.overwrite
+            )
+        analysis = analyse(calibrations)
+        analysis = replace(analysis, notes=(*analysis.notes, *dict.fromkeys(reader.notes)))
+        provenance = replace(
+            table.provenance,
+            series=tuple(series),
+            simulated=calibrations[0].simulated,
+            certificate=details,
         )
+        return Processed(analysis, provenance)
+
+    def _sensor(self) -> Sensor | None:
+        """None for one that has no curve until it is calibrated."""
+        chosen = self.sensor
+        if not (
+            is_thermistor(chosen.name) or (is_its90(chosen.name) and self.fit and self.fit.subrange)
+        ):
+            return resolve_sensor(chosen.name)
+        if chosen.tolerance_class is not None or chosen.limit is not None or self.as_found:
+            raise InputError(
+                msg(
+                    "{sensor} is compared only with its own curve, so it cannot be judged or "
+                    "adjusted. To judge it, name its earlier calibration file as the sensor.",
+                    sensor=chosen.name,
+                )
+            )
+        return None
+
+    def _comparison(self, sensor: Sensor | None, day: date) -> Comparison:
+        reference = None if self.reference is None else resolve_sensor(self.reference)
         thermocouples = any(one and one.kind == "thermocouple" for one in (sensor, reference))
         if self.layout.cold_junction and not thermocouples:
             raise InputError(
@@ -91,37 +152,39 @@ class Calibrate(Procedure):
                     sensor=self.sensor.name,
                 )
             )
-        reader = PointsReader(table, self.layout, sensor, reference)
-        several = len(reader.layout.signals) > 1
-        if several and (self.save or self.name):
-            raise InputError(
-                msg("A name or a calibration file is for one sensor; give one {@column}.")
-            )
-        calibrations = []
-        for column in reader.layout.signals:
+        own_file = [sensor] if sensor and sensor.certificate else []
+        return Comparison(
+            reference=reference,
+            tolerance=self.sensor.tolerance(sensor) if sensor else None,
+            influences=self.influences,
+            rules=self.rule.rules(),
+            previous=(*map(load_calibration, self.previous), *own_file),
+            same_within=self.layout.group_within,
+            day=day,
+        )
+
+    def _each_sensor(
+        self,
+        reader: PointsReader,
+        sensor: Sensor | None,
+        comparison: Comparison,
+        fit: FitChoice | None,
+    ) -> list[calibration.Calibration]:
+        columns, calibrations = reader.layout.signals, []
+        for column in columns:
             points, missing, warnings = reader.points(column)
             found = calibration.calibrate(
                 sensor,
                 points,
                 comparison,
-                name=column.name if several else self.name or (self.save or Path()).stem,
-                fit=self.fit or (FitChoice() if self.save else None),
+                name=column.name if columns[1:] else self.name or (self.save or Path()).stem,
+                fit=fit,
                 confidence=self.record.confidence,
                 rounding=self.record.rounding,
-                simulated=table.provenance.simulated,
+                simulated=reader.table.provenance.simulated,
             )
             calibrations.append(replace(found, missing=missing, findings=warnings))
-        if self.save:
-            save_calibration(calibrations[0], self.save, date=day, overwrite=self.overwrite)
-        analysis = analyse(calibrations)
-        analysis = replace(analysis, notes=(*analysis.notes, *dict.fromkeys(reader.notes)))
-        provenance = replace(
-            table.provenance,
-            series=tuple(reader.series.values()),
-            simulated=calibrations[0].simulated,
-            certificate=certificate,
-        )
-        return Processed(analysis, provenance)
+        return calibrations
 
 
 def calibrate(

@@ -13,19 +13,22 @@ from daq.procedures.procedure import COLUMNS
 from daq.procedures.sensor import COLD_JUNCTION
 from daq.tables import Column, DataTable
 from processing.charts import Floats
-from processing.errors import InputError
-from processing.messages import Message, msg, option_name, unit_text
-from processing.option_types import COLUMN, NUMBER
+from processing.errors import InputError, OptionError
+from processing.messages import Message, Quantity, msg, option_name, unit_text
+from processing.option_types import COLUMN, NUMBER, OptionType
 from processing.options import AUTOMATIC, option
+from processing.repeated.corrections import Correction, correct
 from processing.rescale import in_unit
 from processing.series import Series, row_numbers
-from processing.thermometry.points import SAME_WITHIN, PointReadings
+from processing.thermometry.influences import BUDGET, Pairs, parse_pairs
+from processing.thermometry.points import SAME_WITHIN, PointReadings, reaching
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.thermometry.visits import REPEATS, Repeats, rows_of_points, temperature_numbers
 
 COLUMNS_AND_REFERENCE = msg("Columns and reference")
 # Headings, in lower case and without spaces, dots, dashes or underscores.
-_REFERENCE_NAMES = re.compile(r"[tт]|[tтer]?(ref(erence)?|эт(алон)?)|temp(erature)?|температура")
+_ONLY_A_REFERENCE = re.compile(r"[tтer]?(ref(erence)?|эт(алон)?)")
+_REFERENCE_NAMES = re.compile(rf"[tт]|{_ONLY_A_REFERENCE.pattern}|temp(erature)?|температура")
 _JUNCTION_NAMES = re.compile(r"[tт]?(cjc?|coldjunction|хс|холодныйспай|ск|свободныеконцы)")
 _SET_POINT_NAMES = re.compile(r"t?(set(point)?|уст(авка)?)")
 _TEMPERATURE_UNITS = (CELSIUS, "K", "°F")
@@ -39,6 +42,15 @@ class PointsLayout:
     limits: tuple[Limit, ...] = LIMITS_OF_ONE.row(
         (),
         help=msg("A meter's limit of error, like 0.005, “5 µV” or 0.01%; by default the signal's."),
+    )
+    resolution: float | None = option(
+        None,
+        NUMBER,
+        msg("Resolution of the sensor's readings"),
+        msg("The step of an indicator or of its meter; by default the last written digit."),
+        group=BUDGET,
+        unset=AUTOMATIC,
+        wide=True,
     )
     columns: tuple[str, ...] = option(
         (),
@@ -57,6 +69,15 @@ class PointsLayout:
         unset=AUTOMATIC,
         wide=True,
     )
+    reference_corrections: Pairs = option(
+        (),
+        OptionType(parse_pairs, "T:X"),
+        msg("Corrections of the reference, °C"),
+        msg("The reference's readings in °C, each with the correction to add: “0:0.02 100:-0.01”."),
+        group=COLUMNS_AND_REFERENCE,
+        example=msg("0:0.02 100:-0.01"),
+        wide=True,
+    )
     group_within: float = option(
         SAME_WITHIN,
         NUMBER,
@@ -65,6 +86,10 @@ class PointsLayout:
         group=COLUMNS_AND_REFERENCE,
     )
     repeats: Repeats = REPEATS.row("auto", group=COLUMNS_AND_REFERENCE)
+
+    def __post_init__(self) -> None:
+        if self.resolution is not None and not 0 < self.resolution < 1e6:
+            raise OptionError("resolution", msg("It must be above {limit}.", limit=0))
 
 
 class _Columns(NamedTuple):
@@ -97,7 +122,8 @@ class PointsReader:
     ) -> None:
         self.table, self.choices, self.reference = table, choices, reference
         self.unit = sensor.unit if sensor else "Ω"
-        self.layout = layout = _layout(table, choices)
+        self._converts = bool(sensor and sensor.converts)
+        self.layout = layout = _layout(table, choices, self.unit)
         self.series: dict[int, Series] = {}
         self.notes = [
             msg(
@@ -131,6 +157,7 @@ class PointsReader:
             for column, one in zip(units, selection.series, strict=True)
         }
         reference, signal = series[layout.reference], series[signal_column]
+        reference, step = self._corrected(reference), self._step(signal_column, signal)
         references, signals = reference.values, signal.values
         junctions = np.full(len(signal), self.choices.cold_junction or 0.0)
         if layout.junction:
@@ -146,6 +173,7 @@ class PointsReader:
                 cold_junction=junctions[rows],
                 junction_meter=series[layout.junction].components if layout.junction else (),
                 set_point=None if set_points is None else float(set_points[rows[0]]),
+                resolution=step,
                 paired=True,
                 label=self._label(signal, rows),
             )
@@ -153,6 +181,33 @@ class PointsReader:
         ]
         missing = self._unread(reference, float(junctions.mean()), t)
         return SensorReadings(points, missing, selection.warnings)
+
+    def _corrected(self, reference: Series) -> Series:
+        if not (table := self.choices.reference_corrections):
+            return reference
+        if self.reference:
+            problem = msg("In a calibration, only a reference that reads in °C takes a correction.")
+            raise OptionError("reference_corrections", problem)
+        self.notes.append(msg("The reference's readings are corrected by its table."))
+        return correct(reference, reaching(Correction(table=table)), np.empty(0, np.intp))
+
+    def _step(self, column: Column, signal: Series) -> float | None:
+        """In the unit of the calculation."""
+        if given := self.choices.resolution:
+            return in_unit(
+                replace(self.series[column.position], resolution=given), self.unit
+            ).resolution
+        if not (self._converts and signal.resolution):
+            return None
+        self.notes.append(
+            msg(
+                "The resolution of “{name}” is taken as its last written digit, {step}. If it is "
+                "another, give {@resolution}.",
+                name=column.name,
+                step=Quantity(signal.resolution, self.unit),
+            )
+        )
+        return signal.resolution
 
     def _unread(self, paired: Series, junction: float, read: Floats) -> tuple[float, ...]:
         """The temperatures that the reference was at while the sensor gave no valid reading."""
@@ -232,7 +287,7 @@ def _named(columns: Sequence[Column], names: re.Pattern[str]) -> Iterator[Column
     return (c for c in columns if names.fullmatch(re.sub(r"[\s._-]", "", c.name.lower())))
 
 
-def _layout(table: DataTable, choices: PointsLayout) -> _Columns:
+def _layout(table: DataTable, choices: PointsLayout, unit: str) -> _Columns:
     junction = next(_named(table.columns, _JUNCTION_NAMES), None)
     set_point = next(_named(table.columns, _SET_POINT_NAMES), None)
     signals = tuple(dict.fromkeys(table.column(name) for name in choices.columns))
@@ -244,7 +299,8 @@ def _layout(table: DataTable, choices: PointsLayout) -> _Columns:
         reference = table.column(choices.reference_column)
     if not signals:
         rest = [c for c in free if c in table.data_columns and c != reference]
-        signals = tuple([c for c in rest if c.unit not in _TEMPERATURE_UNITS] or rest)
+        indicates = unit == CELSIUS
+        signals = tuple([c for c in rest if (c.unit in _TEMPERATURE_UNITS) == indicates] or rest)
         if len(signals) != 1:
             raise _unclear(table, msg("the sensor's signal"), "column")
     if reference in signals:
@@ -260,6 +316,7 @@ def _reference_column(table: DataTable, free: Sequence[Column]) -> Column:
     named = list(_named(free, _REFERENCE_NAMES))
     for candidates in (
         [column for column in named if column in data],
+        [*_named(data, _ONLY_A_REFERENCE)],
         [column for column in data if column.unit in _TEMPERATURE_UNITS],
         named,
         data[:1] if len(data) == 2 else [],

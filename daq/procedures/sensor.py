@@ -7,16 +7,23 @@ from typing import Any
 from daq.plan.calibration_file import resolve_sensor
 from daq.procedures.procedure import Procedure
 from daq.results.provenance import Processed, Provenance
-from processing.errors import InputError
+from processing.errors import InputError, OptionError
 from processing.messages import Message, msg
 from processing.option_types import NUMBER, SWITCH, OptionType, one_of
 from processing.options import AUTOMATIC, ESSENTIAL, Option, included, option
 from processing.part import RowSelection
 from processing.thermometry.conversion import Converter
 from processing.thermometry.thermometer import Sensor
-from processing.thermometry.tolerances import ToleranceClass, tolerance_class
+from processing.thermometry.tolerances import (
+    CLASS_OR_TOLERANCE,
+    TOLERANCE,
+    ToleranceClass,
+    stated_tolerance,
+    tolerance_class,
+)
 
-_SENSORS = (*"KLJTENSRB", "A-1", "Pt100", "Pt1000", "50П", "100П", "50M", "100M", "100N")
+_SENSORS = (*"KLJTENSRB", "A-1", "Pt100", "Pt1000", "50П", "100П", "50M", "100M", "100N",
+            "ITS-90", "indicator", "4-20mA 0..100")  # fmt: skip
 SENSOR_TYPE = OptionType(str, "TYPE").suggesting(_SENSORS)
 COLD_JUNCTION = Option(
     NUMBER,
@@ -34,7 +41,7 @@ class SensorChoice:
         "",
         SENSOR_TYPE,
         msg("Sensor type"),
-        msg("The sensor's type, as in “metrobench sensor”, or “thermistor”."),
+        msg("A type as in “metrobench sensor”, thermistor, indicator, or “4-20mA 0..200”."),
         key="sensor",
         group=ESSENTIAL,
         request=msg("Choose the sensor's type."),
@@ -64,13 +71,19 @@ class SensorChoice:
         group=ESSENTIAL,
         wide=False,
     )
+    limit: str | None = TOLERANCE.row(key="tolerance")
 
     def tolerance(self, of: Sensor) -> ToleranceClass | None:
+        if self.limit is not None and self.tolerance_class is not None:
+            raise InputError(CLASS_OR_TOLERANCE, "conflict", "tolerance")
         if self.tolerance_class is not None:
             return tolerance_class(of, self.tolerance_class, self.standard, self.element)
         if self.standard or self.element:
             raise InputError(msg("A standard or an element only chooses a class; add {@class}."))
-        return None
+        try:
+            return None if self.limit is None else stated_tolerance(of, self.limit)
+        except InputError as error:
+            raise OptionError("tolerance", error.message) from error
 
 
 def _number(label: Message, help: Message, group: Message = _TABLE, key: str = "") -> Any:

@@ -27,6 +27,7 @@ from processing.thermometry.calibration import Calibration, calibrate
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import SOURCE_OVERRUN, PointReadings
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
+from processing.thermometry.visits import rows_of_points
 
 
 def calibration_result(section: CalibrationSection, snapshot: Snapshot) -> CalibrationAnalysis:
@@ -75,11 +76,16 @@ def readings_used(snapshot: Snapshot) -> Iterator[Series]:
 def _calibrate(
     sensor: Thermometer, takes: list["_FinishedPoint"], roles: Roles, snapshot: Snapshot
 ) -> Calibration:
-    readings = [take.of(sensor) for take in takes]
+    visits = [take.of(sensor) for take in takes]
+    set_points = np.array([visit.set_point for visit in visits])
+    groups, _ = rows_of_points(set_points, 0.0, roles.section.chosen("repeats"))
+    if roles.section.chosen("repeats") == "visits":  # even those that follow one another
+        groups = [*np.arange(len(visits))[:, None]]
+    readings = [_joined([visits[n] for n in group]) for group in groups]
 
     def with_fit(fit: FitChoice | None) -> Calibration:
         return calibrate(
-            None if sensor.new_thermistor else sensor.standard,
+            None if sensor.on_own_curve else sensor.standard,
             readings,
             roles.comparison(sensor, snapshot.time_at(snapshot.last_reading_time).date()),
             name=sensor.name,
@@ -96,6 +102,20 @@ def _calibrate(
         found = replace(with_fit(None), fit_failure=error.message)
     missing = tuple(_lacking(roles.section, snapshot).values())
     return replace(found, missing=missing, findings=tuple(_about_class(roles.reference, found)))
+
+
+def _joined(cycles: list[PointReadings]) -> PointReadings:
+    def whole(field: str) -> Floats:
+        parts = (np.broadcast_to(getattr(one, field), np.shape(one.signal)) for one in cycles)
+        return np.concatenate([*parts])
+
+    return replace(
+        cycles[0],
+        reference=whole("reference"),
+        signal=whole("signal"),
+        cold_junction=whole("cold_junction"),
+        reference_cold_junction=whole("reference_cold_junction"),
+    )
 
 
 def _lacking(section: CalibrationSection, snapshot: Snapshot) -> dict[int, float]:
@@ -134,7 +154,8 @@ class _FinishedPoint:
         if not cycles:
             raise InputError(msg("It has no whole cycle at {t}.", t=celsius(self._set_point)))
         references, signals = np.array(cycles).T
-        meter = ours.components
+        # The accuracy that an indicator claims is what is being tested, not a term.
+        meter = () if sensor.indicator else ours.components
         if sensor.curve is None and sensor.standard:
             signals, meter = _as_signal(sensor.standard, signals, meter)
         junction, junction_meter = self._junction(sensor)
@@ -148,6 +169,7 @@ class _FinishedPoint:
             junction_meter=junction_meter,
             reference_cold_junction=reference_junction,
             reference_junction_meter=reference_junction_meter,
+            resolution=self._resolution(sensor),
             set_point=self._set_point,
             paired=True,
             label=celsius(self._set_point),
@@ -171,11 +193,18 @@ class _FinishedPoint:
             return series
         return correct(series, thermometer.correction, excluded_indices(series))
 
+    def _resolution(self, sensor: Thermometer) -> float | None:
+        """From all its readings: those of one point may happen to be round numbers."""
+        if not (sensor.curve and sensor.curve.converts):
+            return None
+        read = signal(sensor.channel, self._snapshot.readings[sensor.name], {})
+        return in_unit(read, sensor.curve.unit).resolution
+
     def _further(self, thermometer: Thermometer, curve: Sensor | None) -> Iterator[Component]:
         """The channel's own bounds, which are in °C, as limits of its signal."""
         t = self._set_point
         slope = abs(curve.sensitivity(t)) if curve else 1.0
-        if thermometer.new_thermistor and curve:
+        if thermometer.on_own_curve and curve:
             slope *= level(self._snapshot.readings[thermometer.name].of_take(self._take))
             slope /= thermometer.reading(t, 0.0)
         for part in self._roles.bounds(thermometer, t):
@@ -243,7 +272,11 @@ def _about_meters(
 ) -> Iterator[Message]:
     for one in (roles.reference, *roles.sensors):
         readings = snapshot.readings[one.name]
-        if len(readings) and one.name not in failed:
+        if (
+            len(readings)
+            and one.name not in failed
+            and not (one.indicator and one in roles.sensors)
+        ):
             peak = float(np.abs(readings.values).max())
             yield from one.channel.warnings(readings.ranges, level(readings), peak)
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from daq.plan.calibration_file import SUFFIX, calibration_text, save_calibration
+from daq.plan.certificate_details import CertificateDetails
 from daq.results.provenance import Processed
 from processing.errors import InputError, reason_of
 from processing.messages import msg
@@ -37,9 +38,11 @@ def save_calibrations(processed: Processed, folder: Path, *, overwrite: bool = F
         raise InputError(
             msg("Cannot write to {path}: {reason}.", path=str(folder), reason=reason_of(error))
         ) from error
+    details = provenance.certificate or CertificateDetails()
     date = provenance.finished.date() if provenance.finished else None
     for one, path in zip(analysis.calibrations, paths, strict=True):
-        save_calibration(one, path, date=date, overwrite=overwrite)
+        serial = details.of_sensor(one.name, analysis.names).serial
+        save_calibration(one, path, date=date, serial=serial, overwrite=overwrite)
     return paths
 
 

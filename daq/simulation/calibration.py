@@ -30,6 +30,8 @@ _SWEEPS_A_WINDOW = 300
 _FASTEST_PRINTING = 25.0
 _SOUND_ERROR_IN_TOLERANCES = 0.3
 _ERROR_WITH_NO_CLASS = 0.2  # °C
+_TURNS_WITHIN = 5.0  # °C of travel that take a sensor halfway across its hysteresis
+_INDICATOR_STEP = 0.1  # °C
 
 
 class SteppedClock(Clock):
@@ -58,6 +60,8 @@ class _Sweep:
 
     number: int
     block: float
+    cooled: float = 0.0
+    """From −1 after heating to 1 after cooling."""
 
 
 class SimulatedCalibration(SimulatedBench):
@@ -83,6 +87,8 @@ class SimulatedCalibration(SimulatedBench):
         self._thermometers = {
             t.name: t for t in (roles.reference, *roles.sensors, *roles.junctions)
         }
+        self._given = section.stated_influences
+        self._influences = {one.name: roles.influences_on(one) for one in roles.sensors}
         self._room = self.circuit.nominal()
         self._now = _Sweep(0, _ROOM)
         self._draw = cache(self._new_draw)
@@ -115,7 +121,9 @@ class SimulatedCalibration(SimulatedBench):
 
     def begin_sweep(self, sweep: int) -> None:
         self.bench_clock.step(self._section.stability.window / _SWEEPS_A_WINDOW)
-        self._now = _Sweep(sweep, self.block.temperature())
+        t, before = self.block.temperature(), self._now
+        cooled = before.cooled - (t - before.block) / _TURNS_WITHIN
+        self._now = _Sweep(sweep, t, min(max(cooled, -1.0), 1.0))
 
     def signal(self, channel: Channel) -> float:
         thermometer, name, now = self._thermometers[channel.name], channel.name, self._now
@@ -136,8 +144,11 @@ class SimulatedCalibration(SimulatedBench):
         true, full_scale = self.signal(channel), channel.fixed_range
         if math.isnan(true):
             return 0.0
-        step = channel.resolution([full_scale]) or 10.0 ** (_decade(true) - 5)
-        return self._eyes[channel.name].read(true, channel.basic(full_scale, true), step, step / 5)
+        step, basic = channel.resolution([full_scale]), channel.basic(full_scale, true)
+        if channel.name in self._section.sensors and self._thermometers[channel.name].indicator:
+            step, basic = step or _INDICATOR_STEP, None  # its whole error is the hidden one
+        step = step or 10.0 ** (_decade(true) - 5)
+        return self._eyes[channel.name].read(true, basic, step, step / 5)
 
     def _faults(self, name: str) -> SimulatedSensor:
         return self._setup.plan.simulation.sensors.get(name) or SimulatedSensor()
@@ -145,6 +156,10 @@ class SimulatedCalibration(SimulatedBench):
     def _new_draw(self, *key: object) -> float:
         """Uniform in ±1, and the same after a resume: it is the same bench."""
         return random.Random(f"calibration/{self._seeds[0]}/{key}").uniform(-1, 1)
+
+    def _normal(self, key: str = "") -> float:
+        """The error behind a U of 1."""
+        return random.Random(f"certificate/{self._seeds[0]}{key}").gauss(0, 1) / COVERAGE_FACTOR
 
     def _is_junction(self, name: str) -> bool:
         return name != self._section.reference and name not in self._section.sensors
@@ -156,15 +171,31 @@ class SimulatedCalibration(SimulatedBench):
         errors = [limit * self._draw(name, "bound", n) for n, limit in enumerate(limits)]
         if name == self._section.reference:
             return _uncorrected(thermometer.channel, t + sum(errors) + self._reference_error(t))
-        given = self._roles.influences_on(thermometer)
+        given = self._influences[name]
         point = min(self._section.set_points, key=lambda set_point: abs(set_point - t))
         errors += [
-            given.get("uniformity", 0) * self._draw(name, "uniformity"),
-            given.get("stability", 0) * self._draw(name, "stability", point),
-            given.get("inhomogeneity", 0) * self._draw(name, "inhomogeneity"),
-            given.get("self_heating", 0) * abs(self._draw(name, "self-heating")),
+            (given.at("uniformity", t) or 0) * self._draw(name, "uniformity"),
+            (given.at("stability", t) or 0) * self._draw(name, "stability", point),
+            (given.at("inhomogeneity", t) or 0) * self._draw(name, "inhomogeneity"),
+            (given.at("self_heating", t) or 0) * abs(self._draw(name, "self-heating")),
+            self._hysteresis(name, t),
+            *(
+                own.at(t)
+                * (
+                    self._normal(f"{name}/{n}")
+                    if own.law == "normal"
+                    else self._draw(name, "own", n)
+                )
+                for n, own in enumerate(given.terms)
+            ),
         ]
         return self._on_own_curve(thermometer, t + sum(errors) + self.hidden_error(name, t))
+
+    def _hysteresis(self, name: str, t: float) -> float:
+        """A loop that is widest in the middle of the set points, and closes at their ends."""
+        low, high = min(self._section.set_points), max(self._section.set_points)
+        width = max(4 * (t - low) * (high - t), 0) / ((high - low) ** 2 or math.inf)
+        return self._faults(name).hysteresis / 2 * width * self._now.cooled
 
     def _on_own_curve(self, sensor: Thermometer, t: float) -> float:
         """A sensor calibrated before is still compared with, and hides its error from, its type."""
@@ -177,13 +208,10 @@ class SimulatedCalibration(SimulatedBench):
         )
 
     def _reference_error(self, t: float) -> float:
-        given, curve = self._section.influences, self._roles.reference.curve
-        expanded = given.reference_uncertainty
-        if expanded is None and curve and curve.certificate:
-            expanded = curve.certificate.expanded(t)
-        normal = random.Random(f"certificate/{self._seeds[0]}").gauss(0.0, 1.0)
-        error = normal * (expanded or 0) / COVERAGE_FACTOR
-        error += (given.reference_drift or 0) * self._draw("drift")
+        given, curve = self._given, self._roles.reference.curve
+        certified = curve.certificate.expanded(t) if curve and curve.certificate else None
+        error = self._normal() * max(given.at("reference_uncertainty", t) or 0, certified or 0)
+        error += (given.at("reference_drift", t) or 0) * self._draw("drift")
         name = self._section.reference
         return error + (self.hidden_error(name, t) if self._faults(name).error else 0.0)
 
@@ -203,7 +231,7 @@ class SimulatedCalibration(SimulatedBench):
             return 0.0
         name, section = thermometer.junction_channel, thermometer.channel.section
         t = self._junction_temperature(name) if name else thermometer.junction({})
-        limits = (self._section.influences.cold_junction, section.cold_junction_limit)
+        limits = (self._given.at("cold_junction", self._now.block), section.cold_junction_limit)
         t += sum(
             (x or 0) * self._draw(thermometer.name, "junction", n) for n, x in enumerate(limits)
         )
@@ -211,9 +239,9 @@ class SimulatedCalibration(SimulatedBench):
 
     def _stray(self, thermometer: Thermometer) -> float:
         """In the unit of the signal."""
-        given, name = self._section.influences, thermometer.name
-        leads = given.leads if name in self._section.sensors else None
-        parasitic = given.parasitic if thermometer.thermocouple else None
+        name, t = thermometer.name, self._now.block
+        leads = self._influences[name].at("leads", t) if name in self._influences else None
+        parasitic = self._given.at("parasitic", t) if thermometer.thermocouple else None
         return sum(
             (x or 0) * self._draw(name, "stray", n) for n, x in enumerate((leads, parasitic))
         )

@@ -9,12 +9,12 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.doubts import distinct, doubts
+from processing.thermometry.doubts import as_found, distinct, doubts
 from processing.thermometry.fits import SensorFit
 from processing.thermometry.places import places_for, places_of_two_digits, rounded, to_place
 from processing.thermometry.plots import calibration_charts
 from processing.thermometry.points import CalibrationPoint
-from processing.thermometry.tables import coverage_factors, further_tables
+from processing.thermometry.tables import coverage_factors, floor_note, further_tables, points_title
 from processing.thermometry.thermometer import CELSIUS, celsius
 from processing.thermometry.working import fit_steps, point_steps, point_verdict, state_deviation
 
@@ -34,6 +34,11 @@ class Failure(NamedTuple):
 class CalibrationAnalysis(Analysis):
     calibrations: tuple[Calibration, ...] = ()
     failures: tuple[Failure, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """Of the sensors; those that were calibrated come first."""
+        return [*(one.name for one in self.calibrations), *(one.name for one in self.failures)]
 
     def __getitem__(self, name: str) -> Result:
         return self._by_name[name]
@@ -105,6 +110,9 @@ class _Sheet:
 
     def __init__(self, calibration: Calibration, named: bool) -> None:
         self.calibration, self.named = calibration, named
+        self.as_found: _Sheet | None = (
+            _Sheet(calibration.as_found, named) if calibration.as_found else None
+        )
         degrees = [round(point.t) for point in calibration.points]
         unique = len(set(degrees)) == len(degrees)
         names = [f"Δt({t} °C)" if unique else f"Δt{n}" for n, t in enumerate(degrees, 1)]
@@ -134,6 +142,8 @@ class _Sheet:
         yield msg("Sensor: {description}.", description=one.sensor.description)
         if reference := one.comparison.reference:
             yield msg("Reference: {name}, {type}.", name=reference.name, type=reference.description)
+        if one.as_found and one.comparison.tolerance:
+            yield as_found(one.as_found.verdict)
         if one.sensor.family:
             yield msg("A deviation Δt is sensor minus reference, by the standard curve.")
         else:
@@ -154,6 +164,7 @@ class _Sheet:
                 k=coverage_factors(one),
                 p=one.confidence,
             )
+        yield from floor_note(one)
         if one.fit:
             yield msg(
                 "Fitted curve: {formula}, valid from {low} to {high}.",
@@ -164,6 +175,12 @@ class _Sheet:
             yield from one.fit.model.notes
 
     def tables(self) -> Iterator[Table]:
+        if self.as_found:
+            yield self.as_found.points_table(points_title(self.calibration, found=True))
+        yield self.points_table(points_title(self.calibration))
+        yield from further_tables(self.calibration)
+
+    def points_table(self, title: Message) -> Table:
         one = self.calibration
         symbol = one.sensor.symbol
         header: tuple[Text, ...] = (
@@ -172,18 +189,19 @@ class _Sheet:
         )
         rows = [self._row(point, stated.result.bound) for point, stated in self.points]
         filled = [i for i in range(len(header)) if any(row[i] is not None for row in rows)]
-        yield Table(
-            msg("Calibration points of {name}", name=one.name),
+        return Table(
+            title,
             tuple(header[i] for i in filled),
             tuple(tuple(row[i] for i in filled) for row in rows),
         )
-        yield from further_tables(one)
 
     def _row(self, point: CalibrationPoint, bound: float | None) -> tuple[Text, ...]:
         one = self.calibration
         places = places_of_two_digits(point.expanded) if point.expanded else _USUAL_PLACES
         finest = places_for(10.0 ** (1 - places) * abs(point.sensitivity), 3)
-        signals = (point.signal, point.nominal_signal, point.signal_deviation)
+        signals: list[float | None] = [point.signal, point.nominal_signal, point.signal_deviation]
+        if one.sensor.kind == "indicator":
+            signals[1:] = None, None
         return (
             _to_place(point.t, CELSIUS, max(places, 2)),
             point.n,
@@ -204,13 +222,23 @@ class _Sheet:
         if (more := len(self.points) - _MOST_POINTS_WORKED) > 0:
             rest = msg("Further points, worked in the same way: {count}.", count=more)
             steps[-1] = replace(steps[-1], remarks=(*steps[-1].remarks, rest))
+        if self.as_found:
+            before = _Sheet(self.as_found.calibration, named=False).steps()
+            steps[:0] = [replace(step, title=as_found(step.title)) for step in before]
         for step in (*steps, *(fit_steps(one.fit) if one.fit else ())):
             titled = msg("{title} ({subject})", title=step.title, subject=one.name)
             yield replace(step, title=titled) if self.named else step
 
     def brief_points(self) -> Iterator[dict[str, object]]:
-        for point, _ in self.points:
-            yield _present(sensor=self.calibration.name if self.named else None) | _brief(point)
+        named = _present(sensor=self.calibration.name if self.named else None)
+        for (point, _), drift in zip(self.points, self._latest_drift(), strict=True):
+            yield named | _brief(point) | drift
+
+    def _latest_drift(self) -> list[dict[str, object]]:
+        """The points as left have none: it stands with those as found."""
+        drifts = () if self.as_found else self.calibration.drifts
+        values = drifts[-1].values if drifts else [None] * len(self.points)
+        return [_present(drift=value) for value in values]
 
     def details(self) -> dict[str, object]:
         one = self.calibration
@@ -226,7 +254,16 @@ class _Sheet:
             verdict=one.outcome,
             visits=[{"t": v.t, "difference": v.difference} for v in one.revisited] or None,
             not_included=list(one.not_included),
-            points=[_full(point, stated.result) for point, stated in self.points],
+            points=[
+                _full(point, stated.result) | drift
+                for (point, stated), drift in zip(self.points, self._latest_drift(), strict=True)
+            ],
+            as_found=self.as_found.details() if self.as_found else None,
+            previous=[
+                _present(name=d.earlier.name, date=d.day and str(d.day), drift=d.values)
+                for d in one.drifts
+            ]
+            or None,
             fit=_fit_details(fit) if fit else None,
         )
 
@@ -258,6 +295,7 @@ def _fit_details(fit: SensorFit) -> dict[str, object]:
     certified = fit.sensor.certificate.uncertainty if fit.sensor.certificate else ()
     return _present(
         curve=fit.model.form,
+        subrange=fit.model.subrange or None,
         coefficients=dict(fit.coefficients),
         callendar_van_dusen=fit.callendar_van_dusen,
         range=[fit.sensor.t_min, fit.sensor.t_max],

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from processing import critical
 from processing.bounds import effective_dof
-from processing.errors import InputError
-from processing.messages import Message, Text, msg
-from processing.option_types import NUMBER
-from processing.options import option
+from processing.messages import Text, msg
 from processing.results import Contribution
 from processing.series import Component
 from processing.thermometry.thermometer import CELSIUS
@@ -23,7 +20,7 @@ DIVISORS: dict[Law, float] = {"scatter": 1, "uniform": math.sqrt(3), "normal": C
 
 HYSTERESIS = msg("Hysteresis or instability")
 # These differ by chance from point to point. Every other error is common to all the points.
-_INDEPENDENT = ("scatter", "stability")
+_INDEPENDENT = ("scatter", "stability", "resolution")
 
 SOURCES = {
     "scatter": msg("Scatter of the readings"),
@@ -57,53 +54,6 @@ SOURCES_IN_A_SENTENCE = {
 
 def coverage_factor(dof: float) -> float:
     return max(COVERAGE_FACTOR, critical.student(0.95, dof))
-
-
-def _limit(name: str, help: Message, unit: Text = "±°C", key: str = "") -> Any:
-    label = msg("{name}, {unit}", name=SOURCES[name], unit=unit)
-    return option(None, NUMBER, label, help, key=key, group=msg("Uncertainty budget"), wide=True)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Influences:
-    """None is "not included"; 0 is "negligible"."""
-
-    reference_uncertainty: float | None = _limit(
-        "reference_uncertainty",
-        msg("U (k = 2) from the reference's certificate, °C."),
-        msg("U (k = 2), °C"),
-    )
-    reference_drift: float | None = _limit(
-        "reference_drift", msg("Limit of the reference's drift since then, °C.")
-    )
-    stability: float | None = _limit("stability", msg("Limit of the source's instability, °C."))
-    uniformity: float | None = _limit(
-        "uniformity", msg("Limit of the difference between the thermometers' places, °C.")
-    )
-    cold_junction: float | None = _limit(
-        "cold_junction",
-        msg("Limit of the error of the cold junction's temperature, °C."),
-        key="cold_junction_limit",
-    )
-    leads: float | None = _limit(
-        "leads", msg("Limit of the error from the leads, in mV or Ω."), msg("± mV or Ω")
-    )
-    inhomogeneity: float | None = _limit(
-        "inhomogeneity", msg("Limit of a thermocouple's inhomogeneity, °C.")
-    )
-    self_heating: float | None = _limit(
-        "self_heating", msg("Limit of a resistance thermometer's self-heating, °C.")
-    )
-    parasitic: float | None = _limit(
-        "parasitic", msg("Limit of the parasitic voltages, mV."), msg("± mV")
-    )
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            if not 0 <= (getattr(self, field.name) or 0) < 1e6:
-                raise InputError(
-                    msg("{name}: the limit must be from 0 to 10⁶.", name=SOURCES[field.name])
-                )
 
 
 @dataclass(frozen=True)
@@ -140,6 +90,8 @@ class Budget:
 
     terms: tuple[Term, ...]
     not_included: tuple[str, ...] = ()
+    floor: float = 0.0
+    """The laboratory's accredited uncertainty, below which no U is stated."""
 
     @property
     def u(self) -> float:
@@ -161,7 +113,11 @@ class Budget:
     @property
     def expanded(self) -> float | None:
         """None when nothing at all is known."""
-        return self.k * self.u or None
+        return max(self.k * self.u, self.floor) if self.u else None
+
+    @property
+    def floored(self) -> bool:
+        return 0 < self.k * self.u < self.floor
 
     @property
     def scatter(self) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -10,8 +11,9 @@ from processing.errors import InputError
 from processing.messages import Message, Quantity, msg
 from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 from processing.thermometry.budget import SOURCES
+from processing.thermometry.drift import Drift, check_same_type, drifts
 from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.fits import SensorFit, fit_curve, thermistor_through
+from processing.thermometry.fits import SensorFit, fit_curve, own_curve
 from processing.thermometry.places import labelled
 from processing.thermometry.points import (
     CalibrationPoint,
@@ -55,6 +57,26 @@ class Calibration:
     """The temperatures that were to be points, but have no valid reading."""
     findings: tuple[Message, ...] = ()
     """Warnings about this sensor's readings, from whatever gathered them."""
+    on_own_curve: bool = False
+    """Its deviations are only the residuals of its fit."""
+    as_found: "Calibration | None" = None
+    """Before an adjustment, which makes this one the calibration as left."""
+
+    @cached_property
+    def drifts(self) -> tuple[Drift, ...]:
+        """Of the sensor as it was found: an adjustment is no drift."""
+        return drifts((self.as_found or self).points, self.comparison.previous)
+
+    def after(self, as_found: "Calibration") -> "Calibration":
+        if self.on_own_curve or as_found.sensor.name != self.sensor.name:
+            raise InputError(
+                msg(
+                    "{name}: results as found and as left need one standard type of sensor.",
+                    name=self.name,
+                )
+            )
+        as_found = replace(as_found, fit=None, fit_failure=None)
+        return replace(self, as_found=as_found, simulated=self.simulated or as_found.simulated)
 
     @property
     def outcome(self) -> Outcome | None:
@@ -115,16 +137,19 @@ def calibrate(
     rounding: Rounding = DEFAULT_ROUNDING,
     simulated: bool = False,
 ) -> Calibration:
-    """Compare a sensor with its standard curve. `sensor` is None for a thermistor, which has none.
+    """Compare a sensor with its standard curve. With no `sensor`, its own fit stands in for one.
 
     A fit that was asked for by name raises InputError if it cannot be made; "auto" only warns.
     """
     comparison = comparison or Comparison()
     if not 0 < len(readings) <= MAX_POINTS:
         raise InputError(TOO_MANY)
+    own = sensor is None
     if sensor is None:
-        sensor = _own_curve(name or "NTC", readings, comparison)
         fit = fit or FitChoice()
+        sensor = _own_curve(name or ("SPRT" if fit.subrange else "NTC"), fit, readings, comparison)
+    for earlier in comparison.previous:
+        check_same_type(earlier, sensor)
     name, standard = name or sensor.name, sensor.nominal or sensor
     points = _each_point(readings, lambda point: evaluate(point, standard, comparison))
     points = with_hysteresis(points, comparison)
@@ -135,6 +160,7 @@ def calibrate(
         comparison=comparison,
         points=points,
         fit=None,
+        on_own_curve=own,
         confidence=confidence,
         rounding=rounding,
         simulated=simulated or bool(certificate and certificate.simulated),
@@ -166,7 +192,9 @@ def _each_point(
     return tuple(outcomes)
 
 
-def _own_curve(name: str, readings: Sequence[PointReadings], comparison: Comparison) -> Sensor:
+def _own_curve(
+    name: str, fit: FitChoice, readings: Sequence[PointReadings], comparison: Comparison
+) -> Sensor:
     def means(point: PointReadings) -> tuple[float, float]:
         t = reference_temperatures(point, comparison.reference)
         return float(t.mean()), float(readings_of(point.signal).mean())
@@ -174,4 +202,4 @@ def _own_curve(name: str, readings: Sequence[PointReadings], comparison: Compari
     t, resistance = np.array(_each_point(readings, means)).T
     numbers = temperature_numbers(t, comparison.same_within)
     t, resistance = (np.bincount(numbers, part) / np.bincount(numbers) for part in (t, resistance))
-    return thermistor_through(name, t, resistance)
+    return own_curve(name, fit, t, resistance)

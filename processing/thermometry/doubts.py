@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from processing.messages import Message, Quantity, msg
 from processing.thermometry.budget import SOURCES_IN_A_SENTENCE
 from processing.thermometry.calibration import Calibration
+from processing.thermometry.influences import VaryingLimit
 from processing.thermometry.places import labelled
-from processing.thermometry.status import advice
+from processing.thermometry.points import SOURCE_OVERRUN
+from processing.thermometry.status import advice, for_customer
 from processing.thermometry.thermometer import celsius
 
 _FEW_DOF = 12
@@ -22,11 +24,40 @@ def doubts(one: Calibration) -> tuple[Message, ...]:
         *_about_verdicts(one),
         *_about_procedure(one),
         *_about_fit(one),
+        *_about_drift(one),
         *one.sensor.warnings,
         *(reference.warnings if reference else ()),
         *(tolerance.warnings if tolerance else ()),
     )
-    return distinct(found)
+    before = [doubt for doubt in doubts(one.as_found) if doubt not in found] if one.as_found else []
+    return distinct([*found, *map(_as_found, before)])
+
+
+def _as_found(doubt: Message) -> Message:
+    finding = for_customer(doubt)
+    return advice(as_found(doubt), finding and as_found(finding))
+
+
+def as_found(statement: Message) -> Message:
+    return msg("As found: {statement}", statement=statement)
+
+
+def _about_drift(one: Calibration) -> Iterator[Message]:
+    for drift in one.drifts:
+        name, pairs = (
+            drift.earlier.name,
+            zip((one.as_found or one).points, drift.values, strict=True),
+        )
+        if t := [labelled(point.t) for point, value in pairs if value is None]:
+            yield msg(
+                "The calibration {name} does not reach {t}, so no drift is known there.",
+                name=name,
+                t=t,
+            )
+        if drift.earlier.certificate and drift.earlier.certificate.simulated:
+            yield msg("The calibration of {name} comes from a simulated bench.", name=name)
+        if drift.day and drift.day > one.comparison.day:
+            yield msg("The calibration {name} is dated later than this one.", name=name)
 
 
 def distinct(messages: Sequence[Message]) -> tuple[Message, ...]:
@@ -62,10 +93,15 @@ def _about_uncertainty(one: Calibration) -> Iterator[Message]:
             ),
             msg("No uncertainty is stated at {t}.", t=t),
         )
+    for name, size in one.comparison.influences.named():
+        if isinstance(size, VaryingLimit) and (
+            t := [labelled(p.t) for p in one.points if size.overrun(p.t) > SOURCE_OVERRUN]
+        ):
+            yield msg("{name}: its table does not reach {t}, and is continued.", name=name, t=t)
     if one.not_included and any(point.expanded for point in one.points):
         names = [SOURCES_IN_A_SENTENCE[source] for source in one.not_included]
         yield msg("Not included in the uncertainty: {names}.", names=names)
-    if t := one.where(lambda point: point.budget.dof < _FEW_DOF):
+    if t := one.where(lambda point: point.budget.dof < _FEW_DOF and not point.budget.floored):
         yield advice(
             msg(
                 "At {t}, U rests on few readings, so k is as large as {k}. More readings would "
@@ -165,7 +201,7 @@ def _about_fit(one: Calibration) -> Iterator[Message]:
         yield advice(msg("No curve was fitted. {reason}", reason=one.fit_failure))
     if one.fit is None:
         return
-    yield from one.fit.warnings
+    yield from (*one.fit.warnings, *one.fit.sensor.warnings)
     if t := [
         labelled(point.t)
         for point, residual in zip(one.fit.points, one.fit.residuals, strict=True)

@@ -1,20 +1,30 @@
-"""The four calibration curves, each as conditional equations linear in its unknowns."""
+"""The calibration curves, each as conditional equations linear in its unknowns."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError, require_choice
 from processing.messages import SUPERSCRIPTS, Message, Quantity, Text, msg
 from processing.option_types import NUMBER, one_of, whole_number
 from processing.options import AUTOMATIC, option
-from processing.thermometry.coefficients import RESISTANCE
+from processing.thermometry.coefficients import FIXED_POINTS, RESISTANCE
 from processing.thermometry.curves import KELVIN
-from processing.thermometry.individual import MAX_DEGREE, Form, check_form
+from processing.thermometry.individual import MAX_DEGREE, Form, check_form, individual_sensor
+from processing.thermometry.its90 import (
+    REFERENCE,
+    SUBRANGES,
+    WATER,
+    Deviation,
+    Subrange,
+    its90_thermometer,
+)
+from processing.thermometry.points import SOURCE_OVERRUN
 from processing.thermometry.rules import RULE_AND_FIT
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
@@ -24,8 +34,11 @@ _CURVES: dict[Form | Literal["auto"], Text] = {
     "emf": "E = αt + βt²",
     "resistance": "R(t)",
     "steinhart-hart": msg("Steinhart–Hart"),
+    "its-90": msg("ITS-90"),
 }
 _USUAL_DEGREE = 2
+_NEAR_WATER = 1.0  # °C: an ice point will do
+_OF_A_DEFINING_POINT = 1e6
 _C_TERM_SHOWS_BELOW = -40.0  # where the term of a platinum curve reaches 0.01 °C
 
 
@@ -35,7 +48,7 @@ class FitChoice:
         "auto",
         one_of(_CURVES),
         msg("Fitted curve"),
-        msg("Fit a curve: auto, deviation, emf (αt + βt²), resistance or steinhart-hart."),
+        msg("Fit a curve: auto, deviation, emf (αt + βt²), resistance, steinhart-hart or its-90."),
         key="fit",
         group=RULE_AND_FIT,
         unset="—",
@@ -55,9 +68,22 @@ class FitChoice:
         msg("Hold R0 at this value, Ω, in the fit “resistance”."),
         group=RULE_AND_FIT,
     )
+    subrange: str | None = option(
+        None,
+        one_of(list(SUBRANGES), {name.lower(): name for name in SUBRANGES}),
+        msg("ITS-90 sub-range"),
+        msg("The sub-range of the fit “its-90”, by its far fixed point: {choices}."),
+        group=RULE_AND_FIT,
+        wide=False,
+    )
 
     def __post_init__(self) -> None:
         require_choice(self.form, _CURVES)
+        if self.form == "its-90" and self.subrange is None:
+            problem = msg("An ITS-90 fit needs its sub-range: {choices}.", choices=[*SUBRANGES])
+            raise InputError(problem, "missing", "subrange")
+        if self.subrange and (self.form not in ("auto", "its-90") or self.r0 or self.degree):
+            raise InputError(msg("Only the curve “its-90” has sub-ranges."))
         if self.degree is not None and not (
             0 <= self.degree <= MAX_DEGREE and self.form in ("auto", "deviation")
         ):
@@ -83,6 +109,9 @@ class Model:
     observed: Callable[[Floats, Floats], Floats]
     held: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Message, ...] = ()
+    subrange: str = ""
+    scale: float = 1.0
+    """The signal for each unit of the equations."""
 
     def symbol(self, key: str) -> str:
         """A file calls the A and B of a resistance curve `alpha` and `beta`."""
@@ -91,11 +120,30 @@ class Model:
 
     def per_degree(self, t: Floats, sensitivity: Floats) -> Floats:
         """How far an error of 1 °C at a point moves its equation."""
-        return (t + KELVIN) ** -2 if self.form == "steinhart-hart" else np.abs(sensitivity)
+        return (
+            (t + KELVIN) ** -2
+            if self.form == "steinhart-hart"
+            else np.abs(sensitivity) / self.scale
+        )
 
     def weights(self, t: Floats) -> Floats | None:
-        """Equations in 1/T are weighted so that a degree counts the same at every point."""
+        """Equations in 1/T are weighted so that a degree counts the same at every point.
+
+        ITS-90 defines W by the water point, so the curve goes through that one.
+        """
+        if self.form == "its-90":
+            return np.where(_near_water(t), _OF_A_DEFINING_POINT, 1.0)
         return (t + KELVIN) ** 4 if self.form == "steinhart-hart" else None
+
+    def sensor(
+        self, name: str, found: Mapping[str, float], valid: tuple[float, float], of: Sensor | None
+    ) -> Sensor:
+        """The curve with these coefficients. `of` is the standard type, if there is one."""
+        if self.form != "its-90":
+            return individual_sensor(name, self.form, found, valid, of)
+        deviation = Deviation(self.subrange, {k: v for k, v in found.items() if k != "R_tpw"})
+        own = its90_thermometer(name, found["R_tpw"], [deviation])
+        return replace(own, t_min=valid[0], t_max=valid[1])
 
     def coefficients(self, unknowns: Floats) -> tuple[Floats, Floats]:
         """The coefficients and their derivatives by the unknowns, which may be R0, R0·A, R0·B."""
@@ -108,11 +156,13 @@ class Model:
         return np.array([r0, *unknowns[1:] / r0]), jacobian
 
 
-def choose_model(choice: FitChoice, sensor: Sensor, t: Floats) -> Model:
+def choose_model(choice: FitChoice, sensor: Sensor, t: Floats, signal: Floats) -> Model:
     count = len(np.unique(np.rint(t)))  # a point taken again on the way down adds no temperature
     form = _usual_form(choice, sensor, count) if choice.form == "auto" else choice.form
     check_form(form, sensor)
     match form:
+        case "its-90":
+            return its90_model(choice.subrange or "", t, signal)
         case "emf":
             return _emf()
         case "deviation":
@@ -124,6 +174,8 @@ def choose_model(choice: FitChoice, sensor: Sensor, t: Floats) -> Model:
 
 
 def _usual_form(choice: FitChoice, sensor: Sensor, count: int) -> Form:
+    if choice.subrange:
+        return "its-90"
     if choice.degree is not None:
         return "deviation"
     if choice.r0 is not None:
@@ -230,6 +282,66 @@ def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) ->
         held,
         tuple(notes),
     )
+
+
+def _near_water(t: Floats) -> NDArray[np.bool_]:
+    return np.abs(t - WATER) <= _NEAR_WATER
+
+
+def _reference_ratio(t: Floats) -> Floats:
+    """Exactly 1 at the water point, which the scale's polynomials miss by 5·10⁻⁹."""
+    return REFERENCE.value(t) / np.where(_near_water(t), REFERENCE.value(np.array([WATER])), 1.0)
+
+
+def _its90_design(span: Subrange, r_tpw: float, w_al: float, _t: Floats, signal: Floats) -> Floats:
+    w = signal / r_tpw
+    columns = [w / r_tpw, *(term(w) for term in span.terms.values()), np.maximum(w - w_al, 0) ** 2]
+    return np.column_stack(columns[: len(span.names) + 1])
+
+
+def _its90_observed(r_tpw: float, t: Floats, signal: Floats) -> Floats:
+    return 2 * signal / r_tpw - _reference_ratio(t)
+
+
+def its90_model(subrange: str, t: Floats, signal: Floats) -> Model:
+    """W − Wr, linearised about the measured R(0.01 °C), so that its error reaches every W."""
+    span, water = SUBRANGES[subrange], _near_water(t)
+    if len(beyond := t[(t < span.t_min - SOURCE_OVERRUN) | (t > span.t_max + SOURCE_OVERRUN)]):
+        raise InputError(
+            msg(
+                "{t} is outside the sub-range {name}: {low} to {high}.",
+                t=celsius(beyond[0]),
+                name=subrange,
+                low=celsius(span.t_min),
+                high=celsius(span.t_max),
+            )
+        )
+    if not water.any():
+        raise InputError(msg("An ITS-90 fit needs a point at 0.01 °C, or an ice point."))
+    r_tpw = float((signal / _reference_ratio(t))[water].mean())
+    aluminium, order = np.array([FIXED_POINTS["Al"]]), t.argsort()
+    above = np.interp(aluminium, t[order], (signal / r_tpw - _reference_ratio(t))[order])
+    terms = [
+        name + "".join(_factor(*pair) for pair in zip(("W − 1", "ln W"), term, strict=True))
+        for name, term in span.terms.items()
+    ]
+    formula = "W − Wr = " + " + ".join([*terms, "d·(W − W(Al))²"][: len(span.names)])
+    return Model(
+        "its-90",
+        formula,
+        r"W - W_{r} = \Delta W(W)",
+        {"R_tpw": "Ω", **dict.fromkeys(span.names, "")},
+        partial(_its90_design, span, r_tpw, float((REFERENCE.value(aluminium) + above)[0])),
+        partial(_its90_observed, r_tpw),
+        notes=(msg("ITS-90, sub-range {name}: W = R/R_tpw, the ratio to 0.01 °C.", name=subrange),),
+        subrange=subrange,
+        scale=r_tpw,
+    )
+
+
+def _factor(base: str, power: int) -> str:
+    exponent = str(power).translate(SUPERSCRIPTS) if power > 1 else ""
+    return f"·({base}){exponent}" if power else ""
 
 
 STEINHART_HART = Model(

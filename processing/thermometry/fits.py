@@ -17,8 +17,13 @@ from processing.record import Rounding
 from processing.series import Component
 from processing.thermometry.budget import DIVISORS, Term, coverage_factor
 from processing.thermometry.curves import KELVIN
-from processing.thermometry.fit_models import STEINHART_HART, FitChoice, Model, choose_model
-from processing.thermometry.individual import individual_sensor
+from processing.thermometry.fit_models import (
+    STEINHART_HART,
+    FitChoice,
+    Model,
+    choose_model,
+    its90_model,
+)
 from processing.thermometry.points import CalibrationPoint
 from processing.thermometry.status import advice
 from processing.thermometry.thermometer import Certificate, Sensor
@@ -131,7 +136,8 @@ class SensorFit:
             parts.append((rest, math.inf))
             u = math.hypot(*(part for part, _ in parts))
             expanded.append(coverage_factor(effective_dof(parts)) * u)
-        return np.array(expanded)
+        floors = np.array(sorted((point.t, point.budget.floor) for point in self.points)).T
+        return np.asarray(np.maximum(expanded, np.interp(t, *floors)))
 
     def _gradients(self, t: Floats) -> Floats:
         curve = self.sensor.curve
@@ -148,12 +154,12 @@ def fit_curve(
     rounding: Rounding,
 ) -> SensorFit:
     t, signal, sensitivity = np.array([(p.t, p.signal, p.sensitivity) for p in points]).T
-    model = choose_model(choice, sensor, t)
+    model = choose_model(choice, sensor, t, signal)
     solution = _solve(model, t, signal)
     values, jacobian = model.coefficients(solution.estimates)
     coefficients = {**dict(zip(model.units, values.tolist(), strict=True)), **model.held}
     nominal = sensor if sensor.family else None
-    fitted = individual_sensor(name, model.form, coefficients, _valid_range(t), nominal)
+    fitted = model.sensor(name, coefficients, _valid_range(t), nominal)
     fitted.check_curve()
     residuals = (signal - fitted.curve.value(t)) / fitted.curve.slope(t)
     residuals[np.abs(residuals) < _ROUND_OFF] = 0.0
@@ -174,15 +180,15 @@ def fit_curve(
     return replace(fit, sensor=replace(fitted, certificate=_certificate(fit, points)))
 
 
-def thermistor_through(name: str, t: Floats, resistance: Floats) -> Sensor:
-    """A thermistor has no standard curve: its own fit stands in for one."""
+def own_curve(name: str, choice: FitChoice, t: Floats, resistance: Floats) -> Sensor:
+    """A thermistor or an ITS-90 thermometer has no standard curve: its own fit stands in."""
     if resistance.min() <= 0 or t.min() <= 1 - KELVIN:
-        raise InputError(msg("A thermistor's resistances and kelvins must all be above zero."))
-    if resistance[t.argmax()] > resistance[t.argmin()]:
+        raise InputError(msg("The resistances and the kelvins must all be above zero."))
+    if not choice.subrange and resistance[t.argmax()] > resistance[t.argmin()]:
         raise InputError(msg("This resistance rises with temperature; a thermistor's must fall."))
-    estimates = _solve(STEINHART_HART, t, resistance).estimates
-    coefficients = dict(zip(STEINHART_HART.units, estimates.tolist(), strict=True))
-    return individual_sensor(name, "steinhart-hart", coefficients, _valid_range(t), None)
+    model = its90_model(choice.subrange, t, resistance) if choice.subrange else STEINHART_HART
+    estimates = _solve(model, t, resistance).estimates.tolist()
+    return model.sensor(name, dict(zip(model.units, estimates, strict=True)), _valid_range(t), None)
 
 
 def _solve(model: Model, t: Floats, signal: Floats) -> Solution:
@@ -249,11 +255,13 @@ def _state(
 
 def _certificate(fit: SensorFit, points: Sequence[CalibrationPoint]) -> Certificate:
     """Residuals alone are no uncertainty: without the points' own, the curve gets none."""
+    residuals = tuple(sorted(zip((p.t for p in points), fit.residuals.tolist(), strict=True)))
     if any(point.expanded is None for point in points):
-        return Certificate()
+        return Certificate(residuals=residuals)
     rows = min(2 * len(points) + 1, _MOST_CERTIFICATE_ROWS)
     t = np.unique(np.rint(np.linspace(fit.sensor.t_min, fit.sensor.t_max, rows)))
     return Certificate(
         tuple(zip(t.tolist(), fit.expanded(t).tolist(), strict=True)),
         confirmed=all(term.confirmed for point in points for term in point.budget.terms),
+        residuals=residuals,
     )

@@ -9,7 +9,7 @@ from processing.thermometry import curves
 from processing.thermometry.sensors import thermistor
 from processing.thermometry.thermometer import Kind, Sensor
 
-Form: TypeAlias = Literal["emf", "deviation", "resistance", "steinhart-hart"]
+Form: TypeAlias = Literal["emf", "deviation", "resistance", "steinhart-hart", "its-90"]
 FORMS: tuple[Form, ...] = get_args(Form)
 MAX_DEGREE = 6
 
@@ -22,9 +22,10 @@ _COEFFICIENTS: dict[Form, tuple[tuple[str, ...], tuple[str, ...]]] = {
 }
 _KINDS: dict[Form, tuple[Kind, ...]] = {
     "emf": ("thermocouple",),
-    "deviation": ("thermocouple", "resistance"),
+    "deviation": ("thermocouple", "resistance", "indicator", "transmitter"),
     "resistance": ("resistance",),
     "steinhart-hart": ("thermistor",),
+    "its-90": ("resistance",),
 }
 
 
@@ -33,7 +34,9 @@ def check_form(form: Form, sensor: Sensor) -> None:
     suitable = [
         other
         for other in FORMS
-        if sensor.kind in _KINDS[other] and (other != "deviation" or sensor.family)
+        if sensor.kind in _KINDS[other]
+        and (other != "deviation" or sensor.family)
+        and (other != "its-90" or sensor.family in ("", "platinum"))
     ]
     if form not in suitable:
         raise InputError(

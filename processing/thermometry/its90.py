@@ -1,9 +1,9 @@
 """Standard platinum resistance thermometers: ITS-90, section 3.3."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from processing.thermometry.curves import KELVIN, Curve, derivative, horner, new
 from processing.thermometry.status import Confirmation
 from processing.thermometry.thermometer import Sensor
 
-_WATER = FIXED_POINTS["H2O"]
-_Term: TypeAlias = Callable[[Floats], Floats]
+WATER = FIXED_POINTS["H2O"]
 
 
 class ReferenceFunction(Curve):
@@ -24,53 +23,60 @@ class ReferenceFunction(Curve):
 
     def value(self, t: Floats) -> Floats:
         low, high = self._arguments(t)
-        return np.where(t < _WATER, np.exp(horner(ITS90_LOW, low)), horner(ITS90_HIGH, high))
+        return np.where(t < WATER, np.exp(horner(ITS90_LOW, low)), horner(ITS90_HIGH, high))
 
     def slope(self, t: Floats) -> Floats:
         low, high = self._arguments(t)
         below = np.exp(horner(ITS90_LOW, low)) * horner(derivative(ITS90_LOW), low)
         above = horner(derivative(ITS90_HIGH), high)
-        return np.where(t < _WATER, below / (1.5 * (t + KELVIN)), above / 481)
+        return np.where(t < WATER, below / (1.5 * (t + KELVIN)), above / 481)
 
     @staticmethod
     def _arguments(t: Floats) -> tuple[Floats, Floats]:
-        low = (np.log((np.minimum(t, _WATER) + KELVIN) / 273.16) + 1.5) / 1.5
+        low = (np.log((np.minimum(t, WATER) + KELVIN) / 273.16) + 1.5) / 1.5
         return low, (t + KELVIN - 754.15) / 481
 
 
 REFERENCE = ReferenceFunction()
 
 
-def _term(rise: int, logarithm: int, w: Floats) -> Floats:
-    return np.asarray((w - 1) ** rise * np.log(w) ** logarithm)
+class DeviationTerm(NamedTuple):
+    """(W − 1) and ln W, each to its power."""
+
+    rise: int
+    logarithm: int = 0
+
+    def __call__(self, w: Floats) -> Floats:
+        return np.asarray((w - 1) ** self.rise * np.log(w) ** self.logarithm)
 
 
-def _power(n: int) -> _Term:
-    return partial(_term, n, 0)
-
-
-def _log(n: int) -> _Term:
-    return partial(_term, 0, n)
+def _log(n: int) -> DeviationTerm:
+    return DeviationTerm(0, n)
 
 
 @dataclass(frozen=True)
 class Subrange:
     t_min: float
     t_max: float
-    terms: Mapping[str, _Term]
+    terms: Mapping[str, DeviationTerm]
     status: Confirmation = Confirmation.ONE_SOURCE
 
+    @property
+    def names(self) -> list[str]:
+        """Of the coefficients. Above aluminium's point there is a further one."""
+        return [*self.terms, *(["d"] if self.t_max > FIXED_POINTS["Al"] else [])]
 
-_A = {"a": _power(1)}
-_AB = {**_A, "b": _power(2)}
-_ABC = {**_AB, "c": _power(3)}
+
+_A = {"a": DeviationTerm(1)}
+_AB = {**_A, "b": DeviationTerm(2)}
+_ABC = {**_AB, "c": DeviationTerm(3)}
 _T = FIXED_POINTS
 # Named after the fixed point at the end that is not water's.
 SUBRANGES = {
-    "H2": Subrange(_T["H2"], _WATER, {**_AB, **{f"c{i}": _log(i + 2) for i in range(1, 6)}}),
-    "Ne": Subrange(_T["Ne"], _WATER, {**_AB, **{f"c{i}": _log(i) for i in range(1, 4)}}),
-    "O2": Subrange(_T["O2"], _WATER, {**_AB, "c1": _log(2)}),
-    "Ar": Subrange(_T["Ar"], _WATER, {**_A, "b": partial(_term, 1, 1)}, Confirmation.CONFIRMED),
+    "H2": Subrange(_T["H2"], WATER, {**_AB, **{f"c{i}": _log(i + 2) for i in range(1, 6)}}),
+    "Ne": Subrange(_T["Ne"], WATER, {**_AB, **{f"c{i}": _log(i) for i in range(1, 4)}}),
+    "O2": Subrange(_T["O2"], WATER, {**_AB, "c1": _log(2)}),
+    "Ar": Subrange(_T["Ar"], WATER, {**_A, "b": DeviationTerm(1, 1)}, Confirmation.CONFIRMED),
     "Hg-Ga": Subrange(_T["Hg"], _T["Ga"], _AB),
     "Ga": Subrange(0, _T["Ga"], _A),
     "In": Subrange(0, _T["In"], _A),
@@ -90,7 +96,7 @@ class Deviation:
 
     def __post_init__(self) -> None:
         require_choice(self.subrange, SUBRANGES)
-        needed = [*self.span.terms, *(["d"] if self.subrange == "Ag" else [])]
+        needed = self.span.names
         if set(self.coefficients) != set(needed):
             raise InputError(
                 msg(
@@ -185,11 +191,17 @@ def its90_thermometer(name: str, r_tpw: float, deviations: Sequence[Deviation]) 
     )
 
 
+def ideal_thermometer(name: str, r_tpw: float) -> Sensor:
+    """One that follows the reference function over its whole range."""
+    sides = [Deviation(key, dict.fromkeys(SUBRANGES[key].names, 0.0)) for key in ("H2", "Ag")]
+    return replace(its90_thermometer(name, r_tpw, sides), warnings=())
+
+
 def _sides(deviations: Sequence[Deviation]) -> tuple[Deviation, Deviation]:
     ordered = sorted(deviations, key=lambda deviation: deviation.span.t_min)
     match ordered:
         case [only]:
             return only, only
-        case [below, above] if below.span.t_min < 0 and above.span.t_max > _WATER:
+        case [below, above] if below.span.t_min < 0 and above.span.t_max > WATER:
             return below, above
     raise InputError(msg("Give one ITS-90 sub-range, or one below and one above 0.01 °C."))

@@ -1,6 +1,6 @@
 """The charts of a calibration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from processing.charts import Band, Chart, Floats, Layer, Line, Points
 from processing.messages import Message, msg
 from processing.thermometry.calibration import Calibration
+from processing.thermometry.drift import Drift
 from processing.thermometry.fits import SensorFit
 from processing.thermometry.points import SOURCE_OVERRUN
 from processing.thermometry.thermometer import CELSIUS
 
 CURVE_U = msg("U of the curve")
+DRIFT = msg("Drift")
 _SAMPLES = 80
 
 
@@ -33,7 +35,13 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
         layers.append(_some(Points(t, deviation, label, "data", errors), ~failed))
     if failed.any():
         layers.append(_some(Points(t, deviation, msg("Failed points"), "rejected", errors), failed))
+    found = (calibration.as_found or calibration).points
+    if calibration.as_found:
+        before = np.array([(point.t, point.deviation) for point in found]).T
+        layers.append(Points(before[0], before[1], msg("As found"), "muted"))
     yield chart("deviations", msg("Deviations"), msg("Deviation"), CELSIUS, *layers)
+    if moved := [*_drifts(calibration.drifts, np.array([point.t for point in found]))]:
+        yield chart("drift", DRIFT, DRIFT, CELSIUS, *moved)
     if (fit := calibration.fit) is None:
         return
     grid = np.linspace(fit.sensor.t_min, fit.sensor.t_max, _SAMPLES)
@@ -58,6 +66,14 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
         *([Band(grid, -band, band, CURVE_U)] if known else []),
         Points(t, fit.residuals, msg("Residual"), error=expanded if expanded.any() else None),
     )
+
+
+def _drifts(drifts: Sequence[Drift], t: Floats) -> Iterator[Layer]:
+    for drift in drifts:
+        values, errors = np.array([drift.values, drift.expanded], dtype=float)
+        error = np.nan_to_num(errors) if any(drift.expanded) else None
+        if (known := np.isfinite(values)).any():
+            yield _some(Points(t, values, drift.title, "data", error), known)
 
 
 def _some(points: Points, chosen: NDArray[np.bool_]) -> Points:

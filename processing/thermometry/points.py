@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -11,8 +11,11 @@ from numpy.typing import ArrayLike
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Text, msg
+from processing.repeated.autocorrelation import FEWEST_IN_ORDER, examine_order
+from processing.repeated.corrections import Correction
 from processing.series import Component
-from processing.thermometry.budget import SOURCES, Budget, Influences, Side, Term, meter_terms
+from processing.thermometry.budget import SOURCES, Budget, Side, Term, meter_terms
+from processing.thermometry.influences import Influences
 from processing.thermometry.rules import Rules
 from processing.thermometry.thermometer import CELSIUS, Sensor
 from processing.thermometry.tolerances import ToleranceClass
@@ -30,7 +33,7 @@ class PointReadings:
     """One or more readings of each thermometer at one temperature.
 
     `reference` is in the reference sensor's unit, or in °C if there is no such sensor. `signal`
-    is in the sensor's unit, mV or Ω. The meters' limits are in the units of their readings.
+    is in the sensor's unit. The meters' limits are in the units of their readings.
     """
 
     reference: ArrayLike
@@ -45,6 +48,8 @@ class PointReadings:
     """The limits, in °C, of a cold junction that is measured."""
     reference_junction_meter: tuple[Component, ...] = ()
     """The same, of a `reference_cold_junction`."""
+    resolution: float | None = None
+    """The step of the sensor's readings, if half of it is to enter the budget."""
     set_point: float | None = None
     paired: bool = False
     """Readings of the same place were taken together, so the source's wander cancels."""
@@ -60,6 +65,8 @@ class Comparison:
     tolerance: ToleranceClass | None = None
     influences: Influences = field(default_factory=Influences)
     rules: Rules = field(default_factory=Rules)
+    previous: tuple[Sensor, ...] = ()
+    """The same sensor's earlier calibrations."""
     same_within: float = SAME_WITHIN
     """Points this close, in °C, are visits to one temperature."""
     day: date = field(default_factory=date.today)
@@ -69,7 +76,7 @@ class Comparison:
         """The U in the reference's own file, unless a larger one was typed."""
         certificate = self.reference.certificate if self.reference else None
         own = certificate.expanded(t) if certificate else None
-        return own if own and own > (self.influences.reference_uncertainty or 0) else None
+        return own if own and own > (self.influences.at("reference_uncertainty", t) or 0) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +127,15 @@ class _Channel:
     @property
     def thermocouple(self) -> Sensor | None:
         return self.sensor if self.sensor and self.sensor.kind == "thermocouple" else None
+
+
+def reaching(correction: Correction) -> Correction:
+    """A reference's table, continued as far as a source set to its end may overrun."""
+    if not correction.table:
+        return correction
+    (low, at_low), (high, at_high) = min(correction.table), max(correction.table)
+    ends = (low - SOURCE_OVERRUN, at_low), (high + SOURCE_OVERRUN, at_high)
+    return replace(correction, table=(*correction.table, *ends))
 
 
 def readings_of(values: ArrayLike) -> Floats:
@@ -201,30 +217,40 @@ def _indicated(
     return temperatures
 
 
+def idle_sources(sensor: Sensor | None, reference: Sensor | None) -> set[str]:
+    """The keys of the SOURCES that these thermometers do not have."""
+    couple = sensor is not None and sensor.kind == "thermocouple"
+    idle = {"self_heating"} if couple else {"inhomogeneity"}
+    if sensor and sensor.converts:
+        idle |= {"leads", "self_heating"}
+    if sensor and sensor.kind == "indicator":
+        idle.add("meter")
+    if not (couple or (reference and reference.kind == "thermocouple")):
+        idle |= {"cold_junction", "parasitic"}
+    if reference is None or reference.kind == "indicator":
+        idle.add("reference_meter")
+    return idle
+
+
 def _budget(
     point: PointReadings, reference: _Channel, tested: _Channel, comparison: Comparison
 ) -> Budget:
-    given = comparison.influences
+    given, t = comparison.influences, float(reference.temperatures.mean())
     terms = [
         *_scatter_terms(point, reference, tested),
-        *_circuit_terms("reference", reference, point, given),
-        *_reference_terms(reference, comparison),
-        *_circuit_terms("sensor", tested, point, given),
-        *_sensor_terms(tested, given),
+        *_circuit_terms("reference", reference, point, given, t),
+        *_reference_terms(reference, comparison, t),
+        *_circuit_terms("sensor", tested, point, given, t),
+        *_sensor_terms(point, tested, given, t),
     ]
-    known = {term.source for term in terms}
-    idle = {"self_heating"} if tested.thermocouple else {"inhomogeneity"}
-    if not (tested.thermocouple or reference.thermocouple):
-        idle |= {"cold_junction", "parasitic"}
-    if reference.sensor is None:
-        idle.add("reference_meter")
+    known, idle = {term.source for term in terms}, idle_sources(tested.sensor, reference.sensor)
     for source in SOURCES:
         if source in idle and getattr(given, source, None):
             raise InputError(
                 msg("{name}: this does not apply to these thermometers.", name=SOURCES[source])
             )
     missing = tuple(source for source in SOURCES if source not in known | idle)
-    return Budget(tuple(term for term in terms if term.u), missing)
+    return Budget(tuple(term for term in terms if term.u), missing, given.at("cmc", t) or 0.0)
 
 
 def _scatter_terms(point: PointReadings, reference: _Channel, tested: _Channel) -> Iterator[Term]:
@@ -241,12 +267,19 @@ def _scatter_terms(point: PointReadings, reference: _Channel, tested: _Channel) 
     for name, side, values in parts:
         if (n := len(values)) > 1:
             std = float(np.std(values - values[0], ddof=1))
-            size = std / math.sqrt(n) if std > _ROUND_OFF else 0.0
-            yield Term("scatter", name, side, size, law="scatter", dof=n - 1)
+            size, dof, title = std / math.sqrt(n) if std > _ROUND_OFF else 0.0, n - 1, name
+            if (
+                size
+                and n >= FEWEST_IN_ORDER
+                and (order := examine_order(values - values[0])).dependent
+            ):
+                title = msg("{name}, allowing for their dependence", name=name)
+                size, dof = order.std_error, order.dof
+            yield Term("scatter", title, side, size, law="scatter", dof=dof)
 
 
 def _circuit_terms(
-    side: Side, channel: _Channel, point: PointReadings, given: Influences
+    side: Side, channel: _Channel, point: PointReadings, given: Influences, t: float
 ) -> Iterator[Term]:
     """What lies between a thermometer and its reading: meter, parasitic EMF and cold junction."""
     source, meter = (
@@ -261,22 +294,22 @@ def _circuit_terms(
         own = SOURCES[source]
         return own if side == "sensor" else msg("{name} (reference)", name=own)
 
-    if given.parasitic is not None:
-        yield Term("parasitic", named("parasitic"), side, given.parasitic, "mV", channel.per_unit)
+    if (parasitic := given.at("parasitic", t)) is not None:
+        yield Term("parasitic", named("parasitic"), side, parasitic, "mV", channel.per_unit)
     junction = float(channel.junction.mean())
     ratio = couple.junction_type.sensitivity(junction) * channel.per_unit
-    if given.cold_junction is not None:
+    if (limit := given.at("cold_junction", t)) is not None:
         name = named("cold_junction")
-        yield Term("cold_junction", name, side, given.cold_junction, CELSIUS, ratio)
+        yield Term("cold_junction", name, side, limit, CELSIUS, ratio)
     shared = side == "sensor" or point.reference_cold_junction is None
     limits = point.junction_meter if shared else point.reference_junction_meter
     yield from meter_terms("cold_junction", side, limits, junction, CELSIUS, ratio)
 
 
-def _reference_terms(reference: _Channel, comparison: Comparison) -> Iterator[Term]:
+def _reference_terms(reference: _Channel, comparison: Comparison, t: float) -> Iterator[Term]:
     given, temperatures = comparison.influences, reference.temperatures
-    expanded, confirmed = given.reference_uncertainty, True
-    if certified := comparison.certified(float(temperatures.mean())):
+    expanded, confirmed = given.at("reference_uncertainty", t), True
+    if certified := comparison.certified(t):
         certificate = reference.sensor.certificate if reference.sensor else None
         expanded, confirmed = certified, not certificate or certificate.confirmed
     if expanded is not None:
@@ -284,23 +317,30 @@ def _reference_terms(reference: _Channel, comparison: Comparison) -> Iterator[Te
         yield Term(
             source, SOURCES[source], "reference", expanded, law="normal", confirmed=confirmed
         )
-    stability = given.stability
+    stability = given.at("stability", t)
     if comparison.rules.stability_from_readings and len(temperatures) > 1:
         stability = max(stability or 0, float(np.ptp(temperatures)) / 2)
     for source, limit in (
-        ("reference_drift", given.reference_drift),
+        ("reference_drift", given.at("reference_drift", t)),
         ("stability", stability),
-        ("uniformity", given.uniformity),
+        ("uniformity", given.at("uniformity", t)),
     ):
         if limit is not None:
             yield Term(source, SOURCES[source], "reference", limit)
 
 
-def _sensor_terms(tested: _Channel, given: Influences) -> Iterator[Term]:
+def _sensor_terms(
+    point: PointReadings, tested: _Channel, given: Influences, t: float
+) -> Iterator[Term]:
+    if point.resolution:
+        name = msg("Resolution, half a digit")
+        yield Term("resolution", name, "sensor", point.resolution / 2, tested.unit, tested.per_unit)
     for source, limit, unit, coefficient in (
-        ("leads", given.leads, tested.unit, tested.per_unit),
-        ("inhomogeneity", given.inhomogeneity, CELSIUS, 1.0),
-        ("self_heating", given.self_heating, CELSIUS, 1.0),
+        ("leads", given.at("leads", t), tested.unit, tested.per_unit),
+        ("inhomogeneity", given.at("inhomogeneity", t), CELSIUS, 1.0),
+        ("self_heating", given.at("self_heating", t), CELSIUS, 1.0),
     ):
         if limit is not None:
             yield Term(source, SOURCES[source], "sensor", limit, unit, coefficient)
+    for own in given.terms:
+        yield Term("own", own.name, "sensor", own.at(t), law=own.law)

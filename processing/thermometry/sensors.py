@@ -9,6 +9,7 @@ from processing.errors import InputError, choices_hint
 from processing.messages import Message, Quantity, msg
 from processing.thermometry import curves, its90
 from processing.thermometry.coefficients import RESISTANCE, THERMOCOUPLES
+from processing.thermometry.indicators import indicator_named
 from processing.thermometry.status import Confirmation, advice
 from processing.thermometry.thermometer import Sensor
 
@@ -90,11 +91,25 @@ _RESISTANCE_NAMES = (
     re.compile(rf"(?:TC[ПMH]-?)?(?P<metal>PT|CU|NI)-?{_R0}{_ALPHA}"),
     re.compile(rf"(?:TC[ПMH]-?)?{_R0}-?(?P<metal>[ПPMHN]){_ALPHA}"),
 )
-_EXAMPLES = ("Pt100", "Pt1000", "100П", "50M", "50M-426", "100N", "gr21", "gr23", "ITS-90")
+_EXAMPLES = (
+    "Pt100",
+    "Pt1000",
+    "100П",
+    "50M",
+    "50M-426",
+    "100N",
+    "gr21",
+    "gr23",
+    "ITS-90",
+    "indicator",
+    "4-20mA 0..200",
+)
 
 
 def sensor(name: str) -> Sensor:
     """A standard sensor: K, ТХА, A-1, Pt100, 100П, 100P, 50М, 50M-426, гр.21, ITS-90…"""
+    if converting := indicator_named(name):
+        return converting
     squeezed = _squeeze(name)
     if letters := _THERMOCOUPLE_NAMES.get(squeezed):
         if len(letters) > 1:
@@ -102,7 +117,7 @@ def sensor(name: str) -> Sensor:
                 msg("“{name}” can mean several types. Name one: {types}.", name=name, types=letters)
             )
         return _thermocouple(letters[0])
-    if squeezed in ("ITS90", fold("МТШ90")):
+    if is_its90(name):
         return its90.reference_function()
     if graduation := re.fullmatch(r"(?:GR|ГP)(21|23)", squeezed):
         return _old_graduation(graduation[1])
@@ -115,6 +130,10 @@ def sensor(name: str) -> Sensor:
         )
     hint = choices_hint(name, (*THERMOCOUPLES, "ТХА", "ТХК", *_EXAMPLES))
     raise InputError(msg("There is no sensor type “{name}”. {hint}", name=name, hint=hint))
+
+
+def is_its90(name: str) -> bool:
+    return _squeeze(name) in ("ITS90", fold("МТШ90"))
 
 
 def is_thermistor(name: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from processing.messages import Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.steps import Table
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.fits import SensorFit
@@ -25,9 +25,24 @@ def coverage_factors(one: Calibration) -> Text:
     return low if low == high else msg("{low} to {high}", low=low, high=high)
 
 
+def floor_note(one: Calibration) -> Iterator[Message]:
+    if t := one.where(lambda point: point.budget.floored):
+        yield msg("At {t}, U is raised to the laboratory's accredited uncertainty.", t=t)
+
+
+def points_title(one: Calibration, *, found: bool = False) -> Message:
+    if found:
+        return msg("{name} as found, before adjustment", name=one.name)
+    if one.as_found:
+        return msg("{name} as left, after adjustment", name=one.name)
+    return msg("Calibration points of {name}", name=one.name)
+
+
 def further_tables(one: Calibration) -> Iterator[Table]:
     if one.revisited:
         yield _visits(one)
+    if one.drifts:
+        yield _drift(one)
     if one.fit:
         yield _coefficients(one.name, one.fit)
         yield from _curve(one.name, one.fit)
@@ -44,6 +59,25 @@ def _visits(one: Calibration) -> Table:
     )
     title = msg("Hysteresis or instability of {name}", name=one.name)
     return Table(title, ("t", msg("Visits"), msg("Later Δt minus earlier")), rows)
+
+
+def _drift(one: Calibration) -> Table:
+    points, latest = (one.as_found or one).points, one.drifts[-1]
+    sizes = [u for u in latest.expanded if u] or [abs(x) for x in latest.values if x] or [0.01]
+    places = min(places_of_two_digits(min(sizes) if any(latest.expanded) else max(sizes)), 4)
+    header: list[Text] = ["t", *(drift.title for drift in one.drifts)]
+    columns = [drift.values for drift in one.drifts]
+    if any(latest.expanded):
+        header.append("U")
+        columns.append(latest.expanded)
+    rows = tuple(
+        (
+            to_place(p.t, CELSIUS, 2),
+            *(None if x is None else to_place(x, CELSIUS, places) for x in xs),
+        )
+        for p, xs in zip(points, zip(*columns, strict=True), strict=True)
+    )
+    return Table(msg("Drift of {name}", name=one.name), tuple(header), rows)
 
 
 def _coefficients(name: str, fit: SensorFit) -> Table:

@@ -8,13 +8,15 @@ from typing import Literal, TypeAlias, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.accuracy import Span
 from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import Message, Quantity, Text, msg
 from processing.thermometry.curves import Curve
 
 CELSIUS = "°C"
-Kind: TypeAlias = Literal["thermocouple", "resistance", "thermistor"]
+HOTTEST = 3000.0
+Kind: TypeAlias = Literal["thermocouple", "resistance", "thermistor", "indicator", "transmitter"]
 Values = TypeVar("Values", float, Floats)
 Junction: TypeAlias = float | Floats
 
@@ -45,6 +47,10 @@ class Certificate:
     simulated: bool = False
     confirmed: bool = True
     due: date | None = None
+    day: date | None = None
+    serial: str = ""
+    residuals: tuple[tuple[float, float], ...] = ()
+    """Pairs of t and the calibration point minus the curve, in °C."""
 
     def expanded(self, t: float) -> float | None:
         """U at `t`, interpolated between the calibration points."""
@@ -56,7 +62,7 @@ class Certificate:
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor:
-    """Temperatures are in °C and signals in `unit`: mV or Ω. A number gives a number, an array
+    """Temperatures are in °C and signals in `unit`. A number gives a number, and an array
     an array. A value outside the range raises InputError; `covers` asks without raising.
 
     A thermocouple's `cold_junction` is compensated in EMF; other sensors have none.
@@ -77,12 +83,19 @@ class Sensor:
     nominal: "Sensor | None" = None
     """The standard type of a calibrated sensor."""
     certificate: Certificate | None = None
+    span: Span | None = None
+    """Of an indicator or a transmitter, in °C."""
     warnings: tuple[Message, ...] = ()
     """Doubts that go into every result of this sensor."""
 
     @property
     def symbol(self) -> str:
-        return {"mV": "E", "Ω": "R"}.get(self.unit, "W")
+        return {"mV": "E", "Ω": "R", "mA": "I", CELSIUS: "x"}.get(self.unit, "W")
+
+    @property
+    def converts(self) -> bool:
+        """Whether its own electronics are part of what is calibrated."""
+        return self.kind in ("indicator", "transmitter")
 
     @property
     def sensitivity_unit(self) -> str:

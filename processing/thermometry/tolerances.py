@@ -1,12 +1,19 @@
-"""Tolerance classes: IEC 60584-1 and 60751, GOST R 8.585 and 6651."""
+"""Tolerance classes: IEC 60584-1 and 60751, GOST R 8.585 and 6651, or the user's own."""
 
+import re
 from dataclasses import dataclass
 
+from processing.accuracy import PERCENT
 from processing.errors import InputError
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Quantity, Text, msg
+from processing.option_types import TEXT
+from processing.options import ESSENTIAL, Option
+from processing.thermometry.curves import KELVIN
+from processing.thermometry.indicators import temperature_span
+from processing.thermometry.influences import parse_terms
 from processing.thermometry.sensors import fold
 from processing.thermometry.status import Confirmation
-from processing.thermometry.thermometer import Sensor, celsius
+from processing.thermometry.thermometer import CELSIUS, HOTTEST, Sensor, celsius
 from processing.thermometry.tolerance_tables import (
     GOST_8_585,
     GOST_6651,
@@ -19,12 +26,26 @@ from processing.thermometry.tolerance_tables import (
 STANDARDS = ("iec", "gost")
 ELEMENTS = ("wire", "film")
 _TABLES = (
-    ("iec", msg("IEC 60584-1"), IEC_60584),
-    ("iec", msg("IEC 60751"), IEC_60751),
+    ("iec", msg("IEC 60584-1:2013"), IEC_60584),
+    ("iec", msg("IEC 60751:2008"), IEC_60751),
     ("gost", msg("GOST R 8.585-2001"), GOST_8_585),
     ("gost", msg("GOST 6651-2009"), GOST_6651),
 )
 _ROUND_OFF = 1e-9
+_OF_SPAN = re.compile(
+    r"(?:of\s+(?:the\s+)?|от\s+)?(?:span|range|fs|диапазона)([^+)]*)", re.IGNORECASE
+)
+_OF_READING = re.compile(r"(?:of\s+(?:the\s+)?|от\s+)?(?:reading|rdg|показани[яй])", re.IGNORECASE)
+
+CLASS_OR_TOLERANCE = msg("Give a tolerance class or a tolerance, not both.")
+TOLERANCE = Option(
+    TEXT,
+    msg("Or a tolerance, ±°C"),
+    msg("A tolerance in place of a class, in °C: 0.25, “0.3 + 0.5%” or “0.25% span”."),
+    group=ESSENTIAL,
+    example=msg("0.3 + 0.5%, or 0.25% span"),
+    wide=True,
+)
 
 
 @dataclass(frozen=True)
@@ -102,6 +123,44 @@ def tolerance_class(
         for span in spans
     )
     return ToleranceClass(key, title, clipped, status)
+
+
+def stated_tolerance(sensor: Sensor, text: str) -> ToleranceClass:
+    """A sum of a constant in °C, a share of the reading in °C, and a share of the span."""
+    try:
+        terms = parse_terms(_OF_READING.sub("", _OF_SPAN.sub("range", text)), CELSIUS)
+    except InputError:
+        terms = None
+    if not terms or terms.counts:
+        raise InputError(
+            msg("Write the tolerance in °C, above zero: 0.25, “0.3 + 0.5%” or “0.25% span”.")
+        )
+    constant, parts = terms.constant, list[Text]()
+    if terms.constant:
+        parts.append(celsius(terms.constant))
+    if terms.of_reading:
+        parts.append(msg("{share} of the reading", share=Quantity(terms.of_reading / PERCENT, "%")))
+    if terms.of_range:
+        named = "".join(_OF_SPAN.findall(text)).strip()
+        if not (span := temperature_span(named) if named else (sensor.nominal or sensor).span):
+            raise InputError(msg("Say what the span is, in °C: “0.25% span 0..200”."))
+        constant += terms.of_range * (span.high - span.low)
+        share, width = Quantity(terms.of_range / PERCENT, "%"), celsius(span.high - span.low)
+        parts.append(msg("{share} of the {width} span", share=share, width=width))
+    slots = {f"term{n}": part for n, part in enumerate(parts)}
+    summed = " + ".join(f"{{{slot}}}" for slot in slots)
+    limit = Message(f"±({summed})" if terms.of_reading or terms.of_range else f"±{summed}", slots)
+    band = ToleranceBand(-KELVIN, HOTTEST, constant, terms.of_reading)
+    title = msg("the limit {limit}", limit=limit)
+    return ToleranceClass(text.strip(), title, (band,), Confirmation.CONFIRMED)
+
+
+def standard_of(sensor: Sensor) -> Message | None:
+    """The standard, with its edition, that gives this sensor's nominal curve."""
+    try:
+        return None if sensor.name.startswith("gr") else _classes(sensor, None, None)[0]
+    except InputError:
+        return None
 
 
 def _classes(sensor: Sensor, standard: str | None, element: str | None) -> tuple[Message, Classes]:

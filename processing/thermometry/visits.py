@@ -122,15 +122,16 @@ def revisited(points: Sequence[CalibrationPoint], within: float) -> list[Visits]
 def with_hysteresis(
     points: Sequence[CalibrationPoint], comparison: Comparison
 ) -> tuple[CalibrationPoint, ...]:
-    """Half the difference is a limit. A temperature visited once takes it from its neighbours."""
+    """Half the difference is a limit. A temperature visited once takes its larger neighbour's."""
     if not (repeated := revisited(points, comparison.same_within)):
         return tuple(points)
     t, halves = np.array([(visits.t, abs(visits.difference) / 2) for visits in repeated]).T
     centres = {id(point): visits.t for visits in repeated for point in visits.points}
 
     def widened(point: CalibrationPoint) -> CalibrationPoint:
-        limit = round(float(np.interp(centres.get(id(point), point.t), t, halves)), 11)
-        if not limit:
+        centre = centres.get(id(point), point.t)
+        around = [np.searchsorted(t, centre, "right") - 1, np.searchsorted(t, centre)]
+        if not (limit := round(float(halves.take(around, mode="clip").max()), 11)):
             return point
         term = Term("hysteresis", HYSTERESIS, "sensor", limit)
         budget = replace(point.budget, terms=(*point.budget.terms, term))

@@ -179,6 +179,9 @@ def _uncertainty(point: CalibrationPoint, calibration: Calibration) -> tuple[Equ
             Equation(r"\nu_{\mathrm{eff}}", formula, value=Quantity(budget.dof, digits=3)),
             Equation("k", r"\max(2; t(\nu_{\mathrm{eff}}))", value=Quantity(budget.k, digits=4)),
         ]
+    if budget.floored:
+        equations[-1] = replace(equations[-1], symbol="U_{0}")
+        equations.append(Equation("U", r"U_{\mathrm{CMC}}", value=celsius(budget.floor, 4)))
     return tuple(equations)
 
 

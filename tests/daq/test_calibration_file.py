@@ -11,10 +11,10 @@ from daq.plan.calibration_file import (
 )
 from processing.errors import InputError
 from processing.series import Component
-from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.doubts import doubts
 from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.sensors import sensor
 
@@ -112,7 +112,7 @@ def test_format_1_stays_readable():
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (FORMAT_1.replace("format = 1", "format = 2"), "newer Metrobench"),
+        (FORMAT_1.replace("format = 1", "format = 3"), "newer Metrobench"),
         (FORMAT_1.replace("range", "rnage"), "Did you mean “range”"),
         (FORMAT_1.replace("[99, 701]", "[701, 99]"), "lower and the upper end"),
         (FORMAT_1.replace("701", "2000"), "outside the range of K"),

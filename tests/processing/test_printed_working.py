@@ -40,10 +40,10 @@ from processing.repeated.normality import TESTS
 from processing.repeated.options import Method
 from processing.steps import Equation
 from processing.thermometry.analysis import analyse
-from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.conversion import Converter
 from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.rules import Rules
 from processing.thermometry.tolerances import tolerance_class

@@ -4,15 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from GTC import type_a, type_b, ureal
+from scipy import signal
 
 from processing.errors import InputError
 from processing.messages import msg
 from processing.series import Component
 from processing.thermometry.analysis import Failure, analyse
-from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.doubts import doubts
 from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.rules import PROCEDURES, Rules
 from processing.thermometry.sensors import sensor
@@ -97,6 +98,16 @@ def test_u_covers_a_hidden_error():
         (point,) = calibrate(K, [readings], Comparison(influences=given)).points
         covered.append(abs(point.deviation - hidden) <= point.expanded)
     assert 0.93 <= np.mean(covered) <= 0.985
+
+
+def test_u_allows_for_readings_that_follow_one_another():
+    rng, held = np.random.default_rng(7), []
+    for _ in range(200):
+        errors = signal.lfilter([1], [1, -0.9], rng.normal(0, 0.01, 400))[100:]
+        readings = off_by(np.full(len(errors), 50.0), errors, paired=True)
+        (point,) = calibrate(PT100, [readings]).points
+        held.append(abs(point.deviation) <= point.expanded)
+    assert np.mean(held) > 0.9  # S/√n holds a third
 
 
 def test_paired_readings_cancel_the_wander_of_the_source():

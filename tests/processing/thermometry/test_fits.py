@@ -4,10 +4,10 @@ from scipy import optimize, stats
 
 from processing.errors import InputError
 from processing.series import Component
-from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
 from processing.thermometry.doubts import doubts
 from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.sensors import sensor
 

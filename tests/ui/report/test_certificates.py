@@ -7,8 +7,8 @@ from daq.plan.certificate_details import CertificateDetails, read_details
 from daq.results.provenance import Provenance
 from processing.messages import ENGLISH, msg
 from processing.thermometry.analysis import Failure, analyse
-from processing.thermometry.budget import Influences
 from processing.thermometry.calibration import calibrate
+from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
 from processing.thermometry.sensors import sensor
 from tests.ui.report.reading import FORMATS, Content, pdf_pages

@@ -51,7 +51,9 @@ def _verdicts(analysis: CalibrationAnalysis) -> list[Statement]:
         for one in analysis.failures
     ]
     for one in analysis.calibrations:
-        if one.passed is None:
+        if one.outcome == "incomplete":
+            verdicts.append(Statement(msg("{name}: incomplete, not passed", name=one.name), "bad"))
+        elif one.passed is None:
             verdicts.append(Statement(msg("{name}: calibrated, no verdict", name=one.name)))
         elif one.passed:
             verdicts.append(Statement(msg("✓ {name}: passed", name=one.name), "good"))

@@ -4,12 +4,11 @@ from functools import partial
 
 from PyQt5.QtGui import QShowEvent
 
-from daq.plan.calibration import CalibrationSection, StabilitySection
+from daq.plan.calibration import INFLUENCES, RULES_AND_FIT, CalibrationSection, StabilitySection
 from processing.messages import Text, msg, msg_in
-from processing.options import AUTOMATIC, options_of
-from processing.thermometry.budget import Influences
-from processing.thermometry.fit_models import FitChoice
-from processing.thermometry.rules import RuleChoice
+from processing.options import AUTOMATIC
+from processing.thermometry.influences import BUDGET
+from processing.thermometry.rules import RULE_AND_FIT
 from ui.desktop.pages import calibration_fields as shared
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.sections import PlanForm, PlanTab
@@ -19,8 +18,6 @@ from ui.desktop.widgets.form import Field, FieldGroup, Form, choice, like, numbe
 from ui.desktop.widgets.layout import column, scrolled
 from ui.desktop.widgets.option_fields import field_of
 
-_RULE, _FIT = options_of(RuleChoice), options_of(FitChoice)
-_CURVES = {key: label for key, label in _FIT["fit"].type.choices.items() if key != "auto"}
 _MISSING = msg("What is left empty is shown on the certificate as missing.")
 
 
@@ -57,23 +54,15 @@ _CALIBRATION = (
         ),
     ),
     FieldGroup(
-        msg("Uncertainty budget"),
+        BUDGET,
         [
-            field_of(option, key=f"influences.{name}", span=1)
-            for name, option in zip(
-                vars(Influences()), options_of(Influences).values(), strict=True
-            )
+            field_of(option, key=f"influences.{key}", span=1 + (key == "terms"))
+            for key, option in INFLUENCES.items()
         ],
     ),
     FieldGroup(
-        msg("Decision rule and fit"),
-        (
-            *(field_of(_RULE[key]) for key in ("rule", "procedure")),
-            choice(
-                "fit", _FIT["fit"].label, {None: AUTOMATIC, "none": msg("No curve"), **_CURVES}, 2
-            ),
-            *(field_of(_FIT[key]) for key in ("degree", "r0")),
-        ),
+        RULE_AND_FIT,
+        [field_of(option, key=key, span=1) for key, option in RULES_AND_FIT.items()],
         folded=True,
     ),
     FieldGroup(
@@ -87,7 +76,6 @@ _CALIBRATION = (
                 msg("Stability from the reference's readings"),
                 {None: AUTOMATIC, True: msg("On"), False: msg("Off")},
             ),
-            field_of(_RULE["max_uncertainty"], span=1),
             number("max_spread", msg("Largest spread, as a part of the tolerance")),
             Field(
                 "required_ranges",

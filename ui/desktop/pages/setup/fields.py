@@ -10,6 +10,8 @@ from daq.procedures.sensor import Conversion
 from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
 from processing.options import AUTOMATIC, options_of
+from processing.thermometry.drift import PREVIOUS
+from processing.thermometry.tolerances import TOLERANCE
 from ui.desktop.pages import vocabulary as shared
 from ui.desktop.widgets.editors import Choice, LineEditor, Rows, as_date, as_number
 from ui.desktop.widgets.form import (
@@ -185,6 +187,8 @@ CHANNEL = (
             field_of(_SENSOR["class"], key="tolerance_class"),
             field_of(_SENSOR["standard"], key="tolerance_standard"),
             field_of(_SENSOR["element"]),
+            field_of(TOLERANCE, key="tolerance"),
+            field_of(PREVIOUS, key="previous"),
             replace(
                 _numeric_choice("cold_junction", _SENSOR["cold_junction"].label, example=0),
                 note=msg("A temperature, or a channel"),
