@@ -104,7 +104,7 @@ class LiveResult:
             replace(snapshot, readings={}),
             {name: len(readings) for name, readings in snapshot.readings.items()},
             LiveEstimate(processed.analysis.results, None, processed if self._charts else None),
-            {name: RunningSums() for name in _summable(snapshot)},
+            {name: RunningSums() for name in _summable(snapshot) if name not in snapshot.frozen},
         )
 
     def _top_up(self, base: _Base) -> LiveEstimate:

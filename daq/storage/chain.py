@@ -20,7 +20,7 @@ def link(previous: bytes, table: str, row: Row) -> bytes:
 
 @dataclass
 class Chain:
-    """Where each table's checksums end. Every commit stores it, so a lost last row shows too."""
+    """Where each table's checksums end. It is stored too, so that a lost last row shows."""
 
     ends: dict[str, bytes] = field(default_factory=lambda: {t: t.encode() for t in COLUMNS})
     sealed: bool = False

@@ -56,9 +56,4 @@ def without_frozen(
             count=sum(end - start for start, end in later),
         )
         warnings.append(replace(warnings[-1], message=told))
-    takes = {
-        take: (int(live[:start].sum()), int(live[:end].sum()), ranges)
-        for take, (start, end, ranges) in readings.takes.items()
-    }
-    values, sweeps = readings.values[live], readings.sweeps[live]
-    return replace(readings, values=values, sweeps=sweeps, takes=takes), warnings
+    return readings.only(live), warnings

@@ -2,7 +2,8 @@
 
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -24,6 +25,8 @@ _INSERT = {
 _MOVE_ON = "UPDATE seal SET ends = ?, sealed = ?, converted = ?, checksum = ? WHERE checksum = ?"
 # Someone who only looks whether the file is held has the lock for a moment.
 _LOCK_PATIENCE = 0.25
+# Blocks that come faster than this are chained, but spared the cost of storing the ends.
+_SEAL_PERIOD = 0.1
 _PAGE = 4096
 
 
@@ -33,7 +36,7 @@ class OpenFile:
     def __init__(self, path: Path, rows: Iterable[tuple[str, Row]] | None = None) -> None:
         self.path = path.resolve()
         self.chain = Chain()
-        self._version, self._seal = FORMAT, b""
+        self._version, self._seal, self._seal_due = FORMAT, b"", 0.0
         with ExitStack() as cleanup:
             self._lock(cleanup)
             if rows is None:
@@ -57,8 +60,11 @@ class OpenFile:
             self._log = beside(path, "-wal").stat()
             self._cleanup = cleanup.pop_all()
 
-    def append(self, rows: Iterable[tuple[str, Row]], sealed: bool | None = None) -> None:
+    def append(self, rows: Sequence[tuple[str, Row]], sealed: bool | None = None) -> None:
         """All the rows and the chain's new ends, or nothing."""
+        if len(rows) == 1 and rows[0][0] == "blocks" and time.monotonic() < self._seal_due:
+            self._insert(self.chain, rows)
+            return
         before = self.chain
         sealed = before.sealed if sealed is None else sealed
         chain = replace(before, ends=dict(before.ends), sealed=sealed)
@@ -68,6 +74,7 @@ class OpenFile:
             if not self._database.execute(_MOVE_ON, (*seal, self._seal)).rowcount:
                 raise sqlite3.IntegrityError("another program has written to it")
         self.chain, self._seal = chain, seal[-1]
+        self._seal_due = time.monotonic() + _SEAL_PERIOD
 
     def rows(self) -> Iterator[tuple[str, Row]]:
         for table, names in COLUMNS.items():
@@ -145,7 +152,7 @@ class OpenFile:
             self.chain, self._version = file.chain, file.version
             if file.version == 1:
                 self.chain.sealed, self.chain.converted = bool(ending_of(file.events())), count
-        self._seal = self.chain.row()[-1]
+            self._seal = (file.seal or self.chain).row()[-1]
 
     def _fill(self, rows: Iterable[tuple[str, Row]]) -> None:
         with self._transaction():
@@ -170,8 +177,9 @@ class OpenFile:
 
     def _insert(self, chain: Chain, rows: Iterable[tuple[str, Row]]) -> None:
         for table, row in rows:
-            chain.ends[table] = link(chain.ends[table], table, row)
-            self._database.execute(_INSERT[table], (*row, chain.ends[table]))
+            end = link(chain.ends[table], table, row)
+            self._database.execute(_INSERT[table], (*row, end))
+            chain.ends[table] = end
 
     def _look(self) -> tuple[int, bytes]:
         """The file's size, and its second page: that holds the run's start, and never changes."""

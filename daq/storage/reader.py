@@ -45,14 +45,14 @@ class RunReader:
         self.sweeps = 0
         self.measuring_time = 0.0
         """Without pauses and the time between a stop and a resume. `records` finds it."""
-        self._seal: Chain | None = None
+        self.seal: Chain | None = None
         if cut_short:
             self.damaged("size")
         with self._reading("seal"):
             if self.version > 1:
                 [row] = self._query("SELECT ends, sealed, converted, checksum FROM seal")
-                self._seal = Chain.from_row(row)
-                self.chain.sealed, self.chain.converted = self._seal.sealed, self._seal.converted
+                self.seal = Chain.from_row(row)
+                self.chain.sealed, self.chain.converted = self.seal.sealed, self.seal.converted
             elif len(self._query("SELECT * FROM run").description) > len(COLUMNS["run"]):
                 raise ValueError("a later format, marked as the first")
 
@@ -73,7 +73,7 @@ class RunReader:
                 raise ValueError(started)
             part = "documents"
             documents = {row[0]: row[1] for row in self.rows(part)}
-            if not self._seal:
+            if not self.seal:
                 stored_setup(documents, str(self.path))
         except _GARBLED as error:
             _pass_on_if_not_damage(error)
@@ -146,12 +146,16 @@ class RunReader:
                 ends[table] = link(ends[table], table, row)
                 yield row
             return
+        # A killed run may have a few blocks beyond the end that was last stored.
+        last = self.seal.ends[table] if self.seal else ends[table]
+        reached = ends[table] == last
         for stored in self._query(f"SELECT {columns}, checksum FROM {table} ORDER BY rowid"):
             ends[table] = link(ends[table], table, row := stored[:-1])
             if ends[table] != stored[-1]:
                 raise ValueError(table)
+            reached = reached or ends[table] == last
             yield row
-        if self._seal and ends[table] != self._seal.ends[table]:
+        if not reached:
             raise ValueError(table)
 
     def _channels(self) -> Collection[str]:

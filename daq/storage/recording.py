@@ -49,6 +49,8 @@ class Snapshot:
     """Of all that the file holds but its notes."""
     changes: Mapping[str, object]
     """The settings that differ from the run's own."""
+    frozen: frozenset[str] = frozenset()
+    """The channels whose meter was frozen at some time."""
 
     @property
     def ending(self) -> Event | None:
@@ -202,4 +204,5 @@ class Recording:
             )
             for warning in warnings:
                 insort(events, warning, key=lambda event: event.time)
-        return replace(stored, readings=readings, events=tuple(events))
+        frozen = frozenset(name for name in readings if readings[name] is not stored.readings[name])
+        return replace(stored, readings=readings, events=tuple(events), frozen=frozen)

@@ -243,8 +243,8 @@ def test_a_killed_run_is_whole_and_stays_unsealed_until_it_is_resumed(killed):
     assert verify_run(killed).sealed
 
 
-def test_the_last_readings_of_an_unsealed_run_cannot_be_deleted_unseen(killed):
-    edit(killed, "DELETE FROM blocks WHERE id = (SELECT max(id) FROM blocks)")
+def test_the_later_readings_of_an_unsealed_run_cannot_be_deleted_unseen(killed):
+    edit(killed, "DELETE FROM blocks WHERE id > 1")
     with pytest.raises(InputError, match="readings after sweep"):
         verify_run(killed)
 
