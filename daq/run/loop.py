@@ -5,19 +5,24 @@ from collections.abc import Callable, Collection, Sequence
 
 from daq.plan.channel import Channel
 from daq.plan.operator import OperatorQuestion
+from daq.plan.overrange import largest_reading
 from daq.run.bench import Bench, Station
 from daq.run.control import Control
 from daq.run.recorder import Recorder
 from daq.run.recovery import Recovery
+from daq.run.silence import SILENT_AFTER, no_valid_reading
 from daq.storage.records import NO_REPLY, PACKED
-from drivers.interface import InstrumentError, LinkFault, Reading
+from drivers.interface import LinkFault, Reading, Status
 from processing.messages import Message, Quantity, msg
 
-# After this many invalid readings in a row a channel counts as dead, and is polled slowly.
-_DEAD_AFTER = 10
+# Seconds between sweeps while only dead channels are waited for.
 _DEAD_POLL = 0.25
 _SLOW_AFTER = 5
 _NOTHING = (math.nan, 0.0, NO_REPLY)
+
+
+def _overload(full_scale: float) -> Reading:
+    return Reading(math.nan, full_scale, Status.OVERLOAD)
 
 
 class Loop:
@@ -37,6 +42,7 @@ class Loop:
         self._channels = list(recording.setup.channels.values())
         self._places = range(len(self._channels))
         self._manual = [(place, c) for place, c in enumerate(self._channels) if c.manual]
+        self._largest = [largest_reading(channel) for channel in self._channels]
         self._sweep = recording.sweeps
         self.valid = [len(log.readings) for log in recording.logs.values()]
         """Valid readings of each channel in the present take, those not yet committed included."""
@@ -132,7 +138,13 @@ class Loop:
         """Take and store one sweep of these channels alone. One whose link failed is left out."""
         places = [place for place in self._places if self._channels[place].name in names]
         columns, _ = self._sweep_over(places, 1)
-        return {self._channels[p].name: columns[p][0] for p in places if columns[p]}
+        got = {place: columns[place][0] for place in places if columns[place]}
+        return {
+            self._channels[p].name: _overload(one.range)
+            if abs(one.value) > self._largest[p]
+            else one
+            for p, one in got.items()
+        }
 
     def _sweep_over(
         self, places: Sequence[int], count: int, again: bool = False
@@ -178,12 +190,14 @@ class Loop:
         if not count:
             return
         step, pack, take = (self.recorder.now() - began) / count, PACKED.pack, self._take
-        valid, invalid, packed = self.valid, self._invalid, []
+        valid, invalid, largest, packed = self.valid, self._invalid, self._largest, []
         for index in range(count):
             moment, sweep = began + step * (index + 0.5), self._sweep + index + 1
             for place in places:
                 column = columns[place]
                 value, full_scale, status = column[index] if index < len(column) else _NOTHING
+                if abs(value) > largest[place]:
+                    value, full_scale, status = _overload(full_scale)
                 packed.append(pack(moment, value, full_scale, sweep, take, place, status))
                 if not status:
                     valid[place] += 1
@@ -200,17 +214,11 @@ class Loop:
         count = self.recorder.recording.count or math.inf
         waited_for = [place for place, valid in enumerate(self.valid) if valid < count]
         streaks = [self._invalid.get(place, (0, 0.0)) for place in waited_for]
-        if not streaks or min(in_a_row for in_a_row, _ in streaks) < _DEAD_AFTER:
+        if not streaks or min(in_a_row for in_a_row, _ in streaks) < SILENT_AFTER:
             return
         if self._awake_time() - max(since for _, since in streaks) > self._settings.recovery_time:
-            raise InstrumentError(
-                msg(
-                    "No valid reading of {names} for {time}: only overloads or an open sensor. "
-                    "Check the wiring and the range.",
-                    names=[self._channels[place].name for place in waited_for],
-                    time=Quantity(self._settings.recovery_time, "s"),
-                )
-            )
+            names = [self._channels[place].name for place in waited_for]
+            raise no_valid_reading(names, self._settings.recovery_time)
         self.control.stopping.wait(_DEAD_POLL)
 
     def _next_due(self, due: float, *, excused: bool) -> float:

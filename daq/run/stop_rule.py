@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 from daq.results.part import settled_count
 from daq.results.process import advice_on, aimed_at, is_typed, process
+from daq.run.silence import SilenceWatch
 from daq.storage.readings import Readings
 from daq.storage.recording import Recording, Snapshot
 from processing.messages import Message, msg
@@ -65,6 +66,7 @@ class StopRule:
         self._settled = recording.snapshot().settings.settled
         self._longest_wait = self._rule.settle_within or max(_WAIT, 20 * (self._count or 0))
         self._next_look: dict[int, int] = {}
+        self._silence = SilenceWatch(recording)
         self.reason = msg("The run is complete.")
 
     def wanted(self, valid: Sequence[int], measuring_time: float) -> int:
@@ -74,6 +76,7 @@ class StopRule:
         if self._settled and self._count and not more:
             more = self._until_settled(self._count, min(valid))
         if not more or (rule.duration and measuring_time >= rule.duration):
+            self._silence.require_readings(valid)
             return 0
         if not rule.target_bound:
             return more
@@ -100,6 +103,8 @@ class StopRule:
     def _test_target(self, target: float, taken: int) -> Message | None:
         self._commit()
         snapshot = self._recording.snapshot()
+        if self._silence.waits(snapshot):
+            return None
         if self._settled and settled_count(snapshot) is None:
             self._seen[taken] = _TargetTest(False, 0)
             return _UNSETTLED if taken >= self._longest_wait else None

@@ -122,12 +122,7 @@ class OpenFile:
         try:
             owner.acquire()
         except filelock.Timeout as error:
-            raise InputError(
-                msg(
-                    "{path} is being recorded by another program. Stop that first.",
-                    path=str(self.path),
-                )
-            ) from error
+            raise self._in_use() from error
 
         def release() -> None:
             with suppress(OSError):
@@ -153,6 +148,23 @@ class OpenFile:
             if file.version == 1:
                 self.chain.sealed, self.chain.converted = bool(ending_of(file.events())), count
             self._seal = (file.seal or self.chain).row()[-1]
+        if has_log(path):
+            # Someone may have deleted the lock of a living program. SQLite's own is still there.
+            with closing(connect(path, "mode=rw")) as database:
+                database.execute("PRAGMA busy_timeout = 2000")
+                database.execute("PRAGMA locking_mode = EXCLUSIVE")
+                try:
+                    database.execute("BEGIN EXCLUSIVE")
+                except sqlite3.OperationalError as error:
+                    if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                        raise self._in_use() from error
+                    raise
+
+    def _in_use(self) -> InputError:
+        told = msg(
+            "{path} is being recorded by another program. Stop that first.", path=str(self.path)
+        )
+        return InputError(told)
 
     def _fill(self, rows: Iterable[tuple[str, Row]]) -> None:
         with self._transaction():

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from daq import load_calibration
+from daq import load_calibration, verify_run
+from daq.storage.recording import Recording
 from tests.compatibility.names import json_keys
 from tests.daq.benches import rows_of
 
@@ -53,3 +54,13 @@ def test_a_plan_runs_with_its_own_profile_and_calibration(cli):
 def test_a_calibration_gives_back_the_points_that_it_was_made_from():
     probe = load_calibration(FORMAT_1 / "calibration.toml")
     assert probe.temperature([100.053, 138.5895]) == pytest.approx([0, 100], abs=0.005)
+
+
+def test_a_run_of_format_2_keeps_its_checksum_and_notes_and_can_be_resumed(cli, tmp_path):
+    path = Path(shutil.copy(FORMAT_1.with_name("format-2") / "heater.run", tmp_path))
+    found = verify_run(path)
+    assert (found.format, found.sealed, found.readings, found.converted) == (2, True, 51, 42)
+    assert found.checksum == "0518022d3779b97ae7adec5786298da58c72b0dc434155ba77455b59a9d9f354"
+    assert Recording.load(path).notes == {"sample": "Нагреватель 2"}
+    assert cli("resume", path, "--count", 20, "--json").json["results"][0]["n"] >= 20
+    assert cli("verify", path).status == 0

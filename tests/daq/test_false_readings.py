@@ -11,10 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from daq.plan.overrange import largest_reading
+from daq.plan.setup import parse_plan, plan_text
 from daq.results.process import show_run
+from daq.run.run import Run, RunOptions
 from daq.storage.records import RECORD
+from drivers.interface import InstrumentError
 from processing.repeated.frozen import frozen_stretches
-from tests.daq.benches import rows_of, start, voltmeter_plan
+from tests.daq.benches import rows_of, start, until, voltmeter_plan
 
 LIVE = np.round(np.random.default_rng(3).normal(5, 2e-4, 9), 7).tolist()
 STUCK = 5.00031
@@ -41,6 +45,8 @@ def meter(values):
                         replies.append(",".join(f"{value:+.8E}" for value in taken))
                     elif name.endswith("?"):
                         replies.append(settings.get(name[:-1], "10"))
+                    elif name.startswith("CONF:"):
+                        settings["VOLT:DC:RANG"] = argument
                     else:
                         settings[name] = {"ON": "1", "OFF": "0"}.get(argument, argument)
                 if replies:
@@ -122,3 +128,84 @@ def test_a_reading_beyond_the_range_in_a_file_of_format_1_is_left_out(tmp_path):
     assert analysis.results[0].value == pytest.approx(
         show_run(stored).analysis.results[0].value, rel=1e-3
     )
+
+
+@pytest.mark.parametrize("burst", [1, 6])
+@pytest.mark.parametrize(("full_scale", "highest"), [(10, 11.99), (1, -1.19)])
+def test_a_number_beyond_the_range_is_an_overload(path, burst, full_scale, highest):
+    given = [0.5, 5000, highest, -1.3 * full_scale, 0.6, 0.7]
+    with meter(itertools.cycle(given)) as address:
+        plan = voltmeter_plan(address, channel={"range": full_scale}, acquisition={"burst": burst})
+        start(plan, path, count=4).result()
+    stored = [(row["value"] and float(row["value"]), row["status"]) for row in rows_of(path)]
+    assert stored[:4] == [(0.5, "ok"), ("", "overload"), (highest, "ok"), ("", "overload")]
+    assert len(stored) == 6
+
+
+@pytest.mark.parametrize(
+    ("model", "channel", "largest"),
+    [
+        ("keysight-34461a", {"range": "auto"}, 1250),
+        ("generic-scpi", {}, 20),
+        ("generic-lines", {"accuracy": {"class": 0.5}}, 20),
+        ("generic-scpi", {"range": "auto"}, np.inf),
+    ],
+)
+def test_the_largest_reading_follows_from_what_is_known_of_the_meter(model, channel, largest):
+    setup = parse_plan(voltmeter_plan(model=model, channel=channel))
+    assert largest_reading(setup.channels["U"]) == largest
+
+
+def test_the_live_result_is_not_of_frozen_readings(path):
+    with meter(freezing()) as address:
+        plan = voltmeter_plan(address, acquisition={"interval": 0.002})
+        with start(plan, path, count=10**6) as run:
+            until(lambda: run.recording.sweeps > 100)
+            [result] = until(lambda: [r for r in run.standing.results if r.n == 9])
+    assert result.value == pytest.approx(np.mean(LIVE), abs=1e-9)
+
+
+def test_a_frozen_meter_reaches_no_target(path):
+    with meter(freezing()) as address:
+        rule = {"target_bound": 1, "recovery_time": 0.05}
+        with pytest.raises(InstrumentError, match="meter of U is frozen"):
+            start(voltmeter_plan(address, acquisition=rule), path).result()
+    assert show_run(path).analysis["U"].n == 9
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"target_bound": 1},
+        {"target_bound": 1, "target_of": "good"},
+        {"target_bound": 1, "count": 10**6},
+        {"target_bound": 1, "duration": 0.5, "recovery_time": 100},
+        {"duration": 0.5},
+    ],
+)
+def test_a_run_with_a_dead_channel_fails_whatever_its_rule(cli, tmp_path, path, rule):
+    plan = {
+        "instruments": {name: {"model": "keysight-34461a"} for name in "ab"},
+        "channels": {
+            "good": {"instrument": "a", "function": "dc-voltage", "range": 10},
+            "dead": {"instrument": "b", "function": "dc-voltage", "range": 1},
+        },
+        "acquisition": {"recovery_time": 0.1, **rule},
+        "simulation": {"values": {"good": 5, "dead": 5}},
+    }
+    (tmp_path / "plan.toml").write_text(plan_text(plan), encoding="utf-8")
+    ended = cli("run", tmp_path / "plan.toml", "--simulate", "--out", path)
+    assert ended.status == 1
+    assert "No valid reading of dead" in ended.err
+    assert "is reached" not in ended.err
+
+
+def test_a_channel_that_was_mended_lets_a_resumed_run_reach_its_target(path):
+    live = (5 + 1e-4 * noise for noise in np.random.default_rng(1).normal(size=10**4))
+    with meter(freezing()) as address:
+        rule = {"target_bound": 1, "recovery_time": 0.2, "interval": 0.002}
+        start(voltmeter_plan(address, acquisition=rule), path).wait()
+    with meter(live) as address:
+        run = Run.resume(path, RunOptions(addresses={"dmm": address}))
+        assert run.result().analysis["U"].n > 9
+    assert "target bound is reached" in str(run.recording.snapshot().ending.message)

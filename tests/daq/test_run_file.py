@@ -21,7 +21,15 @@ from daq.storage.verification import save_intact, verify_run
 from daq.storage.writer import writing
 from processing.errors import InputError
 from processing.messages import msg
-from tests.daq.benches import posix_only, rows_of, start, until, values_of, voltmeter_plan
+from tests.daq.benches import (
+    metrobench,
+    posix_only,
+    rows_of,
+    start,
+    until,
+    values_of,
+    voltmeter_plan,
+)
 
 FORMAT_1 = Path(__file__).parents[1] / "compatibility" / "data" / "format-1"
 SLOW = voltmeter_plan(acquisition={"interval": 0.005}, simulation={"speed": 1})
@@ -261,6 +269,17 @@ def test_a_link_does_not_get_past_the_lock(tmp_path, make_link):
     assert run.failure is None
     Run.resume(other, RunOptions(count=run.recording.sweeps + 2)).result()
     assert verify_run(path).readings == run.recording.sweeps + 2
+
+
+@posix_only
+def test_deleting_the_lock_does_not_let_a_second_program_in(tmp_path):
+    path = tmp_path / "a.run"
+    with start(SLOW, path, True, count=10**6) as run:
+        until(lambda: run.recording.sweeps > 4)
+        Path(f"{path}.lock").unlink()
+        with metrobench("resume", path) as second:
+            assert "another program" in second.communicate()[1]
+    assert verify_run(path).readings == run.recording.sweeps
 
 
 @posix_only
