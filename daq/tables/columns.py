@@ -40,6 +40,7 @@ _STATUS = re.compile(
 )
 _OFTEN_STATUS = re.compile(r"err|fault|valid|limit|quality|qc|ошибк", re.IGNORECASE)
 _LIKE_READING = re.compile(r"\d[.,]?\d|^\W*\d")
+_FRACTION_FIRST = re.compile(r"[-+−]?\d+[.,]\d+(?![\d.])")
 _MOST_HEADINGS = 3
 _UNIX_TIME = 1e9
 _TIME_UNITS = ("s", "ms", "µs", "min", "h")
@@ -104,13 +105,22 @@ def find_columns(body: Grid, layout: Layout, notation: Notation) -> tuple[Column
             warnings=(*draft.warnings, *summaries),
         )
         unit = draft.unit or (stated_unit(units.sample[0]) if units else draft.typed_unit)
-        doubt = None if sure else _doubt(name, kind)
+        doubt = _doubt(name, kind, sure, draft.sample)
         place = layout.footprint(rows, [body.columns[draft.position]], draft.heading_rows)
         columns.append(Column(name, unit, index + 1, kind, content, doubt, draft.aliases, place))
     return tuple(columns)
 
 
-def _doubt(name: str, kind: ColumnKind) -> Message:
+def _doubt(name: str, kind: ColumnKind, sure: bool, sample: Sequence[str]) -> Message | None:
+    """What is said when a column with numbers in it is passed over."""
+    if kind is ColumnKind.TEXT and (cell := next(filter(_FRACTION_FIRST.match, sample), None)):
+        return msg(
+            "Column “{name}” was taken for text, although it has cells such as “{text}”.",
+            name=name,
+            text=excerpt(cell),
+        )
+    if sure:
+        return None
     if kind is ColumnKind.STATUS:
         return msg("Column “{name}” holds alarms or states, and they are not all zero.", name=name)
     return msg(

@@ -181,8 +181,10 @@ class Grid:
     @property
     def extent(self) -> str:
         """As the option `cells` takes it."""
-        right = self.columns[int(self.lengths.max()) - 1]
-        return str(CellRange(int(self.numbers[0]), self.columns[0], int(self.numbers[-1]), right))
+        first = (max(int(self.numbers[0]), 1), max(self.columns[0], 1))
+        last = (max(int(self.numbers[-1]), 1), self.columns[int(self.lengths.max()) - 1])
+        order = -1 if self.across else 1
+        return str(CellRange(*first[::order], *last[::order]))
 
     def between(self, left: int, right: int) -> Self:
         """These columns, counted from 1, of the rows that reach them."""
@@ -199,6 +201,11 @@ class Grid:
             lengths=np.concatenate((self.lengths, other.lengths)),
             numbers=np.concatenate((self.numbers, other.numbers)),
         )
+
+    def led_by_text(self) -> Places:
+        """A quick sieve for the rows that begin with neither a digit nor a sign."""
+        first = np.frombuffer(self.cells.buffer, dtype=np.uint8)[self.cells.begins[self.starts]]
+        return np.flatnonzero(~_is_digit(first) & (first != ord("-")) & (first != ord("+")))
 
     def numeric_counts(self) -> Places:
         """How many cells of each row look like numbers."""

@@ -5,8 +5,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
-import numpy as np
-
 from daq.tables.cells import Kind, is_number, kind_of, split_unit
 from daq.tables.grid import Grid, Row
 from daq.tables.headings import parse_heading, short_names
@@ -114,9 +112,7 @@ def _later_starts(grid: Grid) -> Iterator[int]:
 
 def _fewer_numbers(grid: Grid) -> list[int]:
     """A quick sieve for rows that may begin a header."""
-    wordy = np.ones(len(grid), dtype=np.bool_)
-    wordy[grid.column(0).numeric()] = wordy[:1] = False
-    places = np.flatnonzero(wordy)
+    places = grid[1:].led_by_text() + 1
     own, above = grid[places].numeric_counts(), grid[places - 1].numeric_counts()
     return [int(place) for place in places[2 * own <= above - (above == 0)][:_MOST_HEADERS]]
 

@@ -155,6 +155,10 @@ def test_a_counter_is_never_the_result(name, numbers):
     assert f"No column holds readings: row 2 has “{numbers[0]}”, “1,2" in refusal(text)
 
 
+def test_numbers_in_a_column_of_text_are_mentioned():
+    assert "“U” was taken for text" in read("U;t\n1,2 mV AC Peak;23,1\n1,3 mV AC Peak;23,2\n")[1]
+
+
 def test_an_alarm_that_went_off_is_mentioned():
     found = table("U,Alarm\n1.5,0\n1.6,2\n1.4,0\n")
     assert found.columns[1].kind is ColumnKind.STATUS

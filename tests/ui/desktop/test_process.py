@@ -269,3 +269,6 @@ def test_an_empty_grid_takes_typed_readings(user):
     type_cells(user, "l, cm", *(str(x).replace(".", ",") for x in LENGTHS))
     result = user.result()["l"]
     assert (result.n, result.value, result.unit) == (6, pytest.approx(np.mean(LENGTHS)), "cm")
+    QApplication.clipboard().setText("55,4\n55,6\n")
+    user.press(Qt.Key_V, Qt.ControlModifier)
+    assert user.result()["l"].value == pytest.approx(np.mean([*LENGTHS, 55.4, 55.6]))

@@ -27,6 +27,7 @@ from processing.options import build
 from ui.desktop import dialogs
 from ui.desktop.pages.calibration_fields import DETAILS, OF_THE_JOB
 from ui.desktop.pages.process import source
+from ui.desktop.pages.process.sheet import EditedSheet
 from ui.desktop.pages.vocabulary import in_form_terms, load_profiles
 from ui.desktop.shell import Page, Shell, explain
 from ui.desktop.tasks import Latest, with_charts
@@ -105,11 +106,14 @@ class ProcessPage(Page):
         self._change_procedure()
 
     def paste(self) -> None:
+        """A new table; but amid typing, the cells join those that were typed."""
         clipboard = QApplication.clipboard()
-        if clipboard and (text := clipboard.text()).strip():
-            self._take(text, msg("Pasted table"))
-        else:
+        if not (clipboard and (text := clipboard.text()).strip()):
             self.shell.window.tell(msg("There is no text on the clipboard. Copy the cells first."))
+        elif isinstance(self._source, EditedSheet) and self.preview.grid.hasFocus():
+            self.preview.grid.paste(text)
+        else:
+            self._take(text, msg("Pasted table"))
 
     def _lay_out(self) -> None:
         self.title.say(msg("Process a table"))

@@ -169,6 +169,17 @@ class SheetView(QTableView):
                 column, min(max(self.sizeHintForColumn(column) + 16, _NARROWEST), _WIDEST)
             )
 
+    def paste(self, text: str) -> None:
+        """Cells from a spreadsheet, from the current cell on."""
+        at = self.currentIndex()
+        self.cells.write(
+            {
+                (row, column): cell.strip()
+                for row, line in enumerate(text.splitlines(), max(at.row(), 0))
+                for column, cell in enumerate(line.split("\t"), max(at.column(), 0))
+            }
+        )
+
     def begin_typing(self) -> None:
         self.setCurrentIndex(self.cells.index(0, 0))
         self.setFocus()
