@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 
-QUICK = ("acquisition", "files", "monte_carlo", "long_run", "window")
+QUICK = ("acquisition", "pace", "files", "monte_carlo", "long_run", "window")
 LONG = ("soak",)
 
 

@@ -83,9 +83,9 @@ def figures() -> Iterator[Figure]:
             }
         )
     for work, own, peer, goal in (
-        ("One query a reading", "single", "PyMeasure", 1),
+        ("One query a reading", "single", "PyMeasure", 1.4),
         ("One query a reading", "single", "QCoDeS", 2),
-        ("Bursts of 500", "burst", "PyMeasure", 10),
+        ("Bursts of 500", "burst", "PyMeasure", 25),
     ):
         ratio = rate[own] / rate[peer]
         measured = (

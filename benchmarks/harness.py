@@ -74,10 +74,10 @@ def growth(work: str, small: Cost, large: Cost) -> Figure:
 
 
 @contextmanager
-def instant_meter() -> Iterator[str]:
+def instant_meter(module: str = "instant_meter") -> Iterator[str]:
     """The address of a meter in a process of its own, which costs the rivals nothing."""
-    command = [sys.executable, ROOT / "benchmarks" / "instant_meter.py"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as meter:
+    command = [sys.executable, "-m", f"benchmarks.{module}"]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as meter:
         try:
             yield meter.stdout.readline().strip()
         finally:

@@ -12,6 +12,10 @@ ANSWERS = {
     b"SYST:ERR?": b'+0,"No error"\n',
     b"VOLT:DC:RANG?": b"+1.00000000E+01\n",
     b"CONF?": b'"VOLT +1.00000000E+01,+1.00000000E-05"\n',
+    b"VOLT:DC:NPLC?": b"+1.00000000E+01\n",
+    b"VOLT:DC:ZERO:AUTO?": b"1\n",
+    b"VOLT:DC:IMP:AUTO?": b"1\n",
+    b"VOLT:DC:NULL:STAT?": b"0\n",
 }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from daq.plan.null import MeasuredNull
 from daq.plan.range_advice import lower_range
 from daq.plan.schema import ChannelSection, InstrumentSection
 from drivers.interface import UNITS, ChannelSetup
@@ -33,6 +34,14 @@ class Channel:
     sensor: Sensor | None = None
     tolerance: ToleranceClass | None = None
     previous: tuple[Sensor, ...] = ()
+    null: MeasuredNull | None = None
+
+    @property
+    def loses_its_null(self) -> bool:
+        """With a constant correction, the plan has taken the offset out by itself."""
+        section, file = self.section, self.profile.file
+        is_reset = self.profile.sets_ranges and "*RST" in file.commands.start
+        return is_reset and section.nulled and not (section.null or section.correction.constant)
 
     @property
     def manual(self) -> bool:
@@ -126,6 +135,15 @@ class Channel:
         on_each = [self._on_range(full_scale, reading) for full_scale in sorted(used)]
         return max(on_each, key=lambda found: sum(c.limit(reading) for c in found), default=())
 
+    def null_errors(self, used: Collection[float]) -> Iterator[Component]:
+        """A data sheet's figure covers a null, but only one that was made on the same range."""
+        if (null := self.null) is None:
+            return
+        yield null.component(self.resolution([null.range]) or 0.0)
+        if set(used) != {null.range} and (basic := self.basic(null.range, null.offset)):
+            name = msg("Null on another range")
+            yield Component(name, basic.limit(null.offset), confirmed=basic.confirmed)
+
     def bounds(self) -> tuple[Component, ...]:
         return tuple(bound.component(n) for n, bound in enumerate(self.section.bounds, 1))
 
@@ -212,8 +230,9 @@ class Channel:
         if self.setup is None:
             return ()
         scale, vouched = self._scale, self.instrument.accuracy_confirmed
+        nulled = bool(self.null) or (self.section.nulled and not self.loses_its_null)
         found = self.profile.accuracy(
-            self.setup, full_scale * scale, reading * scale, nulled=self.section.nulled
+            self.setup, full_scale * scale, reading * scale, nulled=nulled
         )
         return tuple(
             replace(part.in_unit(self.reading_unit), confirmed=part.confirmed or vouched)

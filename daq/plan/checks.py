@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from daq.plan.channel import Channel
 from daq.plan.schema import Plan
-from drivers.interface import UNITS
+from drivers.interface import ALTERNATING, UNITS
 from drivers.profile import Profile, SetupError
 from drivers.profile.checks import check_channels, check_setup
 from processing.errors import InputError, choices_hint, require_choice
@@ -55,6 +55,14 @@ def _check_channel(channel: Channel, channels: Channels) -> None:
         _as("unit", lambda: convert(1.0, section.unit, UNITS[section.function or "temperature"]))
     if channel.setup:
         check_setup(profile, channel.setup)
+    if section.null and (channel.manual or section.function in (*ALTERNATING, "temperature")):
+        raise SetupError(
+            "null",
+            msg(
+                "A null is measured only for DC voltage, DC current or resistance, on a meter that "
+                "the run reads. For a known offset, give a correction."
+            ),
+        )
     used = channel.ranges[:1] if not channel.fixed_range and channel.ranges else ()
     _as("accuracy", lambda: channel.components(used or [channel.fixed_range], 1.0))
     _as("correction", lambda: channel.correction)

@@ -14,3 +14,5 @@ class OperatorQuestion:
     channel: str | None = None
     unit: str = ""
     point: Point | None = None
+    shorted: str | None = None
+    """The channel whose input is to be nulled, until the next question."""

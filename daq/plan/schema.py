@@ -91,6 +91,7 @@ class ChannelSection(Section):
     transducer: str | None = None
     frequency: Positive | None = None
     nulled: bool = False
+    null: Literal["measure"] | None = None
     unit: str = ""
     resolution: Positive | None = None
     accuracy: StatedAccuracy | None = None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from daq.plan.channel import Channel
 from daq.storage.readings import Readings
 from daq.storage.recording import Snapshot
-from daq.storage.records import NO_REPLY
+from daq.storage.records import NO_REPLY, WITHDRAWN
 from drivers.interface import STATUS_REASONS
 from processing.errors import InputError
 from processing.messages import Message, msg
@@ -19,7 +19,11 @@ from processing.series import Series, typical
 from processing.thermometry.channel import FixedJunction, in_celsius, over_range, sensor_errors
 
 _WHY_INVALID: dict[int, Message] = dict(
-    [*STATUS_REASONS.items(), (NO_REPLY, msg("no usable reply"))]
+    [
+        *STATUS_REASONS.items(),
+        (NO_REPLY, msg("no usable reply")),
+        (WITHDRAWN, msg("the meter's settings had changed")),
+    ]
 )
 
 
@@ -49,9 +53,13 @@ def level(readings: Readings) -> float:
 
 
 def signal(channel: Channel, readings: Readings, excluded: Mapping[int, str]) -> Series:
-    """The readings as the instrument gave them, with the instrument's errors."""
+    """The readings as the instrument gave them, less a null, with the instrument's errors."""
     components = channel.components(readings.ranges, level(readings))
     series = Series.of(readings.values, channel.name, channel.reading_unit, components)
+    if channel.null:
+        series = correct(series, Correction(-channel.null.offset), excluded_indices(series))
+        errors = (*series.components, *channel.null_errors(readings.ranges))
+        series = replace(series, components=errors)
     sweeps = readings.sweeps
     return replace(
         series,

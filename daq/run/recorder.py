@@ -1,14 +1,17 @@
 """Stored before shown: readings reach the recording in memory only through the run file."""
 
+import math
 import threading
 import time
+from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
 
 from daq.storage.recording import Recording
-from daq.storage.records import RECORD, Event, EventKind
+from daq.storage.records import PACKED, RECORD, Event, EventKind
+from daq.storage.withdrawals import after_withdrawals
 from daq.storage.writer import RunWriter, StorageError
 from drivers.clock import Clock
 from processing.messages import Message
@@ -17,6 +20,7 @@ from processing.messages import Message
 _COMMITS_PER_SECOND = 250
 _COMMITS_IN_A_ROW = 20
 _LONGEST_WAIT = 0.008
+_SWEEP = 3
 
 
 class Recorder:
@@ -31,6 +35,7 @@ class Recorder:
         self._idle_time = self.now() - recording.measuring_time
         self._guard = threading.RLock()
         self._waiting = bytearray()
+        self._held, self._held_from = bytearray(), math.inf
         self._waiting_since = self._last_arrival = time.perf_counter()
         self._credit = float(_COMMITS_IN_A_ROW)
         self._something_waits = threading.Event()
@@ -69,7 +74,8 @@ class Recorder:
                 block, measuring_time = bytes(self._waiting), self.measuring_time()
                 self._writer.append_block(block, measuring_time)
                 self._waiting.clear()
-                self.recording.add_records(np.frombuffer(block, RECORD))
+                self._held += block
+                self._admit()
                 self.recording.measuring_time = measuring_time
 
     def note(self, kind: EventKind, message: Message, subject: str = "") -> None:
@@ -78,6 +84,30 @@ class Recorder:
             event = Event(self.now(), kind, message, subject)
             self._writer.append_event(event)
             self.recording.add_event(event)
+
+    def hold(self, sweep: float) -> None:
+        """From this sweep on, readings are stored but kept out of the recording."""
+        with self._guard:
+            self._held_from = sweep
+            self._admit()
+
+    def withdraw(self, withdrawal: Message, instrument: str) -> Counter[int]:
+        """Of readings that are held. Returns how many valid ones each channel has lost."""
+        with self._guard:
+            self.note("withdrawn", withdrawal, instrument)
+            event = Event(0.0, "withdrawn", withdrawal)
+            before = np.frombuffer(bytes(self._held), RECORD)
+            after = after_withdrawals(before, [event])
+            self._held = bytearray(after.tobytes())
+        return Counter(before["channel"][(before["status"] == 0) & (after["status"] != 0)].tolist())
+
+    def _admit(self) -> None:
+        if self._held and PACKED.unpack_from(self._held)[_SWEEP] < self._held_from:
+            records = np.frombuffer(bytes(self._held), RECORD)
+            if records["sweep"][-1] >= self._held_from:
+                records = records[records["sweep"] < self._held_from]
+            del self._held[: records.nbytes]
+            self.recording.add_records(records)
 
     def close(self) -> None:
         self._closed = True

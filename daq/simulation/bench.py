@@ -18,6 +18,8 @@ from processing.series import Component
 from processing.units import convert
 
 _SCATTER_IN_LIMITS = 0.3
+# Leads, thermal EMF and leakage, for a channel that measures its null.
+_OFFSETS = {"resistance": 0.15, "resistance-4w": 0.001, "dc-voltage": 5e-6, "dc-current": 5e-9}
 
 
 class SimulatedBench:
@@ -30,6 +32,7 @@ class SimulatedBench:
         self._seeds = (seed, session)
         self.clock = clock
         self._cleanup = ExitStack()
+        self._shorted: str | None = None
         self._shares = {
             name: [
                 random.Random(f"bound/{seed}/{name}/{n}").uniform(-1, 1)
@@ -57,7 +60,11 @@ class SimulatedBench:
     def terminals(self, instrument: str, behaviour: Behaviour) -> Terminals:
         """A simulated meter's converter, wired to the circuit."""
         wires = [
-            Wire(channel.setup, partial(self.signal, channel), _stated_limit(channel))
+            Wire(
+                channel.setup,
+                partial(self._with_offset if channel.section.null else self.signal, channel),
+                _stated_limit(channel),
+            )
             for channel in self._setup.channels_of(instrument)
             if channel.setup
         ]
@@ -85,8 +92,13 @@ class SimulatedBench:
         signal = sensor.signal(value, state[junction] if isinstance(junction, str) else junction)
         return convert(signal, sensor.unit, channel.reading_unit or sensor.unit)
 
+    def _with_offset(self, channel: Channel) -> float:
+        offset = _OFFSETS[channel.section.function or ""]
+        return offset if channel.name == self._shorted else offset + self.signal(channel)
+
     def answer(self, question: OperatorQuestion) -> float:
         """Does at once what a person would be asked to do."""
+        self._shorted = question.shorted
         if question.point:
             self.circuit.arrange(question.point)
         if question.channel is None:

@@ -18,6 +18,7 @@ from processing.units import convert
 _ROOM = 23.0
 _PART_OF_RANGE = 0.6714
 _USUAL = {"dc-voltage": 0.6714, "dc-current": 0.006714, "temperature": _ROOM}
+_USUAL |= {"ac-voltage": 0.6714, "ac-current": 0.6714, "frequency": 50.0}
 _BLUNDER_SIZES = (6.0, 10.0)
 
 

@@ -29,14 +29,16 @@ RECORD = np.dtype(
 )
 Records: TypeAlias = NDArray[np.void]
 
-# The statuses of drivers.interface.Status keep their numbers; this one is the loop's own.
-NO_REPLY = 255
-STATUS_NAMES = {int(s): s.name.lower().replace("_", "-") for s in Status} | {NO_REPLY: "no-reply"}
+# The statuses of drivers.interface.Status keep their numbers; these are the loop's own.
+NO_REPLY, WITHDRAWN = 255, 254
+STATUS_NAMES = {int(s): s.name.lower().replace("_", "-") for s in Status}
+STATUS_NAMES |= {NO_REPLY: "no-reply", WITHDRAWN: "settings-changed"}
 
 EventKind: TypeAlias = Literal[
     "started", "resumed", "identity", "paused", "continued", "fault", "recovered", "point",
     "point-done", "exclusion", "warning", "stopped", "failed", "finished",
     "notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe",
+    "unchecked", "checked", "withdrawn", "null",
 ]  # fmt: skip
 BEGINNINGS, ENDINGS = ("started", "resumed"), ("stopped", "failed", "finished")
 # Of a calibration. A notice is for the operator and the protocol, and does not bear on the result.

@@ -52,6 +52,7 @@ class SettingsWatch:
         """After configuring. The same commands must give the same settings as the last time."""
         if self._has_learnt:
             self.check()
+            self._spent = self._due = 0.0  # After a fault, the next readings are each checked.
             return
         dialogue, answers, refused = self._dialogue, {}, []
         for query in self._essential:

@@ -200,6 +200,8 @@ class ChannelsSection(ListTab):
                 sizes = profile.ranges(function, form["input"])
                 ranges = {size: Quantity(size, UNITS[function], digits=10) for size in sizes}
         form.offer("range", ranges)
+        is_ac = str(function).startswith("ac-")
+        form.cells["frequency"].setVisible(is_ac or form["frequency"] is not None)
         for key, names in (("input", inputs), ("transducer", transducers)):
             form.offer(key, {name: name for name in names})
             form.cells[key].setVisible(bool(names or form[key]))

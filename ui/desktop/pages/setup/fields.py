@@ -98,7 +98,7 @@ INSTRUMENT = (
             choice("model", msg("Model"), span=2),
             replace(
                 open_choice("address", msg("Address"), span=2),
-                note=msg("A serial port, or an address like TCPIP::192.168.1.5::5025::SOCKET"),
+                note=msg("A serial port, or an address like 192.168.1.5:5025"),
             ),
         ),
     ),
@@ -161,6 +161,7 @@ CHANNEL = (
             choice("function", msg("Function")),
             _numeric_choice("range", _TYPED["range"].label, example="auto"),
             text("unit", msg("Unit of the result"), AUTOMATIC),
+            number("frequency", msg("Frequency, Hz")),
             open_choice("input", msg_in("terminal", "Input")),
             open_choice("transducer", msg("Sensor set on the instrument")),
         ),
@@ -226,6 +227,9 @@ CHANNEL = (
                 "autozero",
                 msg("Autozero"),
                 {None: _FROM_PROFILE, True: msg("On"), False: msg("Off")},
+            ),
+            choice(
+                "null", msg("Null"), {None: msg("None"), "measure": msg("Measure at the start")}
             ),
             tick("nulled", msg("The leads were nulled")),
         ),
