@@ -120,7 +120,7 @@ def limits(analysis):
         ({"accuracy": {"ppm_of_reading": 20, "ppm_of_range": 3, "constant": 1e-5}}, [140e-6]),
         ({"loading": {"source": 1e3, "meter": 1e7}}, [225e-6, 500e-6]),
         ({"function": "resistance", "range": 100}, [0.0045, 0.2]),
-        ({"function": "resistance", "range": 100, "nulled": True}, [0.0045]),
+        ({"function": "resistance", "range": 100, "nulled": True}, [0.0045, 0.2]),
     ],
 )
 def test_limits_come_from_the_profile_and_the_plan(tmp_path, channel, expected):
