@@ -103,7 +103,7 @@ def with_allowance(stated: bounds.Stated, found: Allowance) -> bounds.Stated:
     for batch, order in found.orders.items():
         names = [one.name for one in batch.series]
         title = about(names, msg("Drift and dependence"))
-        line = Equation(r"\nu", value=Quantity(order.dof))
+        line = Equation("m", value=Quantity(order.dof))
         step = Step("slow_waves", title, (line,), remarks=(SLOW_WAVES,))
         # A single series, or the rows of a reduction, have been told of when they were screened.
         told = len(names) == 1 or found.printed.rows is not None

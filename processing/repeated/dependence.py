@@ -13,8 +13,8 @@ from processing.series import Series
 from processing.steps import Check, Equation, Step, quotient
 
 SLOW_WAVES = msg(
-    "The readings are resolved into cosine waves with coefficients c. The ν slowest, which are "
-    "about equally strong, give the standard deviation of the mean, with ν degrees of freedom."
+    "The readings are resolved into cosine waves with coefficients c. The m slowest, which are "
+    "about equally strong, give the standard deviation of the mean, with ν = m degrees of freedom."
 )
 
 
@@ -86,9 +86,9 @@ def _neighbour_equations(near: Neighbours, significance: float, n: int) -> list[
 
 def _slow_equations(sample: Sample, order: Order) -> list[Equation]:
     slowest = (order.power / order.dof / sample.n) ** 0.5
-    value, waves = sample.difference(slowest), r"\sqrt{\frac{\sum c_{k}^{2}}{\nu \cdot n}}"
+    value, waves = sample.difference(slowest), r"\sqrt{\frac{\sum c_{k}^{2}}{m \cdot n}}"
     put_in, numbers = r"\sqrt{\frac{#}{# \cdot #}}", (order.power, order.dof, sample.n)
-    lines = [Equation(r"\nu", value=Quantity(order.dof))]
+    lines = [Equation("m", value=Quantity(order.dof))]
     if slowest < sample.std_error:
         # The allowance never narrows the handbook's figure.
         least = Equation("u_{A}", r"S_{\bar{x}}", value=sample.difference(order.std_error))

@@ -33,11 +33,14 @@ from processing import (
     joint,
     sensor,
 )
+from processing.experiments.groups import Group
+from processing.experiments.weights import tempered_shares
 from processing.messages import Quantity
 from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
 from processing.repeated.normality import TESTS
 from processing.repeated.options import Method
+from processing.repeated.sample import Sample
 from processing.steps import Equation
 from processing.thermometry.analysis import analyse
 from processing.thermometry.calibration import calibrate
@@ -94,6 +97,9 @@ def direct_cases(random):
         yield run(even, outliers=criterion), {"n": 24, r"\mathrm{Ex}": stats.kurtosis(even)}
     yield run(np.append(x, 9)), {}
     yield run(x[:1], 3), {}
+    yield run(x.cumsum()[::-1] % 7 + np.arange(24) / 2), {}
+    for known in ("0.1 dof=30", "0.001 dof=30"):
+        yield direct(series(x, limits=1), repeatability=known), {}
     yield run(10 + x / 1e5, 0), {}
     yield run(x / 1000, 3, method="gost-8.207"), {}
     for n in (45, 300):
@@ -118,7 +124,9 @@ def comparison_cases(random):
         ranks = np.split(np.concatenate(x).argsort().argsort() + 1, n.cumsum()[:-1])
         given |= {"R_{j}": np.array([one.sum() for one in ranks]), "R_{1}": ranks[0].sum()}
         named = [series(one, name, 1) for one, name in zip(x, "ABCD", strict=False)]
-        yield compare(named, CompareOptions(ranks=True)), given
+        yield compare(named, CompareOptions(ranks=True, handbook=True)), given
+        shares = tempered_shares([Group.of(Sample.of(one, one.offsets)) for one in named])
+        yield compare(named), given | {"g_{j}": np.array(shares)}
     a, b = np.array(list(itertools.product((1.0, 3.0), (10.0, 20.0))) * 3).T
     y = 2 * a + random.normal(0, 0.1, 12)
     given = {"N": 4, "n": 3, "X_{1}": a[:4] - 2, "X_{2}": (b[:4] - 15) / 5}
@@ -132,6 +140,9 @@ def model_cases(random):
     inputs = [Input("a", 2, u=0.01, dof=9), Input("b", -3, limit=0.02), Input("c", 4, bound=0.1)]
     for options in ({}, {"independent": True}, {"second_order": True}):
         yield indirect("y = V^2/I", pair, IndirectOptions(**options)), {}
+    wandering = [series(5 + random.normal(0, 0.01, 60).cumsum(), name, 1) for name in "VI"]
+    for options in ({}, {"independent": True}, {"reduction": True}):
+        yield indirect("y = V^2/I", wandering, IndirectOptions(**options)), {}
     formula = "y = sqrt(V)*exp(-a/c) - b^2*ln(I) + sin(pi/c)/cos(b)"
     means = {one.name: one.values.mean() for one in pair} | {one.name: one.value for one in inputs}
     yield indirect(formula, [*pair, *inputs]), means

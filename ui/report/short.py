@@ -16,6 +16,7 @@ from ui.report.document import Block, Bullets, Document, Fields, Heading, Paragr
 from ui.report.pandoc import LABEL_SHARE
 from ui.report.protocol import circumstances, signatures, titled
 from ui.report.readings import checksum
+from ui.summaries import handbook_figures
 
 # Heights are in millimetres, for the widest font that a word processor is likely to put in.
 _ROOM = 210  # between the title and the signatures
@@ -109,7 +110,8 @@ def _first_results(results: Sequence[Result], language: Language, count: int) ->
     if len(results) <= _MOST_FRAMED and count == len(results):
         return list(parts.results_blocks(results, language))
     table = parts.results_table(results[:count], language)
-    return [table, *_left_out(msg("Results"), len(results) - count)]
+    printed = [Paragraph(figure, "Small") for figure in handbook_figures(results[:count])]
+    return [table, *printed, *_left_out(msg("Results"), len(results) - count)]
 
 
 def _first_rows(all_tables: Sequence[Table], count: int) -> list[Block]:
