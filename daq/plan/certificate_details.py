@@ -12,6 +12,34 @@ from drivers.documents import Section, parse_toml, read_text, validate
 from processing.errors import choices_hint
 from processing.messages import Message, msg
 
+DETAILS: dict[str, Message] = {
+    "number": msg("Certificate number"),
+    "replaces": msg("Replaces certificate"),
+    "item": msg("Item calibrated"),
+    "serial": msg("Serial number"),
+    "condition": msg("Condition on receipt"),
+    "adjustment": msg("Adjustment or repair"),
+    "immersion": msg("Immersion depth"),
+    "current": msg("Measuring current"),
+    "wiring": msg("Wiring"),
+    "customer": msg("Customer"),
+    "customer_contact": msg("Customer's contact"),
+    "place": msg("Place of calibration"),
+    "received": msg("Date received"),
+    "calibrated": msg("Date of calibration"),
+    "issued": msg("Date of issue"),
+    "method": msg("Method of calibration"),
+    "departures": msg("Departures from the method"),
+    "environment": msg("Conditions"),
+    "reference": msg("Reference standard"),
+    "traceability": msg("Traceability"),
+    "outside_results": msg("Results from other providers"),
+    "opinion": msg("Opinion"),
+    "calibrated_by": msg("Calibrated by"),
+    "authorised_by": msg("Authorised by"),
+    "as_found": msg("Run file before adjustment"),
+}
+
 
 def _as_text(value: object) -> object:
     """A date or a serial number needs no quotes."""
@@ -40,11 +68,14 @@ class ItemDetails(Section):
     serial: Entry = ""
     condition: Entry = ""
     adjustment: Entry = ""
+    immersion: Entry = ""
+    current: Entry = ""
+    wiring: Entry = ""
     opinion: Entry = ""
 
 
 class CertificateDetails(ItemDetails):
-    """What is left empty is shown as missing. `sensors` is keyed by the sensors' names."""
+    """`sensors` is keyed by the sensors' names. `as_found` is looked for from the run's folder."""
 
     customer: Entry = ""
     customer_contact: Entry = ""
@@ -60,6 +91,7 @@ class CertificateDetails(ItemDetails):
     outside_results: Entry = ""
     calibrated_by: Entry = ""
     authorised_by: Entry = ""
+    as_found: Entry = ""
     sensors: dict[str, ItemDetails] = pydantic.Field(default_factory=dict)
 
     def of_sensor(self, name: str, names: Sequence[str]) -> "CertificateDetails":
@@ -72,6 +104,13 @@ class CertificateDetails(ItemDetails):
             }
         own |= self.sensors.get(name, ItemDetails()).model_dump(exclude_defaults=True)
         return self.model_copy(update=own)
+
+    def updated(self, newer: "CertificateDetails") -> "CertificateDetails":
+        """With the keys that `newer` was given, even empty ones."""
+        own, given = self.model_dump(), newer.model_dump(exclude_unset=True)
+        for name, item in given.pop("sensors", {}).items():
+            own["sensors"][name] = own["sensors"].get(name, {}) | item
+        return CertificateDetails.model_validate(own | given)
 
     def unused(self, names: Sequence[str]) -> Iterator[Message]:
         """The details that no certificate of these sensors can take."""

@@ -1,6 +1,6 @@
 """Each sensor's calibration, from the cycles of the finished points."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,8 +26,11 @@ from processing.thermometry.analysis import CalibrationAnalysis, Failure, analys
 from processing.thermometry.calibration import Calibration, calibrate
 from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.points import SOURCE_OVERRUN, PointReadings
+from processing.thermometry.status import advice
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 from processing.thermometry.visits import rows_of_points
+
+_WIRES = {"resistance": 2, "resistance-4w": 4}
 
 
 def calibration_result(section: CalibrationSection, snapshot: Snapshot) -> CalibrationAnalysis:
@@ -48,7 +51,6 @@ def calibration_result(section: CalibrationSection, snapshot: Snapshot) -> Calib
             failures.append(Failure(sensor.name, error.message))
     analysis = analyse(calibrations, failures)
     warnings = [*_about_source(snapshot), *_about_points(section, snapshot)]
-    warnings += [warning for take in takes for warning in take.junction_warnings]
     warnings += _about_meters(roles, snapshot, failed)
     notes = (*analysis.notes, _method(section)) if takes else ()
     return replace(analysis.with_warnings(*once(warnings)), notes=notes)
@@ -101,7 +103,17 @@ def _calibrate(
         # Too few points for the fit, so far. Any other fault is met again here, and raised.
         found = replace(with_fit(None), fit_failure=error.message)
     missing = tuple(_lacking(roles.section, snapshot).values())
-    return replace(found, missing=missing, findings=tuple(_about_class(roles.reference, found)))
+    own = (sensor.junction_channel, roles.reference.junction_channel)
+    doubted = msg(
+        "The temperature of the cold junction is in doubt, or its error is not fully known."
+    )
+    findings = (
+        *_about_class(roles.reference, found),
+        *_about_exclusions(snapshot, sensor.name, roles.reference.name),
+        *(advice(w, doubted) for take in takes for w in take.junction_warnings(own)),
+    )
+    wires = _WIRES.get(sensor.channel.section.function or "", 0)
+    return replace(found, missing=missing, findings=findings, wires=wires)
 
 
 def _joined(cycles: list[PointReadings]) -> PointReadings:
@@ -120,6 +132,11 @@ def _joined(cycles: list[PointReadings]) -> PointReadings:
 
 def _lacking(section: CalibrationSection, snapshot: Snapshot) -> dict[int, float]:
     return {n: t for n, t in enumerate(section.set_points, 1) if n not in snapshot.finished_points}
+
+
+def _about_exclusions(snapshot: Snapshot, *channels: str) -> Iterator[Message]:
+    if count := sum(len(snapshot.excluded[name]) for name in channels):
+        yield msg("Readings that the operator left out: {count}.", count=count)
 
 
 def _about_class(reference: Thermometer, found: Calibration) -> Iterator[Message]:
@@ -175,9 +192,8 @@ class _FinishedPoint:
             label=celsius(self._set_point),
         )
 
-    @property
-    def junction_warnings(self) -> Iterator[Message]:
-        return (w for one in self._roles.junctions for w in self._measurands[one.name].warnings)
+    def junction_warnings(self, names: Iterable[str | None]) -> Iterator[Message]:
+        return (w for name in names if name for w in self._measurands[name].warnings)
 
     @cached_property
     def _measurands(self) -> Mapping[str, Measurand]:

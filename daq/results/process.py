@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from daq.plan.calibration import CalibrationSection
+from daq.plan.certificate_details import CertificateDetails
 from daq.results.calibration import (
     as_calibrated,
     calibration_result,
     readings_used,
     source_left_running,
 )
+from daq.results.certificates import as_left, details_of, keep_details
 from daq.results.experiments import experiment_result
 from daq.results.measurands import as_read, left_out, level, measurands
 from daq.results.part import taken
@@ -26,6 +28,7 @@ from processing.models.common import once
 from processing.repeated.advice import Advice, advice_for
 from processing.results import Analysis, Result
 from processing.series import Series
+from processing.thermometry.analysis import CalibrationAnalysis
 from processing.thermometry.thermometer import overdue
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
@@ -69,7 +72,45 @@ def conclude(snapshot: Snapshot) -> Processed:
         raise InputError(
             msg("{source} has no result.{reasons}", source=str(snapshot.path), reasons=reasons)
         )
-    return Processed(analysis.with_warnings(*_shortfalls(snapshot, analysis)), provenance)
+    concluded = Processed(analysis.with_warnings(*_shortfalls(snapshot, analysis)), provenance)
+    try:
+        return with_as_found(concluded)
+    except InputError as error:  # A run opens even when the one before it has been moved.
+        return Processed(concluded.analysis.with_warnings(error.message), provenance)
+
+
+def with_as_found(processed: Processed) -> Processed:
+    """A calibration run, with the run before adjustment that its details name."""
+    analysis, provenance = processed
+    if not (isinstance(analysis, CalibrationAnalysis) and "run" in analysis.details):
+        return processed
+    own = Path(str(analysis.details["run"]))
+    if not (named := provenance.certificate and provenance.certificate.as_found):
+        return Processed(as_left(analysis, None), provenance)
+    try:
+        before = process(Recording.load(own.parent / named).snapshot())
+        if before.provenance.started == provenance.started:
+            raise InputError(msg("It is this same run."))
+        return Processed(as_left(analysis, before.analysis), provenance)
+    except InputError as error:
+        problem = msg(
+            "{path} cannot serve as the run before adjustment. {reason}",
+            path=named,
+            reason=error.message,
+        )
+        raise InputError(problem) from error
+
+
+def amend_details(run: Path, details: CertificateDetails) -> None:
+    """Keep these with a calibration run, over those that it has."""
+    snapshot = Recording.load(run).snapshot()
+    if snapshot.setup.plan.calibration is None:
+        raise InputError(msg("Only a plan with a [calibration] section takes this."))
+    amended = (details_of(snapshot) or CertificateDetails()).updated(details)
+    if details.as_found:
+        analysis, provenance = process(snapshot)
+        with_as_found(Processed(analysis, replace(provenance, certificate=amended)))
+    keep_details(run, amended)
 
 
 def show_run(path: str | Path, **changes: object) -> Processed:
@@ -173,7 +214,7 @@ def provenance_of(snapshot: Snapshot, read: Iterable[Series]) -> Provenance:
             if event.kind in _TOLD_IN_A_PROTOCOL
         ),
         simulated=snapshot.simulated,
-        certificate=plan.certificate,
+        certificate=details_of(snapshot),
     )
 
 
@@ -199,4 +240,6 @@ def _instrument(name: str, snapshot: Snapshot) -> InstrumentUsed:
         source if own_figures else profile.source,
         all(p.confirmed for c, got in channels for p in c.components(got.ranges, level(got))),
         section.calibration_due.isoformat() if section.calibration_due else "",
+        tuple(channel.name for channel, _ in channels),
+        profile.kind == "manual",
     )

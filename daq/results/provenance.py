@@ -1,7 +1,7 @@
 """Where a result came from: what a protocol states beside the calculation."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING, NamedTuple
 
 from processing.messages import Message, Text
@@ -24,6 +24,12 @@ class InstrumentUsed:
     source: Text = None
     confirmed: bool = True
     calibration_due: str = ""
+    channels: tuple[str, ...] = ()
+    manual: bool = False
+
+    @property
+    def due(self) -> date | None:
+        return date.fromisoformat(self.calibration_due) if self.calibration_due else None
 
 
 @dataclass(frozen=True)

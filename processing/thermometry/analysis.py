@@ -9,13 +9,13 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.doubts import as_found, distinct, doubts
+from processing.thermometry.doubts import as_found, by_sensor, doubts
 from processing.thermometry.fits import SensorFit
-from processing.thermometry.places import places_for, places_of_two_digits, rounded, to_place
+from processing.thermometry.places import places_for, places_of_two_digits, to_place
 from processing.thermometry.plots import calibration_charts
 from processing.thermometry.points import CalibrationPoint
-from processing.thermometry.tables import coverage_factors, floor_note, further_tables, points_title
-from processing.thermometry.thermometer import CELSIUS, celsius
+from processing.thermometry.tables import explanations, further_tables, points_title
+from processing.thermometry.thermometer import CELSIUS
 from processing.thermometry.working import fit_steps, point_steps, point_verdict, state_deviation
 
 _MOST_POINTS_WORKED = 30
@@ -67,8 +67,8 @@ def analyse(
         title=msg("Calibration by comparison"),
         results=tuple(result for sheet in sheets for result in sheet.results()),
         checks=tuple(sheet.check() for sheet in sheets),
-        warnings=(*lost, *_by_sensor([(c.name, doubts(c)) for c in calibrations])),
-        notes=_by_sensor([(sheet.calibration.name, tuple(sheet.notes())) for sheet in sheets]),
+        warnings=(*lost, *by_sensor([(c.name, doubts(c)) for c in calibrations])),
+        notes=by_sensor([(sheet.calibration.name, tuple(sheet.notes())) for sheet in sheets]),
         tables=tuple(table for sheet in sheets for table in sheet.tables()),
         steps=tuple(step for sheet in sheets for step in sheet.steps()),
         details={
@@ -81,19 +81,6 @@ def analyse(
         draw=lambda: tuple(chart for one in calibrations for chart in calibration_charts(one)),
         calibrations=tuple(calibrations),
         failures=tuple(failures),
-    )
-
-
-def _by_sensor(messages: Sequence[tuple[str, Sequence[Message]]]) -> tuple[Message, ...]:
-    """What is true of every sensor is said once; the rest names its sensor."""
-    return distinct(
-        [
-            message
-            if all(message in others for _, others in messages)
-            else msg("{source}: {problem}", source=name, problem=message)
-            for name, own in messages
-            for message in own
-        ]
     )
 
 
@@ -144,35 +131,9 @@ class _Sheet:
             yield msg("Reference: {name}, {type}.", name=reference.name, type=reference.description)
         if one.as_found and one.comparison.tolerance:
             yield as_found(one.as_found.verdict)
-        if one.sensor.family:
-            yield msg("A deviation Δt is sensor minus reference, by the standard curve.")
-        else:
-            yield msg("A deviation Δt is sensor minus reference, by the sensor's own curve.")
-        if junctions := {
-            rounded(p.cold_junction, 2) for p in one.points if p.cold_junction is not None
-        }:
-            ends = [celsius(t) for t in sorted({min(junctions), max(junctions)})]
-            if len(ends) == 1:
-                yield msg("The cold junction is at {t}.", t=ends[0])
-            else:
-                yield msg("The cold junction is at {low} to {high}.", low=ends[0], high=ends[1])
         if one.comparison.tolerance:
             yield one.comparison.rules.statement
-        if any(point.expanded for point in one.points):
-            yield msg(
-                "U is the expanded uncertainty with k = {k}; Δ is the GOST bound at P = {p}.",
-                k=coverage_factors(one),
-                p=one.confidence,
-            )
-        yield from floor_note(one)
-        if one.fit:
-            yield msg(
-                "Fitted curve: {formula}, valid from {low} to {high}.",
-                formula=one.fit.model.formula,
-                low=celsius(one.fit.sensor.t_min),
-                high=celsius(one.fit.sensor.t_max),
-            )
-            yield from one.fit.model.notes
+        yield from explanations(one)
 
     def tables(self) -> Iterator[Table]:
         if self.as_found:

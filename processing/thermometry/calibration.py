@@ -57,6 +57,8 @@ class Calibration:
     """The temperatures that were to be points, but have no valid reading."""
     findings: tuple[Message, ...] = ()
     """Warnings about this sensor's readings, from whatever gathered them."""
+    wires: int = 0
+    """By which its resistance was read, where that is known."""
     on_own_curve: bool = False
     """Its deviations are only the residuals of its fit."""
     as_found: "Calibration | None" = None

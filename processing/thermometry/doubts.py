@@ -42,6 +42,19 @@ def as_found(statement: Message) -> Message:
     return msg("As found: {statement}", statement=statement)
 
 
+def by_sensor(messages: Sequence[tuple[str, Sequence[Message]]]) -> tuple[Message, ...]:
+    """What is true of every sensor is said once; the rest names its sensor."""
+    return distinct(
+        [
+            message
+            if all(message in others for _, others in messages)
+            else msg("{source}: {problem}", source=name, problem=message)
+            for name, own in messages
+            for message in own
+        ]
+    )
+
+
 def _about_drift(one: Calibration) -> Iterator[Message]:
     for drift in one.drifts:
         name, pairs = (

@@ -26,6 +26,7 @@ from processing.thermometry.its90 import (
 )
 from processing.thermometry.points import SOURCE_OVERRUN
 from processing.thermometry.rules import RULE_AND_FIT
+from processing.thermometry.status import advice
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
 
 _CURVES: dict[Form | Literal["auto"], Text] = {
@@ -259,14 +260,14 @@ def _resistance(sensor: Sensor, r0: float | None, count: int, coldest: float) ->
             units["C"] = _per_degree_unit("1", 4)
         else:
             held["C"] = RESISTANCE["Pt385" if sensor.name.startswith("Pt") else "P391"][1][2]
-            notes.append(
-                msg(
-                    "C is held at its standard value, {c}. To be fitted it needs a point of its "
-                    "own at {t} or below.",
-                    c=Quantity(held["C"], _per_degree_unit("1", 4)),
-                    t=celsius(_C_TERM_SHOWS_BELOW),
-                )
+            c = Quantity(held["C"], _per_degree_unit("1", 4))
+            why = msg(
+                "C is held at its standard value, {c}. To be fitted it needs a point of its own "
+                "at {t} or below.",
+                c=c,
+                t=celsius(_C_TERM_SHOWS_BELOW),
             )
+            notes.append(advice(why, msg("C has its standard value, and was not fitted.")))
 
     with_c = "C" in units or "C" in held
     if with_c:

@@ -1,4 +1,4 @@
-"""The tables that follow a calibration's points, in a result and on a certificate alike."""
+"""The notes and tables that follow a calibration's points, in a result or on a certificate."""
 
 from collections.abc import Iterator
 
@@ -8,9 +8,10 @@ from processing.messages import Message, Quantity, Text, msg
 from processing.steps import Table
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.fits import SensorFit
-from processing.thermometry.places import places_of_two_digits, to_place
+from processing.thermometry.places import places_of_two_digits, rounded, to_place
 from processing.thermometry.plots import CURVE_U
-from processing.thermometry.thermometer import CELSIUS
+from processing.thermometry.status import advice
+from processing.thermometry.thermometer import CELSIUS, celsius
 
 _MOST_PLACES = 5
 _COEFFICIENT_DIGITS = 9
@@ -25,9 +26,36 @@ def coverage_factors(one: Calibration) -> Text:
     return low if low == high else msg("{low} to {high}", low=low, high=high)
 
 
-def floor_note(one: Calibration) -> Iterator[Message]:
+def explanations(one: Calibration) -> Iterator[Message]:
+    if one.sensor.family:
+        yield msg("A deviation Δt is sensor minus reference, by the standard curve.")
+    else:
+        own = msg("A deviation Δt is sensor minus reference, by the sensor's own curve.")
+        yield advice(own) if one.on_own_curve else own
+    if junctions := {
+        rounded(p.cold_junction, 2) for p in one.points if p.cold_junction is not None
+    }:
+        ends = [celsius(t) for t in sorted({min(junctions), max(junctions)})]
+        if len(ends) == 1:
+            yield msg("The cold junction is at {t}.", t=ends[0])
+        else:
+            yield msg("The cold junction is at {low} to {high}.", low=ends[0], high=ends[1])
+    if any(point.expanded for point in one.points):
+        yield msg(
+            "U is the expanded uncertainty with k = {k}; Δ is the GOST bound at P = {p}.",
+            k=coverage_factors(one),
+            p=one.confidence,
+        )
     if t := one.where(lambda point: point.budget.floored):
         yield msg("At {t}, U is raised to the laboratory's accredited uncertainty.", t=t)
+    if one.fit:
+        yield msg(
+            "Fitted curve: {formula}, valid from {low} to {high}.",
+            formula=one.fit.model.formula,
+            low=celsius(one.fit.sensor.t_min),
+            high=celsius(one.fit.sensor.t_max),
+        )
+        yield from one.fit.model.notes
 
 
 def points_title(one: Calibration, *, found: bool = False) -> Message:
@@ -80,20 +108,30 @@ def _drift(one: Calibration) -> Table:
     return Table(msg("Drift of {name}", name=one.name), tuple(header), rows)
 
 
-def _coefficients(name: str, fit: SensorFit) -> Table:
+def coefficients(fit: SensorFit) -> list[tuple[str, Quantity]]:
     """They are correlated: each rounded to its own bound, they would not give the curve."""
-    header: tuple[Text, ...] = (msg("Coefficient"), msg("Value"))
     units = {key: _HELD_UNITS[key] for key in fit.model.held} | dict(fit.model.units)
-    rows: list[tuple[Text, ...]] = [
+    return [
         (fit.model.symbol(key), Quantity(fit.coefficients[key], units[key], _COEFFICIENT_DIGITS))
         for key in sorted(units, key=lambda key: (key != "R0", key in fit.model.held))
     ]
-    if both := fit.callendar_van_dusen:
+
+
+def readout_form(fit: SensorFit) -> list[tuple[str, Quantity]]:
+    form = fit.callendar_van_dusen
+    return (
+        [(s, Quantity(form[k], unit, _COEFFICIENT_DIGITS)) for s, k, unit in _READOUT]
+        if form
+        else []
+    )
+
+
+def _coefficients(name: str, fit: SensorFit) -> Table:
+    header: tuple[Text, ...] = (msg("Coefficient"), msg("Value"))
+    rows: list[tuple[Text, ...]] = [*coefficients(fit)]
+    if readout := readout_form(fit):
         header += (msg("The same curve for a readout"), msg("Value"))
-        rows = [
-            (*row, symbol, Quantity(both[key], unit, _COEFFICIENT_DIGITS))
-            for row, (symbol, key, unit) in zip([*rows, ("C", 0)], _READOUT, strict=False)
-        ]
+        rows = [(*row, *other) for row, other in zip([*rows, ("C", 0)], readout, strict=False)]
     title = msg("Coefficients of {name}, with the digits to use", name=name)
     return Table(title, header, tuple(rows))
 

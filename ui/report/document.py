@@ -101,7 +101,7 @@ Block: TypeAlias = (
 class Document:
     """`letterhead` stands above the title; `footer` is on every page, beside the page number.
 
-    A `simulated` document says so at the top of every page.
+    A `simulated` document or a `draft` says so at the top of every page. `logo` names a picture.
     """
 
     title: Text
@@ -110,3 +110,5 @@ class Document:
     letterhead: Sequence[Text] = ()
     footer: Text = None
     simulated: bool = False
+    draft: bool = False
+    logo: str = ""

@@ -1,5 +1,6 @@
 """Charts drawn for print, with no pyplot and no global setting, so any thread may draw."""
 
+import base64
 import io
 import textwrap
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.ticker import Formatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image, ImageOps
 
 from processing.charts import Band, Bars, Chart, Layer, Line, Points, Role, powers_of_ten
 from processing.messages import Language, Quantity, Text
@@ -22,6 +24,7 @@ FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 WIDTH_MM, HEIGHT_MM = 164, 62
 _AS_WRITTEN: dict[str, Any] = {"parse_math": False, "usetex": False, "family": "DejaVu Sans"}
 _LETTERS_ACROSS = 96
+_LOGO_MM, _DOTS_IN_A_MM = 16, 12
 _MOST_CATEGORIES = 32
 # Roles differ in marker and dash too, for a printer with no colour.
 _COLOURS: dict[Role, tuple[str, ...]] = {
@@ -44,6 +47,18 @@ def picture(charts: Sequence[Chart], language: Language, form: Literal["svg", "p
     unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type") if form == "svg" else ())
     figure.savefig(image, format=form, dpi=200, metadata=unsigned)
     return image.getvalue()
+
+
+def logo(picture: Image.Image, form: Literal["svg", "png"]) -> bytes:
+    """In the middle of a strip as wide as a chart."""
+    width, height = WIDTH_MM * _DOTS_IN_A_MM, _LOGO_MM * _DOTS_IN_A_MM
+    image = io.BytesIO()
+    ImageOps.pad(picture, (width, height), color="white").save(image, "png")
+    if form == "png":
+        return image.getvalue()
+    size, data = f'width="{width}" height="{height}"', base64.b64encode(image.getvalue()).decode()
+    inner = f'<image {size} href="data:image/png;base64,{data}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{inner}</svg>'.encode()
 
 
 def tick_labels(ticks: Sequence[float], language: Language) -> list[str]:

@@ -11,8 +11,10 @@ from processing.messages import ENGLISH, Language, msg
 from processing.results import Analysis
 from processing.thermometry.analysis import CalibrationAnalysis
 from ui.laboratory import Laboratory, load_laboratory
-from ui.report.certificate import certificates, sensor_names
+from ui.report.certificate import certificate
+from ui.report.dcc import digital_certificate
 from ui.report.document import Document
+from ui.report.issue import issues
 from ui.report.pandoc import Writer
 from ui.report.pdf import PdfWriter
 from ui.report.protocol import protocol
@@ -21,6 +23,7 @@ from ui.report.webpage import HtmlWriter
 from ui.report.word import DocxWriter
 
 WRITERS: dict[str, type[Writer]] = {".pdf": PdfWriter, ".docx": DocxWriter, ".html": HtmlWriter}
+_DIGITAL = ".xml"
 _LONGEST_NAME = 40
 _RUN_FILE_START = b"SQLite format 3"
 
@@ -33,9 +36,20 @@ def write_report(
     *,
     short: bool = False,
 ) -> list[Path]:
-    """Write the report in the format that `path` ends in. Returns the files, `path` first."""
+    """Write the report in the format that `path` ends in. Returns the files written."""
     path, laboratory = Path(path), load_laboratory()
-    if short:
+    documents: Mapping[Path, Document | bytes]
+    if path.suffix.lower() == _DIGITAL:
+        if short or not (isinstance(analysis, CalibrationAnalysis) and analysis.calibrations):
+            raise InputError(
+                msg("Only a calibration's certificate is written as .xml, and in full.")
+            )
+        found = issues(analysis, provenance, laboratory, digital=True)
+        paths = _certificate_paths(path, analysis)
+        documents = {
+            p: digital_certificate(one, language) for p, one in zip(paths, found, strict=True)
+        }
+    elif short:
         documents = {path: short_form(analysis, provenance, laboratory, language)}
     elif isinstance(analysis, CalibrationAnalysis) and analysis.calibrations:
         documents = _calibration_files(path, analysis, provenance, laboratory, language)
@@ -57,24 +71,39 @@ def _calibration_files(
     language: Language,
 ) -> dict[Path, Document]:
     """`path` has the certificate of a single sensor, or the protocol of several."""
-
-    def beside(name: str) -> Path:
-        safe = re.sub(r"\W+", "-", name)[:_LONGEST_NAME].strip("-")
-        return path.with_name(f"{path.stem}-{safe}{path.suffix}")
-
-    names = sensor_names(analysis)
-    unused = provenance.certificate.unused(names) if provenance.certificate else ()
+    unused = provenance.certificate.unused(analysis.names) if provenance.certificate else ()
     working = protocol(analysis.with_warnings(*unused), provenance, laboratory, language)
-    issued = certificates(analysis, provenance, laboratory, language)
-    if len(names) == 1:
-        return {path: issued[0], beside("protocol"): working}
-    return {path: working} | {
-        beside(f"{number}-{name}"): document
-        for number, (name, document) in enumerate(zip(names, issued, strict=False), 1)
-    }
+    found = (certificate(one, language) for one in issues(analysis, provenance, laboratory))
+    issued = dict(zip(_certificate_paths(path, analysis), found, strict=True))
+    return (
+        issued | {_beside(path, "protocol"): working}
+        if path in issued
+        else {path: working} | issued
+    )
 
 
-def _write(documents: Mapping[Path, Document], language: Language, source: str = "") -> None:
+def _certificate_paths(path: Path, analysis: CalibrationAnalysis) -> list[Path]:
+    if len(analysis.names) == 1:
+        return [path]
+    return [_beside(path, f"{n}-{one.name}") for n, one in enumerate(analysis.calibrations, 1)]
+
+
+def _beside(path: Path, name: str) -> Path:
+    safe = re.sub(r"\W+", "-", name)[:_LONGEST_NAME].strip("-")
+    return path.with_name(f"{path.stem}-{safe}{path.suffix}")
+
+
+def _rendered(path: Path, document: Document | bytes, language: Language) -> bytes:
+    if isinstance(document, bytes):
+        return document
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(msg("The name must end in one of: {endings}.", endings=list(WRITERS)))
+    return WRITERS[path.suffix.lower()](document, language).render()
+
+
+def _write(
+    documents: Mapping[Path, Document | bytes], language: Language, source: str = ""
+) -> None:
     """No file is replaced until all have been typeset and are on the disk."""
     drafts = {path: path.parent / f".{secrets.token_hex(6)}.part" for path in documents}
     try:
@@ -82,7 +111,7 @@ def _write(documents: Mapping[Path, Document], language: Language, source: str =
             for path, document in documents.items():
                 _require_replaceable(path, source)
                 drafts[path].touch()
-                drafts[path].write_bytes(WRITERS[path.suffix.lower()](document, language).render())
+                drafts[path].write_bytes(_rendered(path, document, language))
             for path, draft in drafts.items():
                 draft.replace(path)
         finally:
@@ -101,8 +130,6 @@ def _write(documents: Mapping[Path, Document], language: Language, source: str =
 
 
 def _require_replaceable(path: Path, source: str) -> None:
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(msg("The name must end in one of: {endings}.", endings=list(WRITERS)))
     if not path.is_file():
         return
     with path.open("rb") as file:

@@ -18,6 +18,7 @@ from processing.messages import Language, Text, msg
 from processing.steps import Equation, Table
 from ui import summaries
 from ui.equations import plain
+from ui.laboratory import read_logo
 from ui.report import figures, tables
 from ui.report.document import (
     MISSING,
@@ -42,7 +43,7 @@ Cell: TypeAlias = list[Node]
 LABEL_SHARE = 0.3
 _API_VERSION = [1, 23]
 _LONGEST_FOOTER = 90
-_UNPRINTABLE = re.compile(
+UNPRINTABLE = re.compile(
     "[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 
@@ -74,11 +75,12 @@ class Writer:
         raise NotImplementedError
 
     def words(self, text: Text) -> str:
-        return _UNPRINTABLE.sub(" ", self.language.text(text))
+        return UNPRINTABLE.sub(" ", self.language.text(text))
 
     @property
     def banner(self) -> str:
-        return self.words(summaries.SIMULATED) if self.document.simulated else ""
+        marks = {msg("DRAFT"): self.document.draft, summaries.SIMULATED: self.document.simulated}
+        return " · ".join(self.words(mark) for mark, applies in marks.items() if applies)
 
     @property
     def footer(self) -> str:
@@ -131,6 +133,9 @@ class Writer:
             ("Subtitle", document.subtitle),
         ]
         body = [one for style, text in opening if text for one in self._paragraph(style, text)]
+        if document.logo:
+            logo = figures.logo(read_logo(document.logo), self.picture_format)
+            body[:0] = self.styled("Plot", [node("Para", [self.image(logo, "")])])
         for block, following in zip_longest(document.blocks, document.blocks[1:]):
             body += self._kept(block, following)
         return body
@@ -183,7 +188,7 @@ class Writer:
                 return [self.page_break]
 
     def formula(self, latex: str, kind: str = "InlineMath") -> Node:
-        latex = _UNPRINTABLE.sub(" ", latex).replace("\n", " ")
+        latex = UNPRINTABLE.sub(" ", latex).replace("\n", " ")
         if latex in self._unreadable:
             return self.string(plain(latex))
         return node("Math", [node(kind), latex])

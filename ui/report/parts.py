@@ -1,7 +1,7 @@
 """The pieces from which protocols, certificates and lesson sheets are put together."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import date, datetime
 from importlib import metadata
 
@@ -48,10 +48,8 @@ def some(language: Language, items: Sequence[Text], most: int = 8) -> str:
 
 
 def letterhead(laboratory: Laboratory) -> list[str]:
-    name, address, contact, accreditation = astuple(laboratory)
-    return [
-        line for line in (name, " · ".join(filter(None, (address, contact))), accreditation) if line
-    ]
+    reached = " · ".join(filter(None, (laboratory.address, laboratory.contact)))
+    return [line for line in (laboratory.name, reached, laboratory.accreditation) if line]
 
 
 def date_text(when: date) -> Message:

@@ -1,20 +1,27 @@
 import re
 from dataclasses import replace
+from datetime import date
 
 import pytest
+from PIL import Image
 
 from daq.plan.certificate_details import CertificateDetails, read_details
 from daq.results.provenance import Provenance
 from processing.messages import ENGLISH, msg
 from processing.thermometry.analysis import Failure, analyse
 from processing.thermometry.calibration import calibrate
+from processing.thermometry.fit_models import FitChoice
 from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison, PointReadings
+from processing.thermometry.rules import Rules
 from processing.thermometry.sensors import sensor
+from processing.thermometry.thermometer import Certificate
+from processing.thermometry.tolerances import tolerance_class
 from tests.ui.report.reading import FORMATS, Content, pdf_pages
 from ui.laboratory import Laboratory
 from ui.report import write_document, write_report
-from ui.report.certificate import certificates
+from ui.report.certificate import certificate
+from ui.report.issue import issues
 
 # IEC 60751 gives 100.000 Ω and 138.5055 Ω; the second sensor reads about 2.6 °C high.
 TABLE = "t (°C),A/1 (Ω),B (Ω)\n0,100.0391,101\n100,138.5055,139.5\n"
@@ -35,6 +42,8 @@ reference = "SPRT 8"
 traceability = "Certificate 99"
 adjustment = "Not adjusted"
 outside_results = "None used"
+current = "1 mA"
+wiring = "Four wires"
 authorised_by = "Head of laboratory"
 """
 
@@ -67,12 +76,17 @@ def test_a_certificate_has_the_items_of_clause_7_8(run, cli, tmp_path, form):
     for phrase in (
         *re.findall(r'= "?([^"\n]+)', JOB),
         *("Calibration certificate", "Lab 9", "Street 1", "Serial number 40412"),
-        *("0.00 100.039 0.10 0.10", "k = 2", "Meets class B", "Decision rule: simple"),
+        *(
+            "0.00 100.039 0.10 0.10",
+            "k = 2",
+            "Meets class B of IEC 60751:2008",
+            "Decision rule: simple",
+        ),
         *("relate only to the item", "Not included in the uncertainty"),
         "End of certificate No. C-17",
     ):
         assert phrase in content
-    assert content.count("not given") == 1  # the instruments, which a table does not name
+    assert not any(words in content for words in ("not given", "DRAFT", "Give ", "--"))
     assert "Measurement protocol" in Content(tmp_path / f"c-protocol.{form}")
 
 
@@ -82,7 +96,7 @@ def test_several_sensors_each_get_their_own(run, tmp_path):
     assert outcome.err.count("Report saved") == 3
     paths = [tmp_path / name for name in ("c-1-A-1.pdf", "c-2-B.pdf")]
     first, second = map(Content, paths)
-    assert "Serial number not given" in first
+    assert "Still missing: Laboratory's name, Laboratory's address, Serial number." in first
     assert "Serial number S-2" in second
     assert ("Does not meet" in first, "Does not meet" in second) == (False, True)
     identifiers = [set(re.findall(r"ID [\dA-F-]{14}", one.text)) for one in (first, second)]
@@ -109,36 +123,64 @@ def test_a_plan_can_give_the_details(tmp_path):
     assert read_details(tmp_path / "plan.toml") == CertificateDetails(customer="y")
 
 
-def test_nothing_is_invented_and_the_jobs_warnings_are_kept(tmp_path):
-    analysis = analyse([calibration("A", simulated=True)], [Failure("B", msg("Open circuit."))])
-    analysis = replace(analysis.with_warnings(msg("Row 3 was left out.")), draw=tuple)
+def test_a_simple_job_fits_two_pages_and_the_first_tells_the_outcome(run, cli, tmp_path):
+    Image.new("RGBA", (300, 100), "blue").save(tmp_path / "logo.png")
+    cli("laboratory", "--name", "Lab 9", "--address", "Street 1", "--logo", tmp_path / "logo.png")
+    run(JOB + "serial = 40412", "c.pdf", "B")
+    first, _ = pdf_pages(tmp_path / "c.pdf")
+    assert all(words in first for words in ("Probe", "40412", "OUT OF TOLERANCE", "Does not meet"))
+    assert cli("laboratory", "--logo", tmp_path / "t.csv").status == 2
+
+
+def test_a_draft_says_so_on_every_page_and_lists_what_it_lacks(run, cli, tmp_path):
+    cli("laboratory", "--name", "Lab 9", "--address", "Street 1")
+    outcome = run(JOB, "c.pdf", "B")
+    assert outcome.status == 0
+    assert all("DRAFT" in page for page in pdf_pages(tmp_path / "c.pdf"))
+
+
+def test_an_overdue_reference_is_on_the_first_page(tmp_path):
+    reference = replace(sensor("Pt100"), certificate=Certificate(due=date(2020, 1, 1)))
+    late = calibrate(sensor("K"), [PointReadings(100, 0)] * 60, Comparison(reference=reference))
+    write_report(tmp_path / "c.pdf", analyse([late]), Provenance(), ENGLISH)
+    assert "ran out on 2020-01-01" in pdf_pages(tmp_path / "c.pdf")[0]
+
+
+def test_nothing_is_invented_and_what_bears_on_trust_is_kept(tmp_path):
+    findings = (msg("Row 3 was left out."), msg("Perhaps add {@decimal}."))
+    one = replace(calibration("A", simulated=True), findings=findings)
+    analysis = replace(analyse([one], [Failure("B", msg("Open circuit."))]), draw=tuple)
     summary, only = write_report(tmp_path / "c.html", analysis, Provenance(), ENGLISH)
     content = Content(only)
-    for label in ("Certificate number", "Date of issue", "Laboratory", "Customer", "Traceability"):
-        assert f"{label} not given" in content
-    assert "SIMULATED" in content
-    assert "Row 3 was left out." in content
-    assert ("Open circuit." in content, "Open circuit." in Content(summary)) == (False, True)
+    assert all(words in content for words in ("SIMULATED", "DRAFT", "Row 3 was left out."))
+    assert not any(words in content for words in ("Open circuit.", "Perhaps", "not given"))
+    assert "Open circuit." in Content(summary)
 
 
-def test_the_id_is_repeatable_and_changes_with_the_details():
-    def identifier(details):
-        provenance = Provenance(certificate=details)
-        (one,) = certificates(analyse([calibration("A")]), provenance, Laboratory(), ENGLISH)
-        return one.subtitle
+def test_the_id_is_repeatable_and_changes_with_details_fit_and_rule():
+    readings = [PointReadings(t, sensor("Pt100").signal(t)) for t in (0, 50, 100)]
 
-    assert identifier(None) == identifier(CertificateDetails())
-    assert identifier(None) != identifier(CertificateDetails(replaces="C-16"))
+    def identifier(details=None, fit=None, rule="simple"):
+        comparison = Comparison(
+            tolerance=tolerance_class(sensor("Pt100"), "B"),
+            influences=Influences(reference_uncertainty=0.1),
+            rules=Rules(decision=rule),
+        )
+        analysis = analyse([calibrate(sensor("Pt100"), readings, comparison, fit=fit)])
+        return issues(analysis, Provenance(certificate=details), Laboratory())[0].identifier
+
+    assert identifier() == identifier(CertificateDetails())
+    fits = (FitChoice("resistance"), FitChoice(r0=100), FitChoice(degree=1), FitChoice(degree=2))
+    others = {identifier(CertificateDetails(replaces="C-16")), identifier(rule="guarded")}
+    assert len({identifier(), *others, *(identifier(fit=fit) for fit in fits)}) == 7
 
 
 @pytest.mark.parametrize("remarks", range(0, 16, 5))
 def test_the_verdict_is_on_the_page_of_the_signatures(tmp_path, remarks):
-    analysis = analyse([calibration("A")]).with_warnings(*[msg("Remark.")] * remarks)
-    details = CertificateDetails(opinion="An opinion.\n" * (remarks + 1))
-    (one,) = certificates(
-        replace(analysis, draw=tuple), Provenance(certificate=details), Laboratory(), ENGLISH
-    )
-    write_document(tmp_path / "c.pdf", one, ENGLISH)
+    analysis = analyse([calibration("A")])
+    details = CertificateDetails(opinion="An opinion.\n" * (3 * remarks + 1))
+    (one,) = issues(analysis, Provenance(certificate=details), Laboratory())
+    write_document(tmp_path / "c.pdf", certificate(one, ENGLISH), ENGLISH)
     last = pdf_pages(tmp_path / "c.pdf")[-1]
     assert "there is no verdict" in last
     assert "Authorised by" in last

@@ -51,7 +51,7 @@ class RunsPage(Page):
             msg("Export…"), lambda: shell.export_readings(self.list.chosen[0].path)
         )
         self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
-        self.certificate = certificates.RunCertificateTab()
+        self.certificate = certificates.RunCertificateTab(shell)
         self.files = Button(
             certificates.CALIBRATION_FILES,
             lambda: certificates.save_calibration_files(shell, self.processed),

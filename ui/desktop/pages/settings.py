@@ -45,7 +45,12 @@ class SettingsPage(Page):
             self.restart,
         )
         about = Label(msg("These details head every protocol and certificate."), "muted", wrap=True)
-        own = scrolled(Label(msg("Laboratory"), "heading"), about, self.laboratory)
+        own = scrolled(
+            Label(msg("Laboratory"), "heading"),
+            about,
+            self.laboratory,
+            row(Button(msg("Choose a logo…"), self._choose_logo), STRETCH),
+        )
         cards = row(*((card(column(part, margin=6)), 1) for part in (general, own)), spacing=12)
         self.setLayout(column(Label(shell.entries["settings"].title, "title"), (cards, 1)))
 
@@ -68,7 +73,18 @@ class SettingsPage(Page):
             )
 
     def _keep_laboratory(self) -> None:
-        self.shell.memory.set_laboratory(laboratory.Laboratory(**self.laboratory.values()))
+        details = laboratory.Laboratory(**self.laboratory.values())
+        self.shell.memory.set_laboratory(details)
+        self.laboratory.show_mistakes(details.mistakes())
+
+    def _choose_logo(self) -> None:
+        def chosen(path: Path) -> None:
+            self.laboratory.set("logo", str(path))
+            self._keep_laboratory()
+
+        self.shell.choose_file(
+            [dialogs.FileKind(msg("Pictures"), (".png", ".jpg", ".jpeg"))], chosen
+        )
 
     def _choose_folder(self) -> None:
         def chosen(folder: Path) -> None:

@@ -35,7 +35,7 @@ class CalibratePage(RunPage):
         self.problem, self.heat_source = ProblemStrip(shell, session), Banner()
         self.news = Banner()
         self.bench, self.events = CalibrationBench(shell), EventsView()
-        self.certificate = certificates.RunCertificateTab()
+        self.certificate = certificates.RunCertificateTab(shell)
         self.files = Button(
             certificates.CALIBRATION_FILES,
             lambda: certificates.save_calibration_files(shell, self.processed),

@@ -12,13 +12,15 @@ from processing.thermometry.rules import RULE_AND_FIT
 from ui.desktop.pages import calibration_fields as shared
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.sections import PlanForm, PlanTab
-from ui.desktop.widgets.basic import Label
+from ui.desktop.widgets.basic import Banner, Label
 from ui.desktop.widgets.editors import Picks, pairs
 from ui.desktop.widgets.form import Field, FieldGroup, Form, choice, like, number, numbers
 from ui.desktop.widgets.layout import column, scrolled
 from ui.desktop.widgets.option_fields import field_of
 
-_MISSING = msg("What is left empty is shown on the certificate as missing.")
+_LATER = msg(
+    "These can also be typed after the run. A certificate that lacks one it needs is a draft."
+)
 
 
 def _demand(key: str, label: Text, unset: Text = None) -> Field:
@@ -125,7 +127,8 @@ class CalibrationTab(PlanTab):
 
 
 class CertificateTab(PlanTab):
-    def __init__(self, note: Text = _MISSING) -> None:
+    def __init__(self, note: Text = _LATER) -> None:
+        self.lacking = Banner()
         job = PlanForm([FieldGroup(msg("For all the sensors"), shared.OF_THE_JOB)])
         own = PlanForm([FieldGroup(None, shared.OF_A_SENSOR)])
         own.changed.connect(self._drop_empty_tables)
@@ -133,7 +136,9 @@ class CertificateTab(PlanTab):
         self.own = own
         self.sensor = Form([FieldGroup(msg("For one sensor"), [choice("name", None)])], columns=4)
         self.sensor.edited.connect(self._show_sensor)
-        self.setLayout(column(scrolled(Label(note, "muted", wrap=True), self.sensor, own, job)))
+        self.setLayout(
+            column(scrolled(Label(note, "muted", wrap=True), self.lacking, self.sensor, own, job))
+        )
 
     @property
     def applies(self) -> bool:
