@@ -250,8 +250,9 @@ class DataTable:
             "Several columns hold numbers: {columns}. Choose one with {@column}.",
             columns=quoted(column.heading for column in self.data_columns),
         )
-        if not self.headed:
-            choose = msg("{choose} If they are all one series, add {@block}.", choose=choose)
+        if self.headed:
+            return self.question or choose
+        choose = msg("{choose} If they are all one series, add {@block}.", choose=choose)
         return self._with_question(choose)
 
     def _no_readings(self) -> Message:
