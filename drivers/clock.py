@@ -29,7 +29,8 @@ class Clock:
         """Wait for `seconds` of this clock's time, or until `stop` is set."""
         if seconds <= 0:
             return
+        wait = min(seconds / self.speed, threading.TIMEOUT_MAX / 2)
         if stop is None:
-            time.sleep(seconds / self.speed)
+            time.sleep(wait)
         else:
-            stop.wait(seconds / self.speed)
+            stop.wait(wait)

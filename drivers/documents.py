@@ -1,9 +1,11 @@
 """TOML files that people edit (profiles, plans, lessons), checked with errors that name the key."""
 
+import math
 import tomllib
 import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -13,9 +15,10 @@ from pydantic_core import ErrorDetails
 from processing.code_pages import encoding_of
 from processing.errors import InputError, choices_hint, reason_of, unknown_choice
 from processing.messages import Message, Text, msg
-from processing.numerals import parse_number
+from processing.numerals import parse_number, plain_numeral
 
 MAX_BYTES = 1_000_000
+_TINY, _HUGE = 1e-30, 1e30
 
 
 def _number(value: object) -> object:
@@ -121,6 +124,39 @@ def validate(model: type[SectionT], data: Mapping[str, Any], source: Text) -> Se
         problems = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
         mistakes = {".".join(map(str, found["loc"])): _explain(model, found) for found in problems}
         raise DocumentError(source, mistakes) from error
+
+
+@contextmanager
+def blaming_extremes(texts: Mapping[str, str]) -> Iterator[None]:
+    """Where arithmetic breaks down, names the number beyond all reason in these documents.
+
+    Such a number is not refused beforehand, since a stored plan may hold one that does no harm.
+    """
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, ValueError) as error:
+        extremes = [
+            (abs(math.log10(size)), source, key, size)
+            for source, text in texts.items()
+            for key, size in _sizes(parse_toml(text, source))
+            if size and not _TINY < size < _HUGE
+        ]
+        if not extremes:
+            raise
+        _, source, key, size = max(extremes)
+        small = msg("This number is too small to calculate with. Check its exponent.")
+        large = msg("This number is too large to calculate with. Check its exponent.")
+        raise DocumentError(source, {key: small if size < 1 else large}) from error
+
+
+def _sizes(value: object, *keys: object) -> Iterator[tuple[str, float]]:
+    if isinstance(value, dict | list):
+        for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _sizes(part, *keys, key)
+    elif numeral := plain_numeral(str(value)):
+        yield ".".join(map(str, keys)), abs(float(numeral))
 
 
 def _explain(model: type[Section], problem: ErrorDetails) -> Message:

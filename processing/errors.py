@@ -55,13 +55,17 @@ _SYSTEM_REASONS = {
     errno.EROFS: msg("access is denied"),
     errno.EEXIST: msg("it already exists"),
     errno.EISDIR: msg("it is a folder"),
+    errno.ENAMETOOLONG: msg("the name is too long"),
     errno.ENOSPC: msg("the disk is full"),
     errno.ECONNREFUSED: msg("the connection was refused"),
 }
+_BAD_NAME_ON_WINDOWS = (123, 206)
 
 
 def reason_of(error: Exception) -> Text:
     """Why the system refused: translatable for the usual causes, else in the system's words."""
+    if getattr(error, "winerror", None) in _BAD_NAME_ON_WINDOWS:
+        return msg("the name is too long, or has a character that is not allowed")
     if isinstance(error, OSError) and error.errno:
         return _SYSTEM_REASONS.get(error.errno) or error.strerror
     return str(error)
@@ -70,6 +74,15 @@ def reason_of(error: Exception) -> Text:
 def quoted(names: Iterable[str]) -> list[Message]:
     """For a list of names, which may have commas of their own."""
     return [msg_in("quoted", "“{field}”", field=name) for name in names]
+
+
+def about_file(error: BaseException) -> Message | None:
+    """For a refusal of the system that names a file, wherever it was met."""
+    if not (isinstance(error, OSError) and error.filename):
+        return None
+    return msg(
+        "{path} cannot be used: {reason}.", path=str(error.filename), reason=reason_of(error)
+    )
 
 
 def choices_hint(word: str, choices: Iterable[str]) -> Message:

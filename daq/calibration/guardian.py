@@ -1,7 +1,7 @@
 """A second process, which makes the heat source safe if the run's own process dies.
 
 It reads orders from a pipe. The system closes that pipe however the run dies, and frees its
-serial port and its locks with it. Its own side is in `rescue`.
+serial port and its locks with it. Its own side is `guardian_process`.
 """
 
 import hashlib
@@ -18,7 +18,7 @@ import filelock
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[1:]; "
-    "from daq.calibration.rescue import stand_guard; stand_guard()"
+    "from daq.calibration.guardian_process import stand_guard; stand_guard()"
 )
 _MOST_STARTS = 3
 # Seconds. The first outlasts a guardian's work, and the second the clearing up of a dead process.

@@ -1,48 +1,26 @@
-"""The guardian process. It loads nothing heavy until the run's process has died."""
+"""What the guardian does once the run's process has died."""
 
-import json
-import signal
-import sys
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import filelock
-
-from daq.calibration.guardian import sole_rescuer
+from daq.calibration.source import ControlledSource
+from daq.plan.setup import stored_setup
+from daq.storage.recording import Recording
+from daq.storage.records import Event
+from daq.storage.writer import RunWriter
+from drivers.clock import Clock
+from drivers.interface import Connection
+from processing.messages import msg
 
 # The port or the connection of a dead process may take a moment to come free.
 _PATIENCE = 10.0
 
 
-def stand_guard() -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
-    orders: dict[str, Any] = {}
-    for line in sys.stdin.buffer:
-        with suppress(ValueError):  # A line that the death cut short.
-            orders |= json.loads(line)
-        if "dismissed" in orders:
-            return
-    if orders:
-        with suppress(filelock.Timeout), sole_rescuer(orders["path"], orders["place"]):
-            _rescue(orders)
-
-
-def _rescue(orders: Mapping[str, Any]) -> None:
+def rescue(orders: Mapping[str, Any]) -> None:
     """The source comes first, and does not depend on the run file, which may be gone."""
-    from daq.calibration.source import ControlledSource
-    from daq.plan.setup import stored_setup
-    from daq.storage.recording import Recording
-    from daq.storage.records import Event
-    from daq.storage.writer import RunWriter
-    from drivers.clock import Clock
-    from drivers.interface import Connection
-    from processing.messages import msg
-
     setup = stored_setup(orders["documents"], orders["path"])
     source = ControlledSource(setup, orders["name"], Connection(**orders["connection"]), Clock())
     source.left_at = orders["left_at"]

@@ -78,7 +78,8 @@ def parse_plan(text: str, source: str = PLAN, folder: Path | None = None) -> Set
             return load_profile(given, folder).text
         return documents.read_text((folder or Path()) / given.strip())
 
-    return _Resolver(text, source, fetch).setup()
+    with documents.blaming_extremes({source: text}):
+        return _Resolver(text, source, fetch).setup()
 
 
 def stored_setup(stored: Mapping[str, str], source: str) -> Setup:

@@ -20,7 +20,7 @@ from daq.storage.exclusions import store_exclusion
 from daq.storage.recording import Recording
 from daq.storage.records import Event
 from daq.storage.writer import RunWriter, StorageError
-from drivers.documents import validate
+from drivers.documents import blaming_extremes, validate
 from drivers.interface import InstrumentError
 from drivers.simulated import Behaviour
 from processing.errors import (
@@ -74,7 +74,7 @@ class Session:
     def work(self) -> None:
         ending: Ending = "failed"
         try:
-            with ExitStack() as cleanup:
+            with blaming_extremes(self.recording.setup.documents), ExitStack() as cleanup:
                 cleanup.callback(self._close_file)
                 ending = "finished" if self._was_finished() else self._measure(cleanup)
         except Exception as error:

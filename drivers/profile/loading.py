@@ -81,7 +81,8 @@ def parse_profile(text: str, source: str) -> Profile:
         data = {"registers": registers, **data}
     name = Path(source).stem if source.lower().endswith(".toml") else source
     profile = Profile(name, text, documents.validate(ProfileFile, data, source))
-    mistakes = dict([*_missing_keys(profile), *_function_mistakes(profile)])
+    with documents.blaming_extremes({source: text}):
+        mistakes = dict([*_missing_keys(profile), *_function_mistakes(profile)])
     if mistakes:
         raise documents.DocumentError(source, mistakes)
     return profile

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -37,7 +38,7 @@ def test_every_command_has_help_in_both_languages(cli, name):
         (["run", "emf", "--confidence", "95"], "write 0.95"),
         (["run", "emf", "--report", "a.txt"], ".pdf"),
         (["run", "emf", "extra"], "not understood"),
-        (["examples", "--lang", "xx"], "en, ru"),
+        (["examples", "--lang", "xx"], "“en”, “ru”"),
     ],
 )
 def test_a_bad_command_line_is_explained_with_status_2(cli, arguments, said):
@@ -90,3 +91,63 @@ def test_the_working_shows_how_a_data_sheet_gives_its_limit(cli, table):
 def test_the_systems_reason_is_translated_too(cli, tmp_path):
     outcome = cli("examples", "emf", "--out", tmp_path / "none" / "a.toml", "--lang", "ru")
     assert "нет такого файла или папки" in outcome.err
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    ("redirection", "status", "cause"),
+    [
+        (">/dev/full", 1, "standard output cannot be written: the disk is full"),
+        (">&-", 1, "standard output cannot be written: it is closed"),
+        ("", 0, "Report saved"),
+        ("2>&1", 0, ""),
+    ],
+)
+def test_a_lost_output_is_named_and_costs_no_report(table, tmp_path, redirection, status, cause):
+    unread, pipe = os.pipe()
+    os.close(unread)
+    report = tmp_path / "r.html"
+    command = [sys.executable, "-m", "ui", "direct", table, "--report", report, "--lang", "en"]
+    shell = ["sh", "-c", f'"$@" {redirection}', "sh", *command]
+    done = subprocess.run(shell, stdout=pipe, stderr=subprocess.PIPE, text=True, check=False)
+    os.close(pipe)
+    assert (done.returncode, cause in done.stderr, report.exists()) == (status, True, True)
+    assert "Exception" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "run emf --simulate --out {}.run",
+        "run {}",
+        "show {}",
+        "resume {}",
+        "direct {}.csv",
+        "run emf --simulate --report {}/r.html",
+        "examples emf --out {}.toml",
+    ],
+)
+def test_an_over_long_name_is_called_that(cli, tmp_path, words):
+    outcome = cli(*(word.format(tmp_path / ("x" * 300)) for word in words.split()))
+    assert (outcome.status, "the name is too long" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "named"),
+    [
+        ("range", "1e-320", "ranges.0.range: This number is too small"),
+        ("range", '"1,0e-320"', "ranges.0.range: This number is too small"),
+        ("counts", "1e-320", "counts_per_range: This number is too small"),
+        ("interval", "1e-320", "acquisition.interval: This number is too small"),
+    ],
+)
+def test_a_number_beyond_all_reason_is_named(cli, tmp_path, key, value, named):
+    numbers = {"range": 10, "counts": 1e6, "interval": 0, key: value}
+    profile = """title = "m"\nidentity = "m"\ncounts_per_range = {counts}
+        [[functions.dc-voltage.ranges]]\nrange = {range}\ncounts = 2"""
+    plan = """instruments.d.model = "m.toml"\nchannels.U.instrument = "d"
+        [acquisition]\ncount = 3\nduration = 1e300\ninterval = {interval}"""
+    for name, text in (("m.toml", profile), ("p.toml", plan)):
+        (tmp_path / name).write_text(text.format(**numbers), encoding="utf-8")
+    outcome = cli("run", tmp_path / "p.toml", "--simulate", "--out", tmp_path / "a.run")
+    assert (outcome.status, named in outcome.err) == (2, True)

@@ -1,17 +1,16 @@
 """The `metrobench` command: finds the subcommand, and turns failures into messages and statuses."""
 
 import importlib
-import io
-import os
 import sys
 from collections.abc import Sequence
 
 import click
 
-from processing.errors import InputError, MetrobenchError, choices_hint
+from processing.errors import InputError, MetrobenchError, about_file, choices_hint
 from processing.messages import Message, msg
 from ui import locales
 from ui.cli.command import Command, explain_usage, option
+from ui.cli.streams import guarded_streams
 
 # Each command is imported only when called: start-up time is most of a short job.
 COMMANDS = {
@@ -76,24 +75,24 @@ def _metrobench(context: click.Context, version: bool) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line. Returns 0 for a result, 1 for a failed run, 2 for bad input."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    _write_utf8()
+    status = 0
     try:
-        locales.choose(_language_asked(arguments))
-        status = _metrobench.main(
-            arguments, "metrobench", standalone_mode=False, windows_expand_args=False
-        )
+        with guarded_streams():
+            locales.choose(_language_asked(arguments))
+            status = _metrobench.main(
+                arguments, "metrobench", standalone_mode=False, windows_expand_args=False
+            )
     except click.UsageError as error:
         return _fail(explain_usage(error), 2)
     except (click.Abort, KeyboardInterrupt):
         return _fail(msg("Interrupted."), 130)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
         if "--debug" in arguments:
             raise
         if isinstance(error, MetrobenchError):
             return _fail(error.message, 2 if isinstance(error, InputError) else 1)
+        if refusal := about_file(error):
+            return _fail(refusal, 2)
         unexpected = msg(
             "An unexpected error occurred: {error}. Add --debug to see where, and report it.",
             error=f"{type(error).__name__}: {error}",
@@ -112,13 +111,7 @@ def _language_asked(arguments: Sequence[str]) -> str | None:
     return None
 
 
-def _write_utf8() -> None:
-    """Redirected output would get the system's code page, which may lack ±, Δ or Cyrillic."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-
-
 def _fail(message: Message, status: int) -> int:
-    click.echo(locales.tr(msg("Error: {message}", message=message)), err=True)
+    with guarded_streams():
+        click.echo(locales.tr(msg("Error: {message}", message=message)), err=True)
     return status

@@ -3,6 +3,7 @@
 import functools
 import json
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,6 +17,7 @@ from processing.option_types import SWITCH, OptionType
 from processing.options import build, option, options_of
 from processing.results import Analysis
 from ui.cli.command import flag_of, with_options
+from ui.cli.streams import OutputLost
 from ui.cli.terminal import analysis_text
 from ui.json_view import analysis_json
 from ui.locales import current, tr
@@ -52,9 +54,11 @@ class Output:
         """Print first: a report that cannot be written must not cost the user the result."""
         if self.as_json:
             document = analysis_json(analysis, provenance, current(), steps=self.steps)
-            click.echo(json.dumps(document, ensure_ascii=False, allow_nan=False, indent=2))
+            text = json.dumps(document, ensure_ascii=False, allow_nan=False, indent=2)
         else:
-            click.echo(analysis_text(analysis, provenance, current(), steps=self.steps))
+            text = analysis_text(analysis, provenance, current(), steps=self.steps)
+        with suppress(OutputLost):  # It is told once the files are written.
+            click.echo(text)
         if self.report:
             from ui.report import write_report
 

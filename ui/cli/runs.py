@@ -25,7 +25,7 @@ from processing.steps import Table
 from ui.cli.command import Parsed, command, option, with_options
 from ui.cli.output import Callback, Output, Typed, result_options, say
 from ui.cli.terminal import table_lines
-from ui.cli.watch import tell, watch
+from ui.cli.watch import watch
 from ui.locales import current, tr
 
 _PATH = Parsed("file", Path)
@@ -83,7 +83,7 @@ def _see_through(started: Run, output: Output) -> None:
     watch(started)
     path, stored = str(started.path), bool(started.recording.sessions)
     if stored:
-        tell(msg("The readings are in {path}", path=path))
+        say(msg("The readings are in {path}", path=path))
     if started.phase == "finished":
         output.deliver(*started.result())
         if started.recording.setup.plan.calibration:
@@ -92,39 +92,39 @@ def _see_through(started: Run, output: Output) -> None:
                 "certificates.pdf --save FOLDER",
                 path=_quoted(path),
             )
-            tell(hint)
+            say(hint)
             _remind_of_manual_source(started)
         return
     delivered = stored and _deliver_so_far(started, output)
     if stored:
-        tell(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
+        say(msg("To go on with this run: metrobench resume {path}", path=_quoted(path)))
         _remind_of_manual_source(started)
     if started.hazard and getattr(started.failure, "message", None) != started.hazard:
-        tell(started.hazard)
+        say(started.hazard)
     if started.failure:
         raise started.failure
     if not delivered:
         raise MetrobenchError(msg("Stopped by the operator before there was a result."))
-    tell(msg("Stopped by the operator."))
+    say(msg("Stopped by the operator."))
 
 
 def _deliver_so_far(started: Run, output: Output) -> bool:
     try:
         processed = conclude(started.recording.snapshot())
     except InputError as error:
-        tell(error.message)
+        say(error.message)
         return False
     try:
         output.deliver(*processed)
     except (InputError, OSError) as error:
         # What became of the run and its heat source must still be told.
-        tell(error.message if isinstance(error, InputError) else str(error))
+        say(error.message if isinstance(error, InputError) else str(error))
     return True
 
 
 def _remind_of_manual_source(started: Run) -> None:
     if started.calibration and started.bench and not started.bench.source:
-        tell(msg("This run does not control the heat source. Switch it off by hand."))
+        say(msg("This run does not control the heat source. Switch it off by hand."))
 
 
 def _quoted(path: str) -> str:

@@ -1,12 +1,9 @@
 """Follows a run in the terminal: progress, the settling result, questions and Ctrl-C."""
 
-import os
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import timedelta
-from pathlib import Path
 
 import click
 from rich.console import Console, Group, RenderableType
@@ -21,7 +18,7 @@ from daq.run.progress import Progress, progress
 from daq.run.run import Run
 from daq.storage.records import CALIBRATION_KINDS
 from processing.errors import InputError
-from processing.messages import Message, msg, unit_text
+from processing.messages import msg, unit_text
 from processing.numerals import parse_number
 from ui.cli.output import say
 from ui.cli.terminal import printable
@@ -40,21 +37,6 @@ _TOLD = (
     "finished",
     *CALIBRATION_KINDS,
 )
-
-
-@contextmanager
-def _if_heard() -> Iterator[None]:
-    """A closed pipe, or a log on a full disk, must not end the run that it tells of."""
-    try:
-        yield
-    except OSError:
-        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), sys.stderr.fileno())
-
-
-def tell(text: Message | str) -> None:
-    with _if_heard():
-        say(text)
 
 
 class _Watcher:
@@ -102,7 +84,7 @@ class _Watcher:
         if self._console.is_terminal:
             self._console.print(Text(line), soft_wrap=True)
         else:
-            tell(line)
+            say(line)
 
     def _progress(self) -> Progress:
         if stage := self.run.calibration:
@@ -139,12 +121,12 @@ class _Watcher:
         now = time.monotonic()
         if self._results() and now - self._last_line > min(0.5 + (now - self._began) / 20, 60):
             self._last_line = now
-            tell("  ".join([tr(self._progress().message), *self._results()]))
+            say("  ".join([tr(self._progress().message), *self._results()]))
 
     def _ask(self, question: OperatorQuestion) -> None:
         self._prompted = True
         for result in self._results():
-            tell(f"  {result}")
+            say(f"  {result}")
         if question.channel is None:
             prompt = msg("{instruction} Press Enter when ready: ", instruction=question.prompt)
         elif question.unit:
@@ -158,7 +140,7 @@ class _Watcher:
                 self.run.answer(question, parse_number(typed) if question.channel else 0.0)
                 return
             except InputError as error:
-                tell(error.message)
+                say(error.message)
         self.run.stop()
         self.run.wait()
 
@@ -168,13 +150,12 @@ class _Watcher:
         with suppress(KeyboardInterrupt):
             try:
                 self.at_prompt = True
-                with _if_heard():
-                    click.echo(prompt, nl=False, err=True)
+                click.echo(prompt, nl=False, err=True)
                 line = sys.stdin.readline() if sys.stdin else ""
             finally:
                 self.at_prompt = False
         if not line or not sys.stdin.isatty():
-            tell("")
+            say("")
         return line.strip() if line else None
 
 

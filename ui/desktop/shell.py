@@ -12,7 +12,7 @@ from daq.plan.setup import Setup
 from daq.results.provenance import Processed
 from daq.storage.run_list import RunSummary
 from daq.tables.runs import export_run
-from processing.errors import InputError, MetrobenchError
+from processing.errors import InputError, MetrobenchError, about_file
 from processing.messages import Message, Text, msg
 from ui.desktop import dialogs
 from ui.desktop.dialogs import FileKind
@@ -230,7 +230,7 @@ class Shell(QObject):
 def explain(error: BaseException) -> Message:
     if isinstance(error, MetrobenchError):
         return error.message
-    return msg(
+    return about_file(error) or msg(
         "An unexpected error occurred: {error}. Stored readings are safe.",
         error=f"{type(error).__name__}: {error}",
     )
