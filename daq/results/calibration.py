@@ -187,6 +187,7 @@ class _FinishedPoint:
             reference_cold_junction=reference_junction,
             reference_junction_meter=reference_junction_meter,
             resolution=self._resolution(sensor),
+            source_field=self._source_field(),
             set_point=self._set_point,
             paired=True,
             label=celsius(self._set_point),
@@ -208,6 +209,17 @@ class _FinishedPoint:
         if not thermometer.correction:
             return series
         return correct(series, thermometer.correction, excluded_indices(series))
+
+    def _source_field(self) -> dict[str, Component]:
+        setup = self._snapshot.setup
+        if (name := self._roles.section.heat_source) is None:
+            return {}
+        profile = setup.profiles[name]
+        confirmed = profile.file.field.confirmed or setup.plan.instruments[name].accuracy_confirmed
+        return {
+            key: Component(profile.title, limit, confirmed=confirmed)
+            for key, limit in profile.field_limits(self._set_point).items()
+        }
 
     def _resolution(self, sensor: Thermometer) -> float | None:
         """From all its readings: those of one point may happen to be round numbers."""

@@ -1,7 +1,7 @@
 """One point of a calibration by comparison: the deviation, its budget and the verdict."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -55,6 +55,8 @@ class PointReadings:
     """Readings of the same place were taken together, so the source's wander cancels."""
     label: Text = None
     """Where the readings came from, for an error message."""
+    source_field: Mapping[str, Component] = field(default_factory=dict)
+    """The source's `stability` and `uniformity` by its data sheet, for want of stated ones."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -240,6 +242,7 @@ def _budget(
         *_scatter_terms(point, reference, tested),
         *_circuit_terms("reference", reference, point, given, t),
         *_reference_terms(reference, comparison, t),
+        *_source_terms(point, reference, comparison, t),
         *_circuit_terms("sensor", tested, point, given, t),
         *_sensor_terms(point, tested, given, t),
     ]
@@ -307,7 +310,7 @@ def _circuit_terms(
 
 
 def _reference_terms(reference: _Channel, comparison: Comparison, t: float) -> Iterator[Term]:
-    given, temperatures = comparison.influences, reference.temperatures
+    given = comparison.influences
     expanded, confirmed = given.at("reference_uncertainty", t), True
     if certified := comparison.certified(t):
         certificate = reference.sensor.certificate if reference.sensor else None
@@ -317,16 +320,25 @@ def _reference_terms(reference: _Channel, comparison: Comparison, t: float) -> I
         yield Term(
             source, SOURCES[source], "reference", expanded, law="normal", confirmed=confirmed
         )
-    stability = given.at("stability", t)
-    if comparison.rules.stability_from_readings and len(temperatures) > 1:
-        stability = max(stability or 0, float(np.ptp(temperatures)) / 2)
-    for source, limit in (
-        ("reference_drift", given.at("reference_drift", t)),
-        ("stability", stability),
-        ("uniformity", given.at("uniformity", t)),
-    ):
+    if (drift := given.at("reference_drift", t)) is not None:
+        yield Term("reference_drift", SOURCES["reference_drift"], "reference", drift)
+
+
+def _source_terms(
+    point: PointReadings, reference: _Channel, comparison: Comparison, t: float
+) -> Iterator[Term]:
+    for source in ("stability", "uniformity"):
+        name, limit, confirmed = SOURCES[source], comparison.influences.at(source, t), True
+        if limit is None and (own := point.source_field.get(source)):
+            name = msg("{source}: {problem}", source=name, problem=own.name)
+            limit, confirmed = own.constant, own.confirmed
+        watched = source == "stability" and comparison.rules.stability_from_readings
+        if watched and len(reference.temperatures) > 1:
+            seen = float(np.ptp(reference.temperatures)) / 2
+            if seen >= (limit or 0):
+                name, limit, confirmed = SOURCES[source], seen, True
         if limit is not None:
-            yield Term(source, SOURCES[source], "reference", limit)
+            yield Term(source, name, "reference", limit, confirmed=confirmed)
 
 
 def _sensor_terms(
