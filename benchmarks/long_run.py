@@ -41,7 +41,7 @@ def live_update(readings: int) -> float:
     recording = Recording(Path("none.run"), Header(datetime.now(UTC), "", True, 0, {}), setup)
     grow(recording, readings)
     live = LiveResult(recording)
-    while not live.standing.results:
+    while not live.estimate.results:
         live.update()
     began = time.process_time()
     for _ in range(UPDATES):

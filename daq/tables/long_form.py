@@ -65,7 +65,7 @@ def _channel(
         warnings=() if ok.all() else (note,),
     )
     unit = stated_unit(rows.row(int(ok.argmax())).cell(_UNIT))
-    return Column(name, unit, position, ColumnKind.DATA, content)
+    return Column(name, unit, position, ColumnKind.DATA, content, timed=True)
 
 
 def _sweeps(valid: Grid, names: Sequence[str], in_order: RowNumbers) -> RowNumbers:

@@ -74,6 +74,8 @@ class Column:
     doubt: Message | None = field(default=None, repr=False, compare=False)
     aliases: tuple[str, ...] = field(default=(), repr=False, compare=False)
     footprint: Footprint | None = field(default=None, repr=False, compare=False)
+    timed: bool = False
+    """Its readings have times that are not a column of the table."""
 
     @property
     def heading(self) -> str:
@@ -241,7 +243,7 @@ class DataTable:
                     reasons=selected.warnings[:1],
                 )
             )
-        if any(other.kind is ColumnKind.TIME for other in self.columns):
+        if column.timed or any(other.kind is ColumnKind.TIME for other in self.columns):
             return selected._replace(series=replace(selected.series, timed=True))
         return selected
 

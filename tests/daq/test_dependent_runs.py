@@ -11,6 +11,7 @@ from daq.results.process import show_run
 from daq.run.live import LiveResult
 from daq.storage.recording import Recording
 from daq.storage.records import RECORD
+from daq.tables.runs import export_run
 from processing.errors import InputError
 from tests.daq.benches import EXACT, counter, start, voltmeter, voltmeter_plan
 
@@ -54,11 +55,14 @@ def test_the_live_result_and_its_history_keep_the_wider_bound(path):
     assert (result.n, result.bound) == (analysis["U"].n + 1, analysis["U"].bound)
 
 
-def test_a_run_in_ranked_order_is_a_drift(path):
+def test_a_run_in_ranked_order_is_a_drift_and_so_is_its_export(path, cli):
     with voltmeter(counter(step=0.01), **EXACT) as meter:
         run = start(voltmeter_plan(meter.address, acquisition={"count": 30}), path)
         result = run.result().analysis["U"]
     assert result.bound > 5 * result.handbook_bound
+    export_run(path, path.with_suffix(".csv"))
+    [exported] = cli("direct", path.with_suffix(".csv"), "--json").json["results"]
+    assert exported["random_bound"] == pytest.approx(result.random_bound)
 
 
 @pytest.mark.parametrize(("heading", "exempt"), [("No.", True), ("time (s)", False)])
