@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAX_DIGITS = 15
@@ -59,8 +59,15 @@ class Message:
         return ENGLISH.text(self)
 
 
+@runtime_checkable
+class Recorded(Protocol):
+    """A result, which words its own record."""
+
+    def record(self, language: "Language") -> str: ...
+
+
 # A str is the user's own text and is never translated; a sequence is shown as a list.
-Text: TypeAlias = "Message | Quantity | str | int | float | Sequence[Text] | None"
+Text: TypeAlias = "Message | Quantity | Recorded | str | int | float | Sequence[Text] | None"
 
 
 def msg(template: str, /, **values: Text) -> Message:
@@ -167,7 +174,11 @@ class Language:
                 parts = [self.text(part) for part in item]
                 numeric = any(isinstance(part, float | Quantity) for part in item)
                 return ("; " if numeric and self.decimal_separator == "," else ", ").join(parts)
-        return self.text(Quantity(float(item), digits=6))
+            case float():
+                return self.text(Quantity(item, digits=6))
+            case Recorded():
+                return item.record(self)
+        return self.text(float(item))
 
     def _slot(self, name: str, values: Mapping[str, Text]) -> str:
         if name in values:

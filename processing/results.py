@@ -8,6 +8,7 @@ from html import escape
 from typing import Self
 
 from processing.charts import Chart
+from processing.conformity import Conformity, Requirement
 from processing.messages import ENGLISH, Language, Message, Quantity, Text, msg
 from processing.record import DEFAULT_ROUNDING, Rounding, record
 from processing.steps import Check, Step, Table
@@ -75,6 +76,17 @@ class Result:
     """What the printed formulas give, where `bound` allows for something that they do not."""
     lacks_instrument_error: bool = False
     """An instrument behind it has no known limit of error."""
+    requirement: Requirement | None = None
+
+    @property
+    def conformity(self) -> Conformity | None:
+        """A bound that lacks the instrument's error can neither guard nor give a probability."""
+        if self.requirement is None:
+            return None
+        if self.lacks_instrument_error or not (gum := self.gum):
+            return self.requirement.assess(self.value, None, None, 1)
+        bound = gum.expanded if self.rounding.gum else self.bound
+        return self.requirement.assess(self.value, bound, gum.u, gum.dof)
 
     def record(self, language: Language = ENGLISH) -> str:
         """`(x ± Δ) unit, P = …`, and what the bound leaves out."""

@@ -59,6 +59,7 @@ def _result(result: Result, language: Language) -> dict[str, object]:
         confidence=result.confidence,
         text=result.record(language),
         lacks_instrument_error=result.lacks_instrument_error or None,
+        conformity=(conformity := result.conformity) and conformity._asdict(),
         n=result.n,
         std=result.std,
         std_error=result.std_error,
@@ -107,6 +108,8 @@ def _strict(item: object, language: Language) -> object:
     match item:
         case Message():
             return language.text(item)
+        case Result():
+            return _strict(_result(item, language), language)
         case Quantity():
             return _strict(item.value, language)
         case np.generic() | np.ndarray():

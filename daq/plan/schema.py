@@ -232,7 +232,17 @@ class Plan(Section):
         if self.calibration and (settings.part.rows or settings.settled):
             problem = msg("A calibration waits for stability itself, and uses all its points.")
             raise InputError(problem, "conflict", "settled" if settings.settled else "rows")
+        if self.calibration and settings.acceptance.tolerances:
+            problem = msg("A calibration takes its tolerances from its sensors' channels.")
+            raise InputError(problem, "conflict", "tolerance")
+        if not self.experiment:
+            settings.acceptance.by_name([*self.channels, *self.derived], self.main_results)
         return settings
+
+    @property
+    def main_results(self) -> list[str]:
+        """What the plan is after: its derived quantities, else its channels."""
+        return [] if self.experiment else list(self.derived or self.channels)
 
     @pydantic.model_validator(mode="after")
     def _one_experiment(self) -> Self:

@@ -19,6 +19,7 @@ from daq.results.part import taken
 from daq.results.provenance import InstrumentUsed, Processed, Provenance
 from daq.results.quantities import quantities
 from daq.results.unknown_limits import marked
+from daq.storage.labels import label_in
 from daq.storage.recording import Recording, Snapshot
 from daq.storage.records import CALIBRATION_KINDS
 from drivers.protocols.unconfirmed import commands_caveat
@@ -30,6 +31,7 @@ from processing.results import Analysis, Result
 from processing.series import Series
 from processing.thermometry.analysis import CalibrationAnalysis
 from processing.thermometry.thermometer import overdue
+from processing.tolerance_options import Acceptance
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
                        "warning", "stopped", "failed", *CALIBRATION_KINDS)  # fmt: skip
@@ -38,7 +40,7 @@ _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "
 def process(snapshot: Snapshot) -> Processed:
     """The result so far. It has no `results` where the readings give none; warnings say why."""
     snapshot, not_taken = taken(snapshot)
-    plan, settings = snapshot.setup.plan, snapshot.settings
+    plan, settings = snapshot.setup.plan, replace(snapshot.settings, acceptance=Acceptance())
     experiment = plan.experiment
     found = {} if plan.calibration else measurands(snapshot)
     analysis: Analysis
@@ -49,6 +51,10 @@ def process(snapshot: Snapshot) -> Processed:
     else:
         analysis = quantities(plan, found, settings)
     analysis = marked(analysis, snapshot, found)
+    try:
+        analysis = snapshot.settings.acceptance.judged(analysis, plan.main_results or None)
+    except InputError as error:  # A tolerance that does not fit must not cost the result.
+        analysis = analysis.with_warnings(msg("No verdict. {problem}", problem=error.message))
     advice = advice_on(snapshot, analysis.results)
     analysis = replace(
         analysis,
@@ -149,7 +155,8 @@ def advice_on(snapshot: Snapshot, results: tuple[Result, ...]) -> Advice | None:
 
 def run_details(snapshot: Snapshot) -> dict[str, object]:
     seed = {"seed": snapshot.header.seed} if snapshot.header.simulated else {}
-    return {"run": str(snapshot.path), **seed}
+    sample = {"sample": label} if (label := label_in(snapshot.notes)) else {}
+    return {"run": str(snapshot.path), **seed, **sample}
 
 
 def run_warnings(snapshot: Snapshot) -> Iterator[Message]:
@@ -214,6 +221,7 @@ def provenance_of(snapshot: Snapshot, read: Iterable[Series]) -> Provenance:
             if event.kind in _TOLD_IN_A_PROTOCOL
         ),
         simulated=snapshot.simulated,
+        sample=label_in(snapshot.notes),
         certificate=details_of(snapshot),
     )
 

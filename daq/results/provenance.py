@@ -51,6 +51,8 @@ class Provenance:
     certificate: "CertificateDetails | None" = None
     checksums: tuple[Message, ...] = ()
     """Of the run, or of each of several."""
+    sample: str = ""
+    """The label of what was measured."""
 
 
 class Processed(NamedTuple):

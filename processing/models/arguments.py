@@ -20,7 +20,7 @@ from processing.models.correlated import Correlations, JointError, parse_correla
 from processing.models.inputs import Input
 from processing.montecarlo import Distribution
 from processing.option_types import SWITCH, OptionType, once_each
-from processing.options import Option, option
+from processing.options import Option, included, option
 from processing.repeated.criteria import Criterion
 from processing.repeated.dependence import may_be_sorted
 from processing.repeated.direct import direct
@@ -29,6 +29,7 @@ from processing.repeated.sample import Sample, estimates_step
 from processing.results import Rejection
 from processing.series import Series, row_numbers
 from processing.steps import Check, Equation, Step, symbol_for
+from processing.tolerance_options import Acceptance
 
 # What a direct measurement does after its estimates is done once, for the result.
 _STEPS_OF_THE_BOUND = ("random_bound", "systematic_bound", "total_bound", "gum")
@@ -63,6 +64,7 @@ class IndirectOptions(ModelOptions):
     )
     outliers: Criterion = OUTLIERS.row(DirectOptions.outliers)
     independent: bool = INDEPENDENT.row(False)
+    acceptance: Acceptance = included(Acceptance)
     reduction: bool = option(
         False,
         SWITCH,

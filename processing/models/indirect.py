@@ -95,7 +95,7 @@ def indirect(
         _state(found, simulated.get(found.propagation), batches, model.units, findings)
         for found in allowances
     ]
-    return _assemble(outcomes, batches, pairs, model.units, findings)
+    return options.acceptance.judged(_assemble(outcomes, batches, pairs, model.units, findings))
 
 
 def _by_name(quantities: Iterable[Series | Input]) -> dict[str, Series | Input]:

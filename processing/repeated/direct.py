@@ -90,6 +90,7 @@ def direct(
         details={"method": options.method},
         draw=lambda: tuple(charts),
     )
+    analysis = options.acceptance.judged(analysis)
     return with_monte_carlo(analysis, options.monte_carlo) if options.monte_carlo else analysis
 
 

@@ -15,6 +15,7 @@ from processing.repeated.criteria import Criterion
 from processing.repeated.histogram import BIN_RULES, MOST_BINS, BinRule
 from processing.repeated.normality import Test
 from processing.repeated.repeatability import Repeatability
+from processing.tolerance_options import Acceptance
 
 Method: TypeAlias = Literal[bounds.Method, "max-deviation"]
 _CRITERIA: dict[Criterion, Text] = {
@@ -169,6 +170,7 @@ class DirectOptions(ModelOptions):
         msg("Leave out the warm-up"),
         msg("Find the end of a warm-up, and use the readings after it. A run waits for that."),
     )
+    acceptance: Acceptance = included(Acceptance)
     fiducial_value: float | None = None
 
     def __post_init__(self) -> None:

@@ -1,14 +1,14 @@
 """The decision rule and the demands of a verification procedure, all of them settings."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, get_args
 
+from processing.conformity import Decision as Decision
 from processing.errors import InputError, require_choice
 from processing.messages import Message, Text, msg
 from processing.option_types import NUMBER, one_of
 from processing.options import AUTOMATIC, option
 
-Decision: TypeAlias = Literal["simple", "guarded"]
 DECISIONS: tuple[Decision, ...] = get_args(Decision)
 _ROUND_OFF = 1e-9
 

@@ -9,6 +9,7 @@ from daq.results.provenance import Provenance
 from processing.messages import Language, Message, Quantity, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
+from processing.verdicts import verdict_lines
 from ui import summaries
 from ui.equations import equation_text
 
@@ -32,6 +33,11 @@ def analysis_text(
         _titled(msg("Warnings"), map(language.text, analysis.warnings), language),
         map(language.text, summaries.handbook_figures(() if with_budget else analysis.results)),
         [f"{result.name} = {result.record(language)}" for result in analysis.results],
+        [
+            language.text(line)
+            for result in analysis.results
+            for line in verdict_lines(result, named=len(analysis.results) > 1) or ()
+        ],
         [language.text(summaries.SIMULATED)] if provenance.simulated else [],
     ]
     return printable("\n\n".join(filter(None, ("\n".join(block) for block in blocks))))
@@ -84,7 +90,7 @@ def _titled(title: Message, items: Iterable[str], language: Language) -> list[st
 
 
 def _heading(analysis: Analysis, provenance: Provenance, language: Language) -> Iterator[str]:
-    parts = (analysis.title, provenance.title, provenance.source)
+    parts = (analysis.title, provenance.title, provenance.sample, provenance.source)
     yield " · ".join(dict.fromkeys(language.text(part) for part in parts if part))
     for used in provenance.instruments:
         model = language.text(used.model)

@@ -10,6 +10,7 @@ from processing.charts import Chart
 from processing.messages import Language, Message, Text, msg, msg_in
 from processing.results import Result
 from processing.steps import Check, Step, Table
+from processing.verdicts import verdict_lines
 from ui import summaries
 from ui.laboratory import Laboratory
 from ui.report.document import Block, Bullets, Fields, Heading, Paragraph, Plots
@@ -155,6 +156,8 @@ def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Bl
         return
     for result in results:
         yield Paragraph(f"{result.name} = {result.record(language)}", "Result")
+        if verdict := verdict_lines(result):
+            yield Paragraph(verdict[1], lead=Message("{verdict}.", {"verdict": verdict[0]}))
         figures = _packed(map(language.text, summaries.figures(result)))
         if behind := lines(*figures, summaries.gum_line(result)):
             yield Paragraph(behind, "Small")
@@ -173,7 +176,12 @@ def _packed(figures: Iterable[str]) -> list[str]:
 
 def results_table(results: Sequence[Result], language: Language) -> Table:
     rows = tuple((result.name, result.record(language)) for result in results)
-    return Table(UNTITLED, (msg("Quantity"), msg("Result")), rows)
+    header = (msg("Quantity"), msg("Result"))
+    if not any(result.requirement for result in results):
+        return Table(UNTITLED, header, rows)
+    verdicts = (lines(*verdict_lines(result) or ()) for result in results)
+    judged = tuple((*row, verdict) for row, verdict in zip(rows, verdicts, strict=True))
+    return Table(UNTITLED, (*header, msg("Verdict")), judged)
 
 
 def origin(checksum: str | None, of_runs: Sequence[Text] = (), remark: Text = None) -> Paragraph:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from daq.results.provenance import Provenance
-from processing.messages import Language, Text, msg
+from processing.messages import Language, Text, msg, msg_in
 from processing.results import Analysis
 from ui.laboratory import Laboratory
 from ui.report import parts
@@ -59,6 +59,8 @@ def circumstances(
     if read and read != found and 0 < len(analysis.results) <= _MOST_NAMED:
         measured = msg("{results} — from readings of {series}", results=found, series=read)
     yield msg("What was measured"), parts.lines(provenance.title, measured)
+    if provenance.sample:
+        yield msg_in("measured", "Sample"), provenance.sample
     yield msg("Data file"), provenance.source
     yield msg("Time of measurement"), parts.period_text(provenance)
     yield msg("Operator"), provenance.operator

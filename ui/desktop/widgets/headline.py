@@ -7,8 +7,9 @@ from PyQt5.QtCore import QRect, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
-from processing.messages import Text
+from processing.messages import Message, Text
 from processing.results import Result
+from processing.verdicts import verdict_lines
 from ui.desktop.theme import colours
 from ui.locales import current, tr
 
@@ -21,6 +22,17 @@ _GUTTER = 28
 class Statement(NamedTuple):
     text: Text
     colour: Literal["text", "good", "bad"] = "text"
+
+
+def _verdict(result: Result, named: bool) -> Statement:
+    conformity, lines = result.conformity, verdict_lines(result, named=named)
+    assert conformity
+    assert lines
+    if conformity.passed is None:
+        return Statement(lines[0])
+    sign = "✓" if conformity.passed else "✕"
+    text = Message(sign + " {verdict}", {"verdict": lines[0]})
+    return Statement(text, "good" if conformity.passed else "bad")
 
 
 class Headline(QWidget):
@@ -36,7 +48,10 @@ class Headline(QWidget):
 
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
         stated = [Statement(f"{r.name} = {r.record(current())}") for r in results[:MOST_RESULTS]]
-        self.show_statements(stated, placeholder)
+        verdicts = [_verdict(r, len(results) > 1) for r in results if r.requirement]
+        # A failure must never be among the lines that find no room.
+        verdicts = sorted(verdicts, key=lambda line: line.colour != "bad")[: MOST_RESULTS // 2]
+        self.show_statements([*stated[: MOST_RESULTS - len(verdicts)], *verdicts], placeholder)
 
     def show_statements(self, statements: Sequence[Statement], placeholder: Text = None) -> None:
         lines = [tr(statement.text) for statement in statements]
