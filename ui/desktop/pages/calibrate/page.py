@@ -20,7 +20,8 @@ from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Banner, Button
 from ui.desktop.widgets.headline import Statement
 from ui.desktop.widgets.layout import column, holder, row
-from ui.desktop.widgets.run_controls import ProblemStrip, ProgressLine, QuestionBar, RunBar
+from ui.desktop.widgets.question_bar import QuestionBar
+from ui.desktop.widgets.run_controls import ProblemStrip, ProgressLine, RunBar
 from ui.locales import tr
 
 

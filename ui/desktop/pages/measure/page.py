@@ -17,8 +17,9 @@ from ui.desktop.shell import Shell
 from ui.desktop.widgets.analysis import AnalysisView
 from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.layout import STRETCH, card, column, holder, row
+from ui.desktop.widgets.question_bar import QuestionBar
 from ui.desktop.widgets.readings import ReadingsView
-from ui.desktop.widgets.run_controls import ProblemStrip, ProgressLine, QuestionBar, RunBar
+from ui.desktop.widgets.run_controls import ProblemStrip, ProgressLine, RunBar
 
 _SECONDS_BETWEEN_DETAILS = 1.0
 
