@@ -50,7 +50,7 @@ def process(snapshot: Snapshot) -> Processed:
         analysis = experiment_result(experiment, snapshot, found, settings)
     else:
         analysis = quantities(plan, found, settings)
-    analysis = marked(analysis, snapshot, found)
+    analysis = marked(analysis, snapshot)
     try:
         analysis = snapshot.settings.acceptance.judged(analysis, plan.main_results or None)
     except InputError as error:  # A tolerance that does not fit must not cost the result.

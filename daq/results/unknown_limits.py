@@ -1,19 +1,25 @@
 """Where an instrument has no limit of error, the record itself says so."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from daq.plan.checks import derived_formulas
-from daq.results.measurands import Measurand, level
+from daq.plan.thermometer import Thermometer
+from daq.results.measurands import level
 from daq.storage.recording import Snapshot
 from processing.models.formula import parse_definition
 from processing.results import Analysis
 
 
-def marked(analysis: Analysis, snapshot: Snapshot, found: Mapping[str, Measurand]) -> Analysis:
+def marked(analysis: Analysis, snapshot: Snapshot) -> Analysis:
     """Marks the results of such channels, and all that is worked out from them."""
     plan, read = snapshot.setup.plan, snapshot.readings
-    channels = [one.channel for one in found.values() if one.series]
+    # The accuracy that an indicator claims is what a calibration tests.
+    tested = plan.calibration.sensors if plan.calibration else ()
+    channels = [
+        channel
+        for name, channel in snapshot.setup.channels.items()
+        if len(read[name]) and not (name in tested and Thermometer(channel).indicator)
+    ]
     lacking = {
         c.name for c in channels if not c.has_limit(read[c.name].ranges, level(read[c.name]))
     }

@@ -13,7 +13,7 @@ _FIGURE_KEYS = {field.alias or name for name, field in Figure.model_fields.items
 def overlaid(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """Tables are merged key by key; anything else, lists included, is replaced whole."""
     # A limit of error is replaced whole too: terms of two data sheets make no third one.
-    dropped = _FIGURE_KEYS if own.keys() & (_FIGURE_KEYS - {"confirmed"}) else set()
+    dropped = {*_FIGURE_KEYS, "figures"} if own.keys() & (_FIGURE_KEYS - {"confirmed"}) else set()
     merged = {key: value for key, value in base.items() if key not in dropped}
     for key, value in own.items():
         both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)

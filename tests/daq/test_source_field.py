@@ -32,3 +32,9 @@ def test_the_plan_comes_before_the_profile(tmp_path, influences, stability, unif
     terms = {term.source: term.size for term in analysis.calibrations[0].points[0].budget.terms}
     assert (terms["stability"], terms.get("uniformity")) == pytest.approx((stability, uniformity))
     assert any("Fluke 9143. Check" in str(warning) for warning in analysis.warnings) == doubted
+
+
+@pytest.mark.parametrize("model", ["keysight-34465a", "generic-scpi"])
+def test_a_calibrations_record_says_if_a_meter_has_no_limit(tmp_path, model):
+    result = calibrated(tmp_path, {"instruments.dmm.model": model}).results[0]
+    assert result.text.endswith("(without instrument error)") == (model == "generic-scpi")

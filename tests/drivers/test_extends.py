@@ -79,3 +79,10 @@ def test_a_mistake_is_explained(folder, text, words):
     (folder / "lab" / "base.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=re.escape(words)):
         load_profile("lab/heir.toml", folder)
+
+
+def test_a_limit_of_ones_own_replaces_an_inherited_table_of_figures(tmp_path):
+    text = 'extends = "fluke-1502a"\nfunctions.temperature.constant = 0.05'
+    (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
+    (basic,) = load_profile("mine.toml", tmp_path).accuracy(ChannelSetup("temperature"), 0, 20)
+    assert (basic.limit(20), basic.confirmed) == (0.05, True)
