@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import pydantic
-
+from daq.plan.option_keys import section_of
 from drivers.documents import Section
 from processing.errors import require_choice
 from processing.models.arguments import INDEPENDENT
-from processing.options import Option, Options, build, carried, included, options_of
+from processing.options import Options, build, carried, included, options_of
 from processing.part import RowSelection
 from processing.repeated.options import DirectOptions
 
@@ -29,20 +28,7 @@ class RunSettings(DirectOptions):
         return carried(self, table, method=self.composition, **changes)
 
 
-def _key(option: Option) -> Any:
-    def checked(given: object) -> object:
-        option.type.read(given)
-        return given
-
-    return Annotated[Any, pydantic.PlainValidator(checked)], None
-
-
 if TYPE_CHECKING:
     ProcessingSection = Section
 else:
-    # It keeps the values as they were written, so that the flags can be laid over them.
-    ProcessingSection = pydantic.create_model(
-        "ProcessingSection",
-        __base__=Section,
-        **{key: _key(option) for key, option in options_of(RunSettings).items()},
-    )
+    ProcessingSection = section_of("ProcessingSection", options_of(RunSettings))

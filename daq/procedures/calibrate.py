@@ -26,7 +26,7 @@ from processing.series import Series
 from processing.thermometry import calibration
 from processing.thermometry.analysis import analyse
 from processing.thermometry.drift import PREVIOUS
-from processing.thermometry.fit_models import FitChoice
+from processing.thermometry.fit_models import NO_SUBRANGE, FitChoice
 from processing.thermometry.influences import Influences
 from processing.thermometry.points import Comparison
 from processing.thermometry.rules import RuleChoice
@@ -97,6 +97,8 @@ class Calibrate(Procedure):
             raise InputError(
                 msg("A name or a calibration file is for one sensor; give one {@column}.")
             )
+        if sensor and not sensor.unit and any(column.unit for column in reader.layout.signals):
+            raise InputError(NO_SUBRANGE, "missing", "subrange")  # ohms, where a ratio W would do
         fit = self.fit or (FitChoice() if self.save else None)
         calibrations = self._each_sensor(reader, sensor, comparison, fit)
         series = [*reader.series.values()]

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, TypeVar
 import numpy as np
 
 from processing.errors import InputError
-from processing.messages import Message, Quantity, msg
+from processing.messages import Message, Quantity, Text, msg
 from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.drift import Drift, check_same_type, drifts
@@ -63,6 +63,12 @@ class Calibration:
     """Its deviations are only the residuals of its fit."""
     as_found: "Calibration | None" = None
     """Before an adjustment, which makes this one the calibration as left."""
+
+    @property
+    def title(self) -> Text:
+        """Its name, or what it is if it has only the keyword of its type."""
+        unnamed = self.sensor.converts and self.name == self.sensor.name
+        return self.sensor.description if unnamed else self.name
 
     @cached_property
     def drifts(self) -> tuple[Drift, ...]:

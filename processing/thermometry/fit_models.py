@@ -37,6 +37,7 @@ _CURVES: dict[Form | Literal["auto"], Text] = {
     "steinhart-hart": msg("Steinhart–Hart"),
     "its-90": msg("ITS-90"),
 }
+NO_SUBRANGE = msg("Give the ITS-90 sub-range with {@subrange}: {choices}.", choices=[*SUBRANGES])
 _USUAL_DEGREE = 2
 _NEAR_WATER = 1.0  # °C: an ice point will do
 _OF_A_DEFINING_POINT = 1e6
@@ -81,8 +82,7 @@ class FitChoice:
     def __post_init__(self) -> None:
         require_choice(self.form, _CURVES)
         if self.form == "its-90" and self.subrange is None:
-            problem = msg("An ITS-90 fit needs its sub-range: {choices}.", choices=[*SUBRANGES])
-            raise InputError(problem, "missing", "subrange")
+            raise InputError(NO_SUBRANGE, "missing", "subrange")
         if self.subrange and (self.form not in ("auto", "its-90") or self.r0 or self.degree):
             raise InputError(msg("Only the curve “its-90” has sub-ranges."))
         if self.degree is not None and not (

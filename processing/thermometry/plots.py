@@ -24,7 +24,7 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
     ).T
 
     def chart(name: str, title: Message, y: Message, unit: str, *layers: Layer) -> Chart:
-        titled = msg("{title} ({subject})", title=title, subject=calibration.name)
+        titled = msg("{title} ({subject})", title=title, subject=calibration.title)
         return Chart(name, titled, msg("Temperature"), y, layers, CELSIUS, unit)
 
     errors = expanded if expanded.any() else None
@@ -38,7 +38,7 @@ def calibration_charts(calibration: Calibration) -> Iterator[Chart]:
     found = (calibration.as_found or calibration).points
     if calibration.as_found:
         before = np.array([(point.t, point.deviation) for point in found]).T
-        layers.append(Points(before[0], before[1], msg("As found"), "muted"))
+        layers.append(Points(before[0], before[1], msg("As found"), "model"))
     yield chart("deviations", msg("Deviations"), msg("Deviation"), CELSIUS, *layers)
     if moved := [*_drifts(calibration.drifts, np.array([point.t for point in found]))]:
         yield chart("drift", DRIFT, DRIFT, CELSIUS, *moved)

@@ -60,10 +60,10 @@ def explanations(one: Calibration) -> Iterator[Message]:
 
 def points_title(one: Calibration, *, found: bool = False) -> Message:
     if found:
-        return msg("{name} as found, before adjustment", name=one.name)
+        return msg("As found, before adjustment: {name}", name=one.title)
     if one.as_found:
-        return msg("{name} as left, after adjustment", name=one.name)
-    return msg("Calibration points of {name}", name=one.name)
+        return msg("As left, after adjustment: {name}", name=one.title)
+    return msg("Calibration points of {name}", name=one.title)
 
 
 def further_tables(one: Calibration) -> Iterator[Table]:
@@ -72,8 +72,8 @@ def further_tables(one: Calibration) -> Iterator[Table]:
     if one.drifts:
         yield _drift(one)
     if one.fit:
-        yield _coefficients(one.name, one.fit)
-        yield from _curve(one.name, one.fit)
+        yield _coefficients(one.title, one.fit)
+        yield from _curve(one.title, one.fit)
 
 
 def _two_digits(value: float) -> Quantity:
@@ -85,7 +85,7 @@ def _visits(one: Calibration) -> Table:
         (to_place(visits.t, CELSIUS, 2), len(visits.points), _two_digits(visits.difference))
         for visits in one.revisited
     )
-    title = msg("Hysteresis or instability of {name}", name=one.name)
+    title = msg("Hysteresis or instability of {name}", name=one.title)
     return Table(title, ("t", msg("Visits"), msg("Later Δt minus earlier")), rows)
 
 
@@ -105,7 +105,7 @@ def _drift(one: Calibration) -> Table:
         )
         for p, xs in zip(points, zip(*columns, strict=True), strict=True)
     )
-    return Table(msg("Drift of {name}", name=one.name), tuple(header), rows)
+    return Table(msg("Drift of {name}", name=one.title), tuple(header), rows)
 
 
 def coefficients(fit: SensorFit) -> list[tuple[str, Quantity]]:
@@ -126,7 +126,7 @@ def readout_form(fit: SensorFit) -> list[tuple[str, Quantity]]:
     )
 
 
-def _coefficients(name: str, fit: SensorFit) -> Table:
+def _coefficients(name: Text, fit: SensorFit) -> Table:
     header: tuple[Text, ...] = (msg("Coefficient"), msg("Value"))
     rows: list[tuple[Text, ...]] = [*coefficients(fit)]
     if readout := readout_form(fit):
@@ -136,7 +136,7 @@ def _coefficients(name: str, fit: SensorFit) -> Table:
     return Table(title, header, tuple(rows))
 
 
-def _curve(name: str, fit: SensorFit) -> Iterator[Table]:
+def _curve(name: Text, fit: SensorFit) -> Iterator[Table]:
     t = np.array([point.t for point in fit.points])
     columns: dict[Text, list[Quantity]] = {"t": [to_place(x, CELSIUS, 2) for x in t]}
     if fit.dof:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from processing import critical
 from processing.bounds import Stated, state_result
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Gum
@@ -39,6 +40,12 @@ def state_deviation(name: str, point: CalibrationPoint, calibration: Calibration
     )
     if budget.expanded is None:
         return stated
+    least = budget.floor * critical.normal(calibration.confidence) / critical.normal(0.95)
+    if (stated.result.bound or 0) < least:
+        remark = msg("Δ is raised to the accredited uncertainty, {bound}.", bound=celsius(least, 4))
+        last = Step("floor", remark, remarks=(remark,))
+        raised = replace(stated.result, bound=least)
+        stated = stated._replace(result=raised, steps=(*stated.steps, last))
     gum = Gum(budget.u, budget.dof, budget.k, budget.expanded)
     return stated._replace(
         result=replace(stated.result, n=point.n, gum=gum, budget=budget.contributions, details={})

@@ -3,11 +3,16 @@
 import pytest
 
 from benchmarks import calibration_coverage
+from daq.plan.certificate_details import CertificateDetails
 from daq.plan.setup import parse_plan
 from daq.results.calibration_files import save_calibrations
+from daq.results.process import amend_details, show_run
 from daq.run.run import Run
 from drivers.documents import DocumentError
+from processing.errors import InputError
 from tests.daq.test_calibration_run import changed
+from ui.laboratory import Laboratory
+from ui.missing_details import before_issue
 
 ONE_SENSOR = {
     "channels.RTD2": None,
@@ -83,6 +88,23 @@ def test_an_its90_thermometer_is_fitted_at_the_bench(tmp_path):
     fit = alone(tmp_path, changes).analysis.calibrations[0].fit
     assert fit.coefficients["R_tpw"] == pytest.approx(25.5, abs=0.02)
     assert fit.coefficients["a"] == pytest.approx(-0.3 / 150, abs=6e-4)
+
+
+def test_details_and_the_run_as_found_are_kept_with_a_run(tmp_path):
+    alone(tmp_path, {"simulation.sensors": {"RTD1": {"error": 2}}}, "before.run")
+    alone(tmp_path, {"certificate.customer": "Boiler house", "certificate.number": "1"})
+    run = tmp_path / "a.run"
+    amend_details(run, CertificateDetails(number="2", as_found="before.run"))
+    with pytest.raises(InputError, match="this same run"):
+        amend_details(run, CertificateDetails(as_found="a.run"))
+    analysis, provenance = show_run(run)
+    assert (provenance.certificate.customer, provenance.certificate.number) == ("Boiler house", "2")
+    (one,) = analysis.calibrations
+    assert (one.as_found.passed, one.passed) == (False, True)
+    (tmp_path / "before.run").unlink()
+    analysis, provenance = show_run(run)
+    assert "before.run cannot serve" in str(analysis.warnings[0])
+    assert "Results before adjustment" in str(before_issue(analysis, provenance, Laboratory())[0])
 
 
 @pytest.mark.parametrize(

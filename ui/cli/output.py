@@ -29,10 +29,10 @@ Callback: TypeAlias = Callable[..., Any]
 Typed: TypeAlias = dict[str, object]
 
 
-def _report_path(text: str) -> Path:
+def _report_path(text: str, suffixes: tuple[str, ...] = REPORT_SUFFIXES) -> Path:
     path = Path(text)
-    if path.suffix.lower() not in REPORT_SUFFIXES:
-        raise InputError(msg("The name must end in one of: {endings}.", endings=REPORT_SUFFIXES))
+    if path.suffix.lower() not in suffixes:
+        raise InputError(msg("The name must end in one of: {endings}.", endings=suffixes))
     if not path.parent.is_dir():
         raise InputError(msg("There is no folder {path}. Create it first.", path=str(path.parent)))
     return path
@@ -46,7 +46,10 @@ class Output:
     steps: bool = option(False, SWITCH, None, msg("Show the worked solution."))
     as_json: bool = option(False, SWITCH, None, msg("Print the result as JSON."), key="json")
     report: Path | None = option(
-        None, REPORT_PATH, None, msg("Write a report: .pdf, .docx or .html.")
+        None,
+        OptionType(functools.partial(_report_path, suffixes=(*REPORT_SUFFIXES, ".xml")), "FILE"),
+        None,
+        msg("Write a report: .pdf, .docx or .html; for a calibration also .xml (DCC)."),
     )
     short: bool = option(False, SWITCH, None, msg("Write the report in its one-page form."))
 
@@ -60,8 +63,14 @@ class Output:
         with suppress(OutputLost):  # It is told once the files are written.
             click.echo(text)
         if self.report:
+            from ui.laboratory import load_laboratory
+            from ui.missing_details import before_issue
             from ui.report import write_report
 
+            digital = self.report.suffix.lower() == ".xml"
+            lacking = before_issue(analysis, provenance, load_laboratory(), digital=digital)
+            for line in () if self.short else lacking:
+                say(line)
             for path in write_report(
                 self.report, analysis, provenance, current(), short=self.short
             ):

@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
+from daq.plan.certificate_details import CertificateDetails, read_details
 from daq.plan.examples import bundled_plans, copy_example, example_text
 from daq.plan.processing import RunSettings
 from daq.plan.schema import MOST_READINGS
 from daq.plan.setup import load_plan
 from daq.results.calibration_files import save_calibrations
-from daq.results.process import conclude, show_run
+from daq.results.process import amend_details, conclude, show_run
 from daq.run.run import Run, RunOptions
 from daq.storage.damage import DamagedRun
 from daq.storage.verification import save_intact, verify_run
@@ -164,7 +165,9 @@ def resume(path: Path, options: RunOptions, output: Output) -> None:
 
 
 @command(
-    "show", msg("Process a stored run again. The file is not changed."), "show cell.run --steps"
+    "show",
+    msg("Process a stored run again. Its readings are not changed."),
+    "show cell.run --steps",
 )
 @click.argument("path", metavar="RUN", type=_PATH)
 @option(
@@ -173,8 +176,34 @@ def resume(path: Path, options: RunOptions, output: Output) -> None:
     help=msg("Save each calibrated sensor's curve as a .toml file in this folder."),
 )
 @option("--overwrite", is_flag=True, help=msg("Replace those files if they exist."))
+@option(
+    "--details",
+    type=_PATH,
+    help=msg("A .toml file with details for a calibration's certificates. The run keeps them."),
+)
+@option(
+    "--as-found",
+    type=_PATH,
+    help=msg("The calibration run before adjustment, for the same certificates. This is kept too."),
+)
 @result_options(RunSettings)
-def show(path: Path, save: Path | None, overwrite: bool, given: Typed, output: Output) -> None:
+def show(
+    path: Path,
+    *,
+    save: Path | None,
+    overwrite: bool,
+    details: Path | None,
+    as_found: Path | None,
+    given: Typed,
+    output: Output,
+) -> None:
+    if details or as_found:
+        stated = read_details(details) if details else CertificateDetails()
+        if as_found:
+            beside = as_found.resolve().parent == path.resolve().parent
+            named = as_found.name if beside else str(as_found.resolve())
+            stated = stated.model_copy(update={"as_found": named})
+        amend_details(path, stated)
     processed = show_run(path, **given)
     output.deliver(*processed)
     for saved in save_calibrations(processed, save, overwrite=overwrite) if save else ():

@@ -28,6 +28,7 @@ _REPORTS = (
     FileKind(msg("Full report, web page"), (".html",)),
     _ONE_PAGE,
 )
+_DIGITAL = FileKind(msg("Digital Calibration Certificate"), (".xml",))
 _EXPORTS = (FileKind(msg("CSV table"), (".csv",)), FileKind(msg("Excel workbook"), (".xlsx",)))
 Kind = TypeVar("Kind", bound="Page")
 
@@ -198,13 +199,15 @@ class Shell(QObject):
             return
 
         def write(path: Path, kind: FileKind) -> list[Path]:
+            from daq.results.process import with_as_found
             from ui.report import write_report
 
             self.memory.flush()  # The report reads the laboratory's details from the disk.
-            return write_report(path, *processed, current(), short=kind is _ONE_PAGE)
+            return write_report(path, *with_as_found(processed), current(), short=kind is _ONE_PAGE)
 
         source = Path(processed.provenance.source.partition(", ")[0]).stem
-        self.save_file(source or processed.analysis.kind, _REPORTS, write)
+        kinds = (*_REPORTS, _DIGITAL) if processed.analysis.kind == "calibration" else _REPORTS
+        self.save_file(source or processed.analysis.kind, kinds, write)
 
     def export_readings(self, run: Path) -> None:
         def write(path: Path, _kind: FileKind) -> list[Path]:

@@ -95,7 +95,8 @@ class _Certificate:
         )
 
     def _sensor(self) -> Text:
-        return parts.labelled(self.issue.calibration.name, self.issue.sensor_type)
+        one, stated = self.issue.calibration, self.issue.sensor_type
+        return parts.labelled(one.name, stated) if one.title == one.name else stated
 
     def _results(self) -> Iterator[Block]:
         one = self.issue.calibration
@@ -108,7 +109,9 @@ class _Certificate:
         yield self._points(one, points_title(one) if one.as_found else parts.UNTITLED)
         yield Paragraph(lines(*self.issue.explanations), "Small")
         yield from further_tables(one)
-        shown = ("drift",) if one.on_own_curve else ("deviations", "drift")
+        # A fit's tables take the room of the plot of deviations, unless it shares another's row.
+        crowded = one.on_own_curve or (one.fit and not one.drifts)
+        shown = ("drift",) if crowded else ("deviations", "drift")
         if charts := [chart for chart in calibration_charts(one) if chart.name in shown]:
             yield Plots(charts)
 

@@ -77,6 +77,7 @@ def test_a_transmitter_and_any_tolerance(calibrate, tolerance, limits):
         ("indicator", ("--uniformity", "0:1 50:-2"), "from 0 to"),
         ("indicator", ("--term", "0.1"), "Name the term"),
         ("indicator", ("--reference-corrections", "0:0 50:0.1"), "outside the table"),
+        ("ITS-90", (), "--subrange"),
         ("ITS-90", ("--fit", "its-90"), "sub-range"),
     ],
 )
@@ -99,6 +100,7 @@ def test_the_laboratorys_own_budget(calibrate):
         for limit, certified in ((0.03, 0.03), (0.07, 0.07))
     )
     assert column(answer, "expanded") == pytest.approx([0.04, hundred, beyond], rel=1e-3)
+    assert answer["results"][0]["bound"] == pytest.approx(0.04)
     assert any("does not reach 299.99 °C" in line for line in answer["warnings"])
     assert any("raised to the laboratory's" in line for line in answer["notes"])
 

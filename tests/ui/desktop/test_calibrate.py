@@ -9,6 +9,7 @@ from PyQt5.QtCore import Qt
 
 from daq.plan.calibration_file import load_calibration
 from daq.plan.examples import example_text
+from daq.results.process import show_run
 from daq.storage.run_list import RunSummary
 from processing.charts import Band
 from ui.desktop.widgets.basic import Tile
@@ -59,6 +60,7 @@ def test_a_calibration_goes_to_its_verdicts_certificates_and_files(user, tmp_pat
     user.fill(details.form, {"certificate.customer": "Boiler house 3"})
     user.fill(details.sensor, {"name": "RTD2"})
     user.fill(details.own, {"serial": "7731-X"})
+    assert "RTD1: The certificate is a DRAFT" in details.lacking.label.text()
     user.click("Certificates…")
     user.name_file(tmp_path / "job.html")
     first, second = (
@@ -70,6 +72,8 @@ def test_a_calibration_goes_to_its_verdicts_certificates_and_files(user, tmp_pat
     stored = user.go("runs")
     user.settle()
     assert stored.view.headline.lines == page.view.headline.lines
+    kept = show_run(page.session.run.path).provenance.certificate
+    assert (kept.customer, kept.sensors["RTD2"].serial) == ("Boiler house 3", "7731-X")
     (tmp_path / "RTD2.toml").write_text("earlier", encoding="utf-8")
     user.click("Calibration files…")
     user.name_file(tmp_path)

@@ -126,7 +126,8 @@ def test_a_plan_can_give_the_details(tmp_path):
 def test_a_simple_job_fits_two_pages_and_the_first_tells_the_outcome(run, cli, tmp_path):
     Image.new("RGBA", (300, 100), "blue").save(tmp_path / "logo.png")
     cli("laboratory", "--name", "Lab 9", "--address", "Street 1", "--logo", tmp_path / "logo.png")
-    run(JOB + "serial = 40412", "c.pdf", "B")
+    outcome = run(JOB + "serial = 40412", "c.pdf", "B")
+    assert "The certificate will not state: Immersion depth." in outcome.err
     first, _ = pdf_pages(tmp_path / "c.pdf")
     assert all(words in first for words in ("Probe", "40412", "OUT OF TOLERANCE", "Does not meet"))
     assert cli("laboratory", "--logo", tmp_path / "t.csv").status == 2
@@ -135,7 +136,7 @@ def test_a_simple_job_fits_two_pages_and_the_first_tells_the_outcome(run, cli, t
 def test_a_draft_says_so_on_every_page_and_lists_what_it_lacks(run, cli, tmp_path):
     cli("laboratory", "--name", "Lab 9", "--address", "Street 1")
     outcome = run(JOB, "c.pdf", "B")
-    assert outcome.status == 0
+    assert (outcome.status, "also requires: Serial number." in outcome.err) == (0, True)
     assert all("DRAFT" in page for page in pdf_pages(tmp_path / "c.pdf"))
 
 

@@ -1,6 +1,6 @@
 """The fields of a certificate, which a plan and a table of readings have in common."""
 
-from daq.plan.certificate_details import DETAILS as DETAILS, ItemDetails
+from daq.plan.certificate_details import DETAILS, ItemDetails
 from ui.desktop.widgets.form import text
 
 OF_THE_JOB = [text(f"certificate.{key}", label) for key, label in DETAILS.items()]

@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
 
-from daq.plan.certificate_details import CertificateDetails
+from daq.plan.certificate_details import DETAILS, CertificateDetails
 from daq.procedures.calibrate import Calibrate
 from daq.procedures.combined import Combined
 from daq.procedures.compare import Compare
@@ -25,7 +25,7 @@ from processing.errors import InputError, MetrobenchError
 from processing.messages import Text, msg
 from processing.options import build
 from ui.desktop import dialogs
-from ui.desktop.pages.calibration_fields import DETAILS, OF_THE_JOB
+from ui.desktop.pages.calibration_fields import OF_THE_JOB
 from ui.desktop.pages.process import source
 from ui.desktop.pages.process.sheet import EditedSheet
 from ui.desktop.pages.vocabulary import in_form_terms, load_profiles
@@ -38,6 +38,7 @@ from ui.desktop.widgets.form import FieldGroup, Form
 from ui.desktop.widgets.layout import STRETCH, card, column, row, scrolled, split
 from ui.desktop.widgets.option_fields import ColumnChoice, groups_of
 from ui.locales import tr
+from ui.missing_details import before_issue
 
 PROCEDURES: dict[str, type[Procedure]] = {
     "direct": Direct,
@@ -50,7 +51,9 @@ PROCEDURES: dict[str, type[Procedure]] = {
     "sensor": Conversion,
 }
 _CERTIFICATE = FieldGroup(
-    msg("For the certificate"), [replace(field, span=2) for field in OF_THE_JOB], folded=True
+    msg("For the certificate"),
+    [replace(field, span=2) for field in OF_THE_JOB if field.key != "certificate.as_found"],
+    folded=True,
 )
 _CALIBRATIONS = dialogs.FileKind(msg("Calibration files"), (".toml",))
 _TYPED = msg("Typed table")
@@ -76,6 +79,7 @@ class ProcessPage(Page):
         )
         self.paste_button = Button(msg("Paste"), self.paste)
         self.new_button = Button(msg("New table"), lambda: self._take(None, _TYPED))
+        self.lacking = Label(role="caption", wrap=True)
         self.keep = Button(msg("Save the calibration…"), self._save_calibration)
         self.report = Button(msg("Report…"), lambda: shell.save_report(self.processed), "primary")
         self.pause_in_typing = QTimer(self)
@@ -125,7 +129,10 @@ class ProcessPage(Page):
             Label(msg("Procedure"), "caption"), self.procedure.widget, self.purpose, spacing=4
         )
         choices = card(
-            column(scrolled(head, self._sheet, row(self.keep, STRETCH), margin=10), margin=4)
+            column(
+                scrolled(head, self._sheet, self.lacking, row(self.keep, STRETCH), margin=10),
+                margin=4,
+            )
         )
         choices.setMinimumWidth(340)
         parts = split((choices, 400), (self.view, 830))
@@ -266,6 +273,9 @@ class ProcessPage(Page):
     def _show_result(self, processed: Processed) -> None:
         self._clear_mistakes()
         self.view.show_processed(processed)
+        self.lacking.say_or_hide(
+            " ".join(map(tr, before_issue(*processed, self.shell.memory.laboratory))) or None
+        )
         self.report.setEnabled(True)
         self.keep.setEnabled(True)
 
@@ -285,6 +295,7 @@ class ProcessPage(Page):
 
     def _clear_mistakes(self) -> None:
         self.problem.hide()
+        self.lacking.hide()
         for form in (self.form, self.preview.form):
             form.show_mistakes({})
 
