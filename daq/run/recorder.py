@@ -28,6 +28,8 @@ class Recorder:
         self.recording = recording
         self._writer = writer
         writer.look_after(recording)
+        if recording.notes and not recording.sessions:
+            writer.append_notes(recording.notes)
         self._clock = clock
         # The wall clock only bridges the time before a resume, and never moves a run backwards.
         since_start = (datetime.now(UTC) - recording.header.started).total_seconds()

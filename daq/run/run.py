@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import metadata
-from itertools import count
 from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
@@ -23,25 +22,20 @@ from daq.run import endings
 from daq.run.bench import Bench
 from daq.run.live import LiveEstimate
 from daq.run.session import RunOptions, Session
+from daq.storage.labels import LABEL, checked_label, free_name
 from daq.storage.recording import Recording
-from daq.storage.records import SUFFIX, Header
+from daq.storage.records import Header
 from daq.storage.writer import RunWriter, refuse_existing
 from processing.errors import InputError
 from processing.messages import Message, msg
 
-__all__ = ["Phase", "Run", "RunOptions", "free_name"]
+__all__ = ["Phase", "Run", "RunOptions"]
 
 Phase: TypeAlias = Literal[
     "connecting", "measuring", "paused", "asking", "recovering", "finished", "stopped", "failed"
 ]
 # On Windows, Ctrl-C does not cut a wait short.
 _SLICE = 0.1
-
-
-def free_name(setup: Setup, folder: Path = Path()) -> Path:
-    stem = f"{setup.name}-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
-    return next(name for name in names if not name.exists())
 
 
 class Run:
@@ -84,9 +78,11 @@ class Run:
         *,
         simulate: bool = False,
         seed: int | None = None,
+        sample: str | None = None,
     ) -> Self:
         """The file is made once the instruments have answered. `seed` repeats a simulation."""
-        path = Path(path) if path else free_name(setup)
+        label = None if sample is None else checked_label(sample)
+        path = Path(path) if path else free_name(label or setup.name)
         refuse_existing(path)
         header = Header(
             datetime.now(UTC),
@@ -95,7 +91,9 @@ class Run:
             secrets.randbelow(10**6) if seed is None else seed,
             dict(setup.documents),
         )
-        return cls(Recording(path, header, setup), options or RunOptions(), None)._begin()
+        recording = Recording(path, header, setup)
+        recording.notes |= {LABEL: label} if label else {}
+        return cls(recording, options or RunOptions(), None)._begin()
 
     @classmethod
     def resume(cls, path: str | Path, options: RunOptions | None = None) -> Self:

@@ -17,6 +17,7 @@ COMMANDS = {
     "run": "runs",
     "resume": "runs",
     "show": "runs",
+    "samples": "samples",
     "export": "runs",
     "verify": "runs",
     "examples": "runs",

@@ -145,16 +145,25 @@ def _quoted(path: str) -> str:
     help=msg("Repeats a simulation, and the order of a factorial experiment."),
 )
 @option("--out", type=_PATH, help=msg("The run file; by default named after the plan and time."))
+@option(
+    "--sample",
+    metavar="LABEL",
+    help=msg("The sample's label. The run keeps it, and is named after it."),
+)
 @_recording_options("seed")
 def run(
     plan: str,
     simulate: bool,
     seed: int | None,
     out: Path | None,
+    sample: str | None,
     options: RunOptions,
     output: Output,
 ) -> None:
-    _see_through(Run.start(load_plan(plan), out, options, simulate=simulate, seed=seed), output)
+    _see_through(
+        Run.start(load_plan(plan), out, options, simulate=simulate, seed=seed, sample=sample),
+        output,
+    )
 
 
 @command("resume", msg("Go on with a run that was stopped or killed."), "resume cell.run")

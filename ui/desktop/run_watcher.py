@@ -9,7 +9,8 @@ from daq.plan.setup import Setup
 from daq.results.process import conclude
 from daq.results.provenance import Processed
 from daq.run.live import LiveEstimate
-from daq.run.run import Run, RunOptions, free_name
+from daq.run.run import Run, RunOptions
+from daq.storage.labels import free_name
 from daq.storage.recording import Recording
 from drivers.interface import InstrumentError
 from processing.errors import InputError, reason_of
@@ -65,7 +66,7 @@ class RunWatcher(QObject):
 
         def begin() -> Run:
             make_folder(folder)
-            return Run.start(setup, free_name(setup, folder), _OPTIONS, simulate=simulate)
+            return Run.start(setup, free_name(setup.name, folder), _OPTIONS, simulate=simulate)
 
         self._open(begin)
 
