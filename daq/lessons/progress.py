@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 from typing import Literal
 
+from pydantic import Field
+
 from daq.storage.whole_files import write_whole
 from drivers import documents
 from drivers.documents import Section
@@ -11,28 +13,32 @@ from processing.errors import InputError
 from processing.messages import msg
 from processing.worksheets.marking import Verdict
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".lesson"
 
 
 class Attempt(Section):
-    """`text` is what was typed for the question named by `key`, and `value` what it stood for."""
+    """`text` is what was typed for the question named by `key`, and `value` what it stood for.
+
+    A step that was `shown` has no text.
+    """
 
     key: str
     text: str
-    verdict: Verdict
+    verdict: Verdict | Literal["shown"]
     value: float
 
 
 class Taken(Section):
-    """An experiment whose readings have been taken."""
+    """An experiment whose readings have been taken. `hints` are the questions that had one."""
 
     readings: dict[str, list[float]]
     attempts: list[Attempt]
+    hints: list[str] = Field(default_factory=list)
 
 
 class ProgressFile(Section):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     lesson: str
     variant: int
     student: str = ""

@@ -67,6 +67,7 @@ def student_report(
         (msg("Student"), work.student),
         (msg("Variant"), work.variant),
         (msg_in("lesson", "State"), state),
+        (msg_in("lesson", "Total"), work.score.message),
     ]
     blocks: list[Block] = [Fields(facts)]
     for experiment in filter(work.taken, work.experiments):
@@ -143,6 +144,8 @@ def _working(work: Work, experiment: Experiment, language: Language) -> Iterator
         yield Heading(heading, 3)
         for question, answer, misses in step:
             tries = msg("Wrong tries: {count}.", count=misses) if misses else None
+            if work.was_shown(experiment, question):
+                tries = msg("Shown by the program. Wrong tries: {count}.", count=misses)
             if question.kind == "record":
                 yield Paragraph(f"{question.subject} = {language.text(answer)}", "Result")
                 yield from [Paragraph(tries, "Small")] if tries else ()

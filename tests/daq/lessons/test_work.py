@@ -119,7 +119,7 @@ def test_a_file_of_format_1_is_resumed(tmp_path):
         ("emf", 2, "", {}, "another variant"),
         ("emf", 1, "B", {"student": "A"}, "another student"),
         ("power", 1, "", {}, "other readings"),
-        ("emf", 1, "", {"format": 2}, "newer Metrobench"),
+        ("emf", 1, "", {"format": 3}, "newer Metrobench"),
         ("emf", 1, "", {"experiments": 5}, "experiments"),
         ("emf", 1, "", None, "not a saved lesson"),
     ],

@@ -124,3 +124,15 @@ def test_bad_input_is_explained(cli, tmp_path, monkeypatch, arguments, told):
     outcome = cli("lesson", *arguments)
     assert outcome.status == 2
     assert told in outcome.err
+
+
+def test_a_stuck_student_is_shown_the_step_and_the_report_says_so(sit, tmp_path):
+    typed = ["show", "hint", "1", "2", "3", "show"]
+    printed = sit(typed, "ranges", "--variant", 7, "--student", "Anna K", "--report", "a.html").out
+    assert (
+        printed.index("after 3 wrong") < printed.index("Stuck?") < printed.index("answer is 0.075")
+    )
+    report = " ".join((tmp_path / "a.html").read_text(encoding="utf-8").split())
+    assert "Steps solved: 0 of 14. Steps shown: 1. Wrong tries: 3. Hints: 1." in report
+    assert "Shown by the program" in report
+    assert "Anna K" in report

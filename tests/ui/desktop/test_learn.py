@@ -2,15 +2,18 @@ import math
 import re
 import statistics
 
+import openpyxl
 import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication, QDialog
 from scipy import stats
 
 from daq.lessons import bundled_lessons
-from processing.messages import ENGLISH
+from processing.messages import ENGLISH, msg
 from processing.worksheets.marking import right_answer
+from tests.daq.lessons.test_marks import edit, worked
 from ui.desktop.pages.learn.critical import CriticalValues
+from ui.locales import choose, tr
 
 CELL = r"""
 format = 1
@@ -160,3 +163,43 @@ def test_a_critical_value_is_looked_up_from_any_page(user):
     assert tables.form.cells["dof"].mistake.text() == "A whole number is needed here."
     user.fill(tables.form, {"law": "Normal distribution function Φ(z)", "z": "1,25"})
     assert tables.value.text() == "Φ = 0.8944"
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_a_stuck_student_finishes_and_the_teacher_marks_the_class(open_window, tmp_path, language):
+    spoken = choose(language)
+    user = open_window()
+    shelf = user.go("learn").shelf
+    user.click_row(shelf.list, 2)
+    view = begin(user, "7")
+    user.press(Qt.Key_Return)
+    user.settle()
+    user.press(Qt.Key_F1)
+    for _ in range(3):
+        assert not view.questions.show_step.isVisible()
+        answer(user, "98765")
+    user.click(view.questions.show_step)
+    assert spoken.decimal("0.075") in view.questions.mark.label.text()
+    while question := view.work.question:
+        answer(user, tr(right_answer(view.experiment.sheet, question, spoken)))
+    user.settle()
+    assert re.findall(r"\d+", view.questions.step.text()) == ["13", "14", "1", "3", "1"]
+    tabs = view.tabs.tabBar()
+    assert tabs.tabRect(tabs.count() - 1).right() < view.tabs.width()
+    user.click(tr(msg("Lessons")))
+    user.settle()
+    assert [n for n in range(8) if "✓" in shelf.list.item(n).text()] == [2]
+    user.fill(shelf.student, {"name": "Boris"})
+    assert "✓" not in shelf.list.item(2).text()
+
+    folder = view.work.path.parent
+    forged = worked(folder / "b.lesson", "Boris").path
+    edit(forged, lambda saved: saved["experiments"][0]["attempts"][0].update(text="1"))
+    user.click(shelf.mark)
+    user.name_file(folder)
+    assert "Anna K" in user.page.class_view.table.toPlainText()
+    assert user.page.class_view.doubts.label.text().endswith(": b.lesson")
+    user.click(tr(msg("Export…")))
+    user.name_file(tmp_path / "marks.xlsx")
+    _, anna, _ = openpyxl.load_workbook(tmp_path / "marks.xlsx").active.values
+    assert anna[:8] == ("Anna K", "ranges", 7, 13, 14, 3, 1, 1)

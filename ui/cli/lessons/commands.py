@@ -1,17 +1,19 @@
-"""List the lessons, read one's theory, work a variant, and print a teacher's sheets."""
+"""List the lessons, read the theory, work a variant, print a teacher's sheets, mark a class."""
 
+import json
 from pathlib import Path
 
 import click
 
 from daq.lessons import MOST_VARIANTS, Work, bundled_lessons, load_lesson, variant
+from daq.lessons.marks import class_table, export_class, mark_class
 from processing.messages import msg
 from processing.option_types import whole_number
 from processing.steps import Table
 from ui.cli.command import CommandGroup, Parsed, command, option
 from ui.cli.lessons import dialogue
 from ui.cli.output import REPORT_PATH, say
-from ui.locales import current
+from ui.locales import available, current, load_language, tr
 from ui.report import write_document
 from ui.report.document import Document
 from ui.report.lessons import answer_key, student_report, task_sheets, theory_document
@@ -90,6 +92,8 @@ def _work(
     coverage = {one: dialogue.repeated(work, one) for one in done}
     if report:
         _save(report, student_report(work, current(), coverage))
+    if report and not work.student:
+        say(msg("The report has no name. Give yours with --student."))
     if work.finished and not (repeat or report):
         say(msg("Add --report work.pdf for a report, and --repeat for a thousand repeats."))
 
@@ -121,10 +125,35 @@ def _sheets(name: str, variants: int, out: Path | None) -> None:
     _save(out.with_stem(f"{out.stem}-key"), answer_key(found, drawn, current()))
 
 
+@command(
+    "class",
+    msg("Mark a folder of students' files, checking every stored answer again."),
+    "lesson class group-12 --out marks.xlsx",
+)
+@click.argument("folder", type=Parsed("folder", Path))
+@option("--out", type=Parsed("file", Path), help=msg("Save the table: .xlsx or .csv."))
+@option("--json", "as_json", is_flag=True, help=msg("Print the result as JSON."))
+def _class(folder: Path, out: Path | None, as_json: bool) -> None:
+    marked = mark_class(folder, [*map(load_language, available())])
+    if as_json:
+        students = [
+            {"student": one.student, "lesson": one.lesson, "variant": one.variant}
+            | one.counts
+            | {"state": one.state, "file": one.file, "problem": tr(one.problem) or None}
+            for one in marked
+        ]
+        click.echo(json.dumps({"students": students}, ensure_ascii=False, indent=2))
+    else:
+        dialogue.show_table(class_table(marked))
+    if out:
+        export_class(out, marked, current())
+        say(msg("Saved as {path}", path=str(out)))
+
+
 def _save(path: Path, document: Document) -> None:
     write_document(path, document, current())
     say(msg("Saved as {path}", path=str(path)))
 
 
-for _subcommand in (_list, _theory, _work, _sheets):
+for _subcommand in (_list, _theory, _work, _sheets, _class):
     lesson.add_command(_subcommand)

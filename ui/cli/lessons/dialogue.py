@@ -33,6 +33,7 @@ _WORDS = Table(
     msg("Type an answer, or one of these words"),
     ("hint", msg("the formula, or where to look the value up")),
     (
+        ("show", msg("the answer, after several wrong tries; this is recorded")),
         ("theory", msg("the lesson's theory")),
         ("readings", msg("the task and the readings")),
         ("answers", msg("your answers so far")),
@@ -59,6 +60,7 @@ def ask_all(work: Work) -> None:
             return
         _show_truth(work, experiment)
     _show(msg("The lesson is finished."), gap=True)
+    _show(work.score.message)
 
 
 def _work_through(work: Work, experiment: Experiment) -> bool:
@@ -77,6 +79,8 @@ def _work_through(work: Work, experiment: Experiment) -> bool:
         try:
             if not _obey(typed, work, experiment, question):
                 _show(work.answer(typed, current()).message, "  ")
+                if work.can_show:
+                    _show(msg("Stuck? Type “show” to see this step. That is recorded."), "  ")
         except InputError as error:
             _show(error.message, "  ")
     return True
@@ -88,7 +92,10 @@ def _obey(typed: str, work: Work, experiment: Experiment, question: Question) ->
         case ["help" | "?"]:
             show_table(_WORDS)
         case ["hint"]:
+            work.note_hint()
             _show(_hint(question), "  ")
+        case ["show"]:
+            _show(work.show_step(current()), "  ")
         case ["theory"]:
             show_theory(work.lesson)
         case ["readings"]:

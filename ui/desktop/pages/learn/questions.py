@@ -60,6 +60,7 @@ class Questions(QFrame):
             msg("Check (Enter)"), lambda: self._answer(self.entry.text()), "primary"
         )
         self.hint = Button(msg("Hint (F1)"), self._give_hint)
+        self.show_step = Button(msg("Show this step (it is recorded)"), self._show_step)
         self.choices: list[Button] = []
         self._choices = row(STRETCH)
         self.take.setAutoDefault(True)
@@ -77,14 +78,16 @@ class Questions(QFrame):
     def refresh(self) -> None:
         work = self._work
         question, experiment = work.question, work.experiment
-        given = sum(1 for one in work.experiments for _ in work.answered(one))
-        total = sum(len(one.questions) for one in work.experiments)
-        self.bar.setRange(0, total)
-        self.bar.setValue(given)
+        score = work.score
+        self.bar.setRange(0, score.steps)
+        self.bar.setValue(score.solved + score.shown)
+        self.show_step.setVisible(work.can_show)
         self.answers.show_markup(lambda: "".join(_answers(work)))
         self._asking.setVisible(question is not None)
         self.take.setVisible(experiment is not None and question is None)
-        self.step.say_or_hide(question.heading if question else None)
+        self.step.say_or_hide(
+            question.heading if question else None if experiment else score.message
+        )
         if question is None:
             self.prompt.say(experiment.title if experiment else msg("The lesson is finished."))
         elif question is not self.question:
@@ -99,7 +102,7 @@ class Questions(QFrame):
         self.formula.hide()
         entry = row(self.symbol, (self.entry, 1), self.unit)
         buttons = row(self.hint, self._choices, STRETCH, self.check)
-        self._asking = holder(column(entry, self.formula, buttons))
+        self._asking = holder(column(entry, self.formula, buttons, self.show_step))
         asked = column(self.step, self.prompt, spacing=2)
         parts = (self.bar, asked, self._asking, self.take, self.mark)
         self.setLayout(column(*parts, (self.answers, 1), margin=14))
@@ -138,8 +141,19 @@ class Questions(QFrame):
         else:
             tone, sign = _MARKS[mark.verdict]
             self.mark.say(tone, f"{sign}  {text.strip()} — {tr(mark.message)}")
+        self._follow_work()
+
+    def _show_step(self) -> None:
+        try:
+            self.mark.say("info", self._work.show_step(current()))
+        except InputError as error:
+            self.mark.say("warning", error.message)
+        self._follow_work()
+
+    def _follow_work(self) -> None:
         self.entry.selectAll()
         self.take_keyboard()
+        self.show_step.setVisible(self._work.can_show)
         if self._work.question is not self.question:
             self.refresh()
             self.moved_on.emit()
@@ -156,6 +170,7 @@ class Questions(QFrame):
             self.formula.show()
         else:
             self.mark.say("info", question.hint or msg("The Theory tab tells how this is done."))
+        self._work.note_hint()
 
 
 def _answers(work: Work) -> Iterator[str]:
@@ -169,4 +184,6 @@ def _answers(work: Work) -> Iterator[str]:
                 name = name or ("" if question.choices else formula_html(question.symbol))
                 lead = f"{name} =" if name else words(question.prompt)
                 tick = f'<font color="{colours().good}">✓</font>'
+                if work.was_shown(experiment, question):
+                    tick = f'<font color="{colours().muted}">{words(msg("Shown:"))}</font>'
                 yield f"<p>{tick} {lead} <b>{words(answer)}</b></p>"

@@ -8,10 +8,12 @@ from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from daq.lessons import MOST_VARIANTS, Lesson, bundled_lessons, variant
-from processing.messages import msg
+from daq.lessons.marks import finished_lessons
+from processing.messages import msg, msg_in
 from ui.desktop import dialogs
 from ui.desktop.pages.learn.prose import ProseView
 from ui.desktop.shell import Shell
+from ui.desktop.tasks import Latest
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.form import FieldGroup, Form, number, text
@@ -28,12 +30,18 @@ _TEACHER = (number("variants", msg("For the teacher: variants 1 to"), _USUAL_CLA
 
 
 class Shelf(QWidget):
-    """`begin` is given the lesson, the variant and the student's name."""
+    """`begin` is given the lesson, the variant and the student's name, and `mark` a folder."""
 
-    def __init__(self, shell: Shell, begin: Callable[[Lesson, int, str], object]) -> None:
+    def __init__(
+        self,
+        shell: Shell,
+        begin: Callable[[Lesson, int, str], object],
+        mark: Callable[[Path], None],
+    ) -> None:
         super().__init__()
         self._shell, self._begin = shell, begin
-        self._lessons: list[Lesson] = []
+        self.lessons: list[Lesson] = []
+        self._finding = Latest(shell.tasks)
         self.list, self.theory = WrappingList(), ProseView(shell.tasks)
         self.student, self.teacher = (
             Form([FieldGroup(None, _STUDENT)], 3),
@@ -42,6 +50,8 @@ class Shelf(QWidget):
         self.begin = Button(msg("Begin, or resume your work"), self._sit_down, "primary")
         self.sheets = Button(msg("Task sheets and key…"), self._save_sheets)
         self.save_theory = Button(msg("Save the theory…"), self._save_theory)
+        self.mark = Button(msg("Mark a class…"), partial(shell.choose_folder, mark))
+        self.student.edited.connect(self._find_finished)
         self.student.fill(shell.memory["student"])
         self.list.currentRowChanged.connect(self._show_theory)
         for line in self.student.findChildren(QLineEdit):
@@ -52,15 +62,16 @@ class Shelf(QWidget):
 
     @property
     def lesson(self) -> Lesson:
-        return self._lessons[self.list.currentRow()]
+        return self.lessons[self.list.currentRow()]
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self.list.setFocus()
+        self._find_finished()
 
     def add_own(self, lesson: Lesson) -> None:
         """A teacher's file, in place of what was read from it before."""
         self._list(
-            [*(one for one in self._lessons if one.source != lesson.source), lesson], lesson.source
+            [*(one for one in self.lessons if one.source != lesson.source), lesson], lesson.source
         )
 
     def _lay_out(self) -> None:
@@ -78,24 +89,32 @@ class Shelf(QWidget):
         sheets.setContentsMargins(0, 0, 0, 6)
         left = column(
             (card(column((self.list, 1), self.student, self.begin, spacing=6, margin=12)), 1),
-            card(row((self.teacher, 1), sheets, margin=12)),
+            card(column(row((self.teacher, 1), sheets), self.mark, spacing=2, margin=12)),
         )
         parts = split((holder(left), 440), (card(column(self.theory, margin=4)), 790))
         shell.remember_layout("lessons", parts)
         self.setLayout(column(head, (parts, 1)))
 
     def _add_bundled(self, lessons: Sequence[Lesson]) -> None:
-        wanted = (
-            self.lesson.source if self._lessons else self._shell.memory["student"].get("lesson")
-        )
-        self._list([*lessons, *self._lessons], wanted)
+        wanted = self.lesson.source if self.lessons else self._shell.memory["student"].get("lesson")
+        self._list([*lessons, *self.lessons], wanted)
 
     def _list(self, lessons: list[Lesson], chosen: object) -> None:
-        self._lessons = lessons
+        self.lessons = lessons
         self.list.clear()
-        for one in lessons:
-            self.list.addItem(f"{one.number}. " * bool(one.number) + tr(one.title))
+        self.list.addItems([*map(_listed, lessons)])
         self.list.setCurrentRow(next((n for n, a in enumerate(lessons) if a.source == chosen), 0))
+        self._find_finished()
+
+    def _find_finished(self) -> None:
+        def tick(finished: set[str]) -> None:
+            for place, one in enumerate(self.lessons):
+                if item := self.list.item(place):
+                    done = f"  ✓ {tr(msg_in('lesson', 'Finished'))}" * (one.source in finished)
+                    item.setText(_listed(one) + done)
+
+        folder, name = self._shell.memory.runs_folder, self.student["name"] or ""
+        self._finding.run(partial(finished_lessons, folder, name), tick)
 
     def _show_theory(self) -> None:
         chosen = self.list.currentRow() >= 0
@@ -122,6 +141,10 @@ class Shelf(QWidget):
         if count := _whole(self.teacher, "variants", _MOST_SHEETS, _USUAL_CLASS):
             write = partial(_write_sheets, self.lesson, count)
             self._shell.save_file(f"{self.lesson.name}-tasks", dialogs.DOCUMENTS, write)
+
+
+def _listed(lesson: Lesson) -> str:
+    return f"{lesson.number}. " * bool(lesson.number) + tr(lesson.title)
 
 
 def _whole(form: Form, key: str, most: int, default: int | None = None) -> int | None:

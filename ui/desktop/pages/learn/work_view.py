@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from PyQt5.QtWidgets import QTabWidget, QWidget
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QLineEdit, QTabWidget, QWidget
 
 from daq.lessons import Coverage, Experiment, Truth, Work, accuracy_table, readings_table
 from daq.results.provenance import Processed
@@ -54,6 +55,8 @@ class WorkView(QWidget):
         self._repeats_tab = holder(
             column(row((self.tally, 1), self.repeat, margin=10), (self.repeats, 1), spacing=0)
         )
+        self.name = QLineEdit(work.student)
+        self.name.editingFinished.connect(lambda: work.sign(self.name.text().strip()))
         self.questions.readings_wanted.connect(self._take_readings)
         self.questions.moved_on.connect(self._follow_answer)
         self.questions.table_wanted.connect(self.look_up)
@@ -87,19 +90,25 @@ class WorkView(QWidget):
         for tab, title in (
             (self.task, msg("Task")),
             (self.theory, msg("Theory")),
-            (self.handbook, critical.TITLE),
+            (self.handbook, msg_in("critical values", "Tables")),
             (self.truth, msg("The truth")),
             (self.solution, msg("Solution")),
             (self.plots, msg("Plots")),
             (self._repeats_tab, msg_in("lesson", "Repeats")),
         ):
             self.tabs.addTab(tab, tr(title))
+        # Behind scroll buttons, nobody would find the last tab.
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideRight)
+        self.name.setPlaceholderText(tr(msg("Your name")))
+        self.name.setFixedWidth(170)
         self.theory.show_prose(work.lesson.theory)
         self.shown.offer({place: one.title for place, one in enumerate(work.experiments)})
         self.shown.widget.setMinimumWidth(220)
         head = row(
             Button(msg("Lessons"), leave),
             (ShortLabel(lesson_name(work.lesson), "title"), 1),
+            Label(work.student, "muted") if work.student else self.name,
             Label(msg("Variant {number}", number=work.variant), "muted"),
             self.shown.widget,
             self.simulated,
