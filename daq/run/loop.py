@@ -10,7 +10,8 @@ from daq.run.bench import Bench, Station
 from daq.run.control import Control
 from daq.run.recorder import Recorder
 from daq.run.recovery import Recovery
-from daq.run.silence import SILENT_AFTER, no_valid_reading
+from daq.run.silence import no_valid_reading
+from daq.storage.recording import SILENT_AFTER
 from daq.storage.records import NO_REPLY, PACKED
 from drivers.interface import LinkFault, Reading, Status
 from processing.messages import Message, Quantity, msg

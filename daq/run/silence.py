@@ -6,9 +6,6 @@ from daq.storage.recording import Recording, Snapshot
 from drivers.interface import InstrumentError
 from processing.messages import Quantity, msg
 
-SILENT_AFTER = 10
-"""Sweeps in a row with no reading to use."""
-
 
 class SilenceWatch:
     """A resumed run is not failed for a silence from before: it may have been mended."""
@@ -21,12 +18,8 @@ class SilenceWatch:
 
     def waits(self, snapshot: Snapshot) -> bool:
         """Whether a channel is silent. Raises once it has been for the plan's recovery time."""
-        now, sweeps = self._recording.measuring_time, self._recording.sweeps
-        self._since = {
-            name: self._since.get(name, now)
-            for name, readings in snapshot.readings.items()
-            if int(readings.sweeps[-1:].sum()) + SILENT_AFTER <= sweeps
-        }
+        now = self._recording.measuring_time
+        self._since = {name: self._since.get(name, now) for name in sorted(snapshot.silent)}
         patience = snapshot.setup.plan.acquisition.recovery_time
         if lost := [name for name, since in self._since.items() if now - since > patience]:
             if frozen := sorted(snapshot.frozen.intersection(lost)):

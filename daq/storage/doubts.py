@@ -1,7 +1,8 @@
 """Readings that were stored as valid and are not: those of a frozen meter, or beyond its range."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from processing.messages import Quantity, msg
 from processing.repeated.frozen import frozen_stretches
 
 _MOST_TOLD = 5
+_SURELY_SEEN = 5  # °C
 
 
 def with_overloads(records: Records, largest: Sequence[float]) -> Records:
@@ -26,10 +28,28 @@ def with_overloads(records: Records, largest: Sequence[float]) -> Records:
 
 
 def without_frozen(
-    channel: Channel, readings: Readings, trace: TracePoints, *, steady: bool
+    channel: Channel,
+    readings: Readings,
+    trace: TracePoints,
+    set_points: Mapping[int, float],
+    *,
+    steady: bool,
 ) -> tuple[Readings, list[Event]]:
-    """The live readings, and warnings that tell of the others."""
-    stretches = [] if channel.manual else frozen_stretches(readings.values, steady=steady)
+    """The live readings, and warnings that tell of the others.
+
+    `set_points` are the temperatures that a thermometer's channel was at, by take.
+    """
+    ends = [
+        (readings.takes[take][1], t) for take, t in set_points.items() if take in readings.takes
+    ]
+    moved = [
+        (first - 1, last)
+        for (first, before), (last, after) in pairwise(sorted(ends))
+        if abs(after - before) >= _SURELY_SEEN
+    ]
+    stretches = (
+        [] if channel.manual else frozen_stretches(readings.values, steady=steady, moved=moved)
+    )
     if not stretches:
         return readings, []
     live, warnings = np.ones(len(readings), bool), []
@@ -38,9 +58,8 @@ def without_frozen(
     for start, end in stretches[:_MOST_TOLD]:
         first, last = readings.sweeps[[start, end - 1]].tolist()
         told = msg(
-            "{name}: the meter was frozen from sweep {first} to sweep {last}. It repeated {value}, "
-            "though its other readings scatter. The repeats are left out: {count}. Check that it "
-            "is triggering and is not on hold.",
+            "{name}: the meter was frozen from sweep {first} to sweep {last}, repeating {value}. "
+            "These readings are left out: {count}. Check that it is triggering and is not on hold.",
             name=channel.name,
             first=first,
             last=last,

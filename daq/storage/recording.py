@@ -21,6 +21,8 @@ from daq.storage.readings import ChannelLog, Readings
 from daq.storage.records import BEGINNINGS, Event, Header, Records, ending_of
 from processing.messages import Message, msg
 
+SILENT_AFTER = 10
+"""Sweeps in a row with no reading to use."""
 _USUAL_COUNT = 20
 _USUAL_COUNT_AT_A_POINT = 5
 
@@ -51,6 +53,8 @@ class Snapshot:
     """The settings that differ from the run's own."""
     frozen: frozenset[str] = frozenset()
     """The channels whose meter was frozen at some time."""
+    silent: frozenset[str] = frozenset()
+    """Those that are dead or frozen at the last sweep."""
 
     @property
     def ending(self) -> Event | None:
@@ -181,6 +185,7 @@ class Recording:
         settings = own if choices is None else self.setup.plan.settings(choices)
         changes = {key: value for key, value in vars(settings).items() if value != vars(own)[key]}
         with self._guard:
+            sweeps = self.sweeps
             stored = Snapshot(
                 self.path,
                 self.header,
@@ -197,12 +202,27 @@ class Recording:
                 self.checksum,
                 changes,
             )
-        readings, events = {}, list(stored.events)
+        return self._screened(stored, sweeps)
+
+    def _screened(self, stored: Snapshot, sweeps: int) -> Snapshot:
+        readings, events, job = {}, list(stored.events), self.setup.plan.calibration
         for name, channel in self.setup.channels.items():
+            set_points = {}
+            if job and name in (job.reference, *job.sensors):
+                finished = stored.finished_points.items()
+                set_points = {take: job.set_points[number - 1] for number, take in finished}
             readings[name], warnings = without_frozen(
-                channel, stored.readings[name], self.logs[name].trace, steady=not self.points
+                channel,
+                stored.readings[name],
+                self.logs[name].trace,
+                set_points,
+                steady=not self.points,
             )
             for warning in warnings:
                 insort(events, warning, key=lambda event: event.time)
         frozen = frozenset(name for name in readings if readings[name] is not stored.readings[name])
-        return replace(stored, readings=readings, events=tuple(events), frozen=frozen)
+        last = {name: int(one.sweeps[-1:].sum()) for name, one in readings.items()}
+        silent = frozenset(name for name in readings if last[name] + SILENT_AFTER <= sweeps)
+        return replace(
+            stored, readings=readings, events=tuple(events), frozen=frozen, silent=silent
+        )

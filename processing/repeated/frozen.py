@@ -4,6 +4,8 @@ A quiet or coarse meter repeats itself too. So equal readings count only against
 those next to them, which must zigzag over several steps of the last digit.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -20,8 +22,13 @@ _NEAR = 10  # times the scatter of the live readings
 _FINE = 1e-3  # their range, relative to their level
 
 
-def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, int]]:
-    """The start and end of each. The quantity is `steady` unless the operator sets it anew."""
+def frozen_stretches(
+    values: Floats, *, steady: bool = True, moved: Sequence[tuple[int, int]] = ()
+) -> list[tuple[int, int]]:
+    """The start and end of each. The quantity is `steady` unless the operator sets it anew.
+
+    Within each of the spans `moved`, it is known to have changed.
+    """
     repeats = values[1:] == values[:-1]
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False))
     starts, ends = edges[::2], edges[1::2] + 1
@@ -35,6 +42,9 @@ def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, 
     if starts[0] < _FEWEST_LIVE:
         after = repeats[ends[0] : ends[0] + _WINDOW]
         needed[:1] = _length_needed(after.sum(keepdims=True), np.array([len(after)]), ends[:1])
+    frozen = np.zeros(len(starts), bool)
+    for first, last in moved:
+        frozen |= (starts <= first) & (ends >= last)
     for index in np.flatnonzero(ends - starts >= needed):
         start, end = starts[index], ends[index]
         live = values[max(start - _WINDOW, 0) : start]
@@ -43,9 +53,9 @@ def frozen_stretches(values: Floats, *, steady: bool = True) -> list[tuple[int, 
         if _is_noisy(live, values[start], steady):
             # Once a meter has frozen, its later pauses need no new proof.
             enough = np.minimum(needed, 2 * needed[index]) if steady else needed
-            frozen = (ends - starts >= enough) & (starts >= start)
-            return list(zip(starts[frozen].tolist(), ends[frozen].tolist(), strict=True))
-    return []
+            frozen |= (ends - starts >= enough) & (starts >= start)
+            break
+    return list(zip(starts[frozen].tolist(), ends[frozen].tolist(), strict=True))
 
 
 def _length_needed(repeats: _Counts, readings: _Counts, passed: _Counts) -> Floats:

@@ -13,12 +13,16 @@ import pytest
 
 from daq.plan.overrange import largest_reading
 from daq.plan.setup import parse_plan, plan_text
-from daq.results.process import show_run
+from daq.results.process import conclude, show_run
 from daq.run.run import Run, RunOptions
+from daq.storage.reader import reading
+from daq.storage.recording import Recording
 from daq.storage.records import RECORD
 from drivers.interface import InstrumentError
+from processing.errors import InputError
 from processing.repeated.frozen import frozen_stretches
 from tests.daq.benches import rows_of, start, until, voltmeter_plan
+from tests.daq.test_calibration_run import simulated
 
 LIVE = np.round(np.random.default_rng(3).normal(5, 2e-4, 9), 7).tolist()
 STUCK = 5.00031
@@ -80,6 +84,31 @@ def test_a_frozen_meter_is_named_and_every_result_is_of_its_live_readings(cli, p
         assert shown["results"][0]["value"] == pytest.approx(np.mean(LIVE), abs=1e-9)
         assert "frozen from sweep 10" in str(shown["warnings"])
     assert len(rows_of(path)) == 200
+
+
+def test_a_frozen_thermometer_gets_no_verdict_and_a_frozen_reference_gives_none(tmp_path):
+    recorded = simulated(tmp_path).recording
+    with reading(recorded.path) as file:
+        whole = np.concatenate(list(file.records()))
+
+    def with_frozen(channel, take):
+        records = whole.copy()
+        own = np.flatnonzero(records["channel"] == channel)
+        first = own[records["take"][own] == take][2]
+        records["value"][own[own > first]] = records["value"][first]
+        recording = Recording(recorded.path, recorded.header, recorded.setup)
+        recording.add_records(records)
+        for event in recorded.events:
+            recording.add_event(event)
+        return recording.snapshot()
+
+    assert not recorded.snapshot().frozen
+    for take in (1, 2, 3):
+        analysis = conclude(with_frozen(1, take)).analysis
+        assert [one.name for one in analysis.calibrations] == ["TC2", "TC3"]
+        assert "TC1: the meter was frozen" in told(analysis)
+        with pytest.raises(InputError, match="reference: the meter was frozen"):
+            conclude(with_frozen(0, take))
 
 
 @pytest.mark.parametrize("seed", range(20))
