@@ -5,8 +5,8 @@ from pathlib import Path
 from processing.errors import InputError
 from processing.messages import Message, msg
 
-CUT_SHORT = msg("its end is cut off")
 _PARTS = {
+    "size": msg("its end is cut off"),
     "run": msg("its start time, seed or mark of simulation is not as recorded"),
     "documents": msg("its copy of the plan, a profile or a calibration is not as recorded"),
     "blocks": msg("its readings are not as recorded, from the first sweep on"),

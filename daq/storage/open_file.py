@@ -14,7 +14,7 @@ from daq.storage.access import FileHeader, beside, connect, has_log
 from daq.storage.chain import Chain, link
 from daq.storage.reader import reading
 from daq.storage.records import ending_of
-from daq.storage.schema import COLUMNS, FORMAT, Row, migrate
+from daq.storage.schema import COLUMNS, FORMAT, SEAL, Row, migrate
 from processing.errors import InputError
 from processing.messages import msg
 
@@ -170,8 +170,7 @@ class OpenFile:
         with self._transaction():
             migrate(self._database, 0)
             self._insert(self.chain, rows)
-            self._database.execute("INSERT INTO seal VALUES (?, ?, ?, ?)", self.chain.row())
-        self._seal = self.chain.row()[-1]
+            self._add_seal()
 
     def _convert(self) -> None:
         """The rows of a format-1 file stay as they are, and get their checksums."""
@@ -185,7 +184,13 @@ class OpenFile:
             for table, found in sums.items():
                 update = f"UPDATE {table} SET checksum = ?2 WHERE rowid = ?1"
                 self._database.executemany(update, enumerate(found[1:], 1))
-            self._database.execute("INSERT INTO seal VALUES (?, ?, ?, ?)", self.chain.row())
+            self._add_seal()
+
+    def _add_seal(self) -> None:
+        row = self.chain.row()
+        self._database.execute(SEAL)
+        self._database.execute("INSERT INTO seal VALUES (?, ?, ?, ?)", row)
+        self._seal = row[-1]
 
     def _insert(self, chain: Chain, rows: Iterable[tuple[str, Row]]) -> None:
         for table, row in rows:

@@ -16,7 +16,7 @@ from daq.plan.setup import PLAN, stored_setup
 from daq.storage import format_1
 from daq.storage.access import connect_to_read
 from daq.storage.chain import Chain, link
-from daq.storage.damage import CUT_SHORT, DamagedRun, problem_in
+from daq.storage.damage import DamagedRun, problem_in
 from daq.storage.records import RECORD, Event, Header, Records, decode_message
 from daq.storage.schema import APPLICATION_ID, COLUMNS, FORMAT, Row
 from drivers.documents import newer_format, parse_toml
@@ -57,7 +57,11 @@ class RunReader:
                 raise ValueError("a later format, marked as the first")
 
     def damaged(self, part: str) -> None:
-        problem = CUT_SHORT if part == "size" else problem_in(part, self.sweeps)
+        problem = problem_in(part, self.sweeps)
+        try:
+            self.header()
+        except DamagedRun as worse:
+            raise DamagedRun(self.path, problem, *worse.problems, salvable=False) from None
         raise DamagedRun(self.path, problem)
 
     def header(self) -> Header:

@@ -27,10 +27,6 @@ MIGRATIONS = (
     """,
     """
     CREATE TABLE notes (id INTEGER PRIMARY KEY, key TEXT NOT NULL, value TEXT NOT NULL);
-    CREATE TABLE seal (
-        ends TEXT NOT NULL, sealed INTEGER NOT NULL, converted INTEGER NOT NULL,
-        checksum BLOB NOT NULL
-    );
     ALTER TABLE run ADD COLUMN checksum BLOB;
     ALTER TABLE documents ADD COLUMN checksum BLOB;
     ALTER TABLE blocks ADD COLUMN checksum BLOB;
@@ -41,6 +37,13 @@ MIGRATIONS = (
     """,
 )
 FORMAT = len(MIGRATIONS)
+# Made after the first rows: a short run that is cut then loses its seal, and not its plan.
+SEAL = """
+    CREATE TABLE IF NOT EXISTS seal (
+        ends TEXT NOT NULL, sealed INTEGER NOT NULL, converted INTEGER NOT NULL,
+        checksum BLOB NOT NULL
+    )
+"""
 
 # What each table's checksums cover. A row is these values, in this order.
 COLUMNS = {

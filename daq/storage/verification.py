@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from daq.storage.damage import DamagedRun
+from daq.storage.damage import DamagedRun, problem_in
 from daq.storage.reader import RunReader, opened
 from daq.storage.records import Event
 from daq.storage.writer import RunWriter
@@ -62,13 +62,10 @@ class _Survey(RunReader):
     parts: frozenset[str] = frozenset()
 
     def damaged(self, part: str) -> None:
-        try:
-            super().damaged(part)
-        except DamagedRun as damage:
-            # Whatever else is damaged may break the structure too.
-            if part not in self.parts and not (self.parts and part == "structure"):
-                self.problems += damage.problems
-            self.parts |= {part}
+        # Whatever else is damaged may break the structure too.
+        if part not in self.parts and not (self.parts and part == "structure"):
+            self.problems += (problem_in(part, self.sweeps),)
+        self.parts |= {part}
 
     def survey(self) -> int:
         try:

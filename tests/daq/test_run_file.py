@@ -135,6 +135,17 @@ def test_the_intact_part_is_the_first_readings_and_its_result_says_so(recorded, 
     assert len(sizes) > 5
 
 
+def test_a_short_run_that_is_cut_keeps_its_plan_and_readings(cli, tmp_path):
+    path, part = tmp_path / "short.run", tmp_path / "part.run"
+    start(voltmeter_plan(), path, True).result()
+    whole = values_of(path)
+    path.write_bytes(path.read_bytes()[:-1000])
+    assert "its end is cut off" in cli("show", path).err
+    saved = cli("verify", path, "--intact", part)
+    assert (saved.status, values_of(part)) == (2, whole)
+    assert "never overwritten" in cli("verify", path, "--intact", part).err
+
+
 def test_an_intact_part_keeps_later_exclusions_and_can_be_resumed(path, tmp_path):
     edit(path, "DELETE FROM blocks WHERE id = 21")
     assert save_intact(path, tmp_path / "part.run") == 500
