@@ -73,6 +73,9 @@ def test_an_edited_file_does_not_pass(tmp_path, forged):
 
 def test_a_teachers_lesson_is_found_in_the_folder_wherever_the_student_had_it(tmp_path):
     lesson = Path(shutil.copy(bundled("lessons")["7-weights"], tmp_path / "own.toml"))
+    shutil.copytree(
+        bundled("lessons")["7-weights"].with_name("instruments"), tmp_path / "instruments"
+    )
     work = worked(tmp_path / "a.lesson", "Anna", lesson, 2)
     edit(work.path, lambda saved: saved.update(lesson="D:\\Labs\\own.toml"))
     [row] = mark_class(tmp_path, [ENGLISH])
