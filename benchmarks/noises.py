@@ -155,7 +155,8 @@ def rows() -> Iterator[Row]:
     for sizes, ratio in (((4, 10), 3), ((6,) * 4, 5), ((4,) * 8, 4), ((10,) * 8, 10)):
         lengths = " and ".join(map(str, dict.fromkeys(sizes)))
         description = f"`compare`, {len(sizes)} series of {lengths}, σ from 1 to {ratio}"
-        yield Row(description, partial(joined, white, sizes, ratio), 0.925)
+        more = 3 if max(sizes) == 4 else 1
+        yield Row(description, partial(joined, white, sizes, ratio), 0.925, share_of_trials=more)
     yield Row("`compare`, 2 series of 300, AR(1) 0.9", partial(joined, sticky, (300, 300), 1), 0.91)
     yield Row(
         "`indirect`, paired, AR(1) 0.9, n = 300", partial(difference, sticky, (300, 300)), 0.91
