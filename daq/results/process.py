@@ -15,6 +15,7 @@ from daq.results.calibration import (
 from daq.results.certificates import as_left, details_of, keep_details
 from daq.results.experiments import experiment_result
 from daq.results.measurands import as_read, left_out, level, measurands
+from daq.results.meter_notes import left_unchecked, meter_notes
 from daq.results.part import taken
 from daq.results.provenance import InstrumentUsed, Processed, Provenance
 from daq.results.quantities import quantities
@@ -34,7 +35,8 @@ from processing.thermometry.thermometer import overdue
 from processing.tolerance_options import Acceptance
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
-                       "warning", "stopped", "failed", *CALIBRATION_KINDS)  # fmt: skip
+                       "warning", "stopped", "failed", "withdrawn", "null",
+                       *CALIBRATION_KINDS)  # fmt: skip
 
 
 def process(snapshot: Snapshot) -> Processed:
@@ -59,7 +61,9 @@ def process(snapshot: Snapshot) -> Processed:
     analysis = replace(
         analysis,
         warnings=once((*not_taken, *run_warnings(snapshot), *analysis.warnings)),
-        notes=once((*analysis.notes, *([advice.message] if advice else []))),
+        notes=once(
+            (*analysis.notes, *meter_notes(snapshot), *([advice.message] if advice else []))
+        ),
         details={**analysis.details, **run_details(snapshot)},
     )
     read = readings_used(snapshot) if plan.calibration else as_read(found)
@@ -171,6 +175,12 @@ def run_warnings(snapshot: Snapshot) -> Iterator[Message]:
     for channel in setup.channels.values():
         if channel.setup:
             yield from channel.profile.caveats(channel.setup)
+        if channel.loses_its_null:
+            yield msg(
+                "{name}: a run resets the meter, which clears a null made on its panel, so the "
+                'readings are not nulled. Write null = "measure" in place of nulled.',
+                name=channel.name,
+            )
     for name, profile in setup.profiles.items():
         setups = [channel.setup for channel in setup.channels_of(name) if channel.setup]
         if caveat := commands_caveat(profile, setups, setup.plan.acquisition.burst):
@@ -185,6 +195,7 @@ def run_warnings(snapshot: Snapshot) -> Iterator[Message]:
 
 
 def _shortfalls(snapshot: Snapshot, analysis: Analysis) -> Iterator[Message]:
+    yield from left_unchecked(snapshot)
     if snapshot.ending is None or snapshot.ending.kind != "finished":
         yield msg("The run has not reached its end. This is the result of the readings so far.")
     if target := snapshot.setup.plan.acquisition.target_bound:

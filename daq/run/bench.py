@@ -38,13 +38,15 @@ class Station:
     link: str
     places: tuple[int, ...]
 
-    def read(self, count: int, again: bool) -> tuple[Sequence[Sequence[Reading]], LinkFault | None]:
+    def read(
+        self, count: int, again: bool, defer: bool
+    ) -> tuple[Sequence[Sequence[Reading]], LinkFault | None]:
         """`count` readings of each channel, or as many as came before a fault."""
         got: Sequence[Sequence[Reading]] = [()] * len(self.places)
         try:
-            got = self.meter.read(count, again=again)
+            got = self.meter.read(count, again=again, defer=defer)
             while len(got[0]) < count:
-                more = self.meter.read(count - len(got[0]))
+                more = self.meter.read(count - len(got[0]), defer=defer)
                 got = [[*old, *new] for old, new in zip(got, more, strict=True)]
         except LinkFault as fault:
             return got, fault

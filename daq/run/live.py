@@ -130,5 +130,5 @@ def _summable(snapshot: Snapshot) -> list[str]:
     return [
         name
         for name, channel in snapshot.setup.channels.items()
-        if channel.unit == channel.reading_unit and not channel.correction
+        if channel.unit == channel.reading_unit and not (channel.correction or channel.null)
     ]

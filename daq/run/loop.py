@@ -8,6 +8,7 @@ from daq.plan.operator import OperatorQuestion
 from daq.plan.overrange import largest_reading
 from daq.run.bench import Bench, Station
 from daq.run.control import Control
+from daq.run.read_back import ReadBack
 from daq.run.recorder import Recorder
 from daq.run.recovery import Recovery
 from daq.run.silence import no_valid_reading
@@ -47,6 +48,11 @@ class Loop:
         self._sweep = recording.sweeps
         self.valid = [len(log.readings) for log in recording.logs.values()]
         """Valid readings of each channel in the present take, those not yet committed included."""
+        self._read_back = ReadBack(recorder)
+        plan = recording.setup.plan
+        # Which readings a fault spoils would hang on the clock, and a seed must repeat them.
+        is_seeded = bench.simulation and plan.simulation.faults
+        self._defers = not (plan.calibration or self._manual or is_seeded)
         self._take = 0
         self._invalid: dict[int, tuple[int, float]] = {}
         self._late_in_a_row = 0
@@ -73,6 +79,28 @@ class Loop:
 
     def measure(self, wanted: Callable[[], int]) -> None:
         """Sweep for as long as `wanted` says how many more sweeps may be needed."""
+        try:
+            while True:
+                self._sweep_while(wanted)
+                taken = [*self.valid]
+                self.settle()
+                if self.valid == taken:
+                    return
+        finally:
+            self._read_back.finish(self._sweep, self.recovery.faults)
+
+    def settle(self) -> None:
+        """Check and commit every reading so far. Some may then no longer be valid."""
+        for station in list(self._read_back.unchecked):
+            self.recovery.insist(station.name, station.meter, station.meter.confirm)
+            self._judge(station)
+        self.recorder.commit()
+
+    def _judge(self, station: Station) -> None:
+        for place, count in self._read_back.judge(station, self._sweep).items():
+            self.valid[place] -= count
+
+    def _sweep_while(self, wanted: Callable[[], int]) -> None:
         interval, control = self._settings.interval, self.control
         burst = 1 if self._manual else self._settings.burst
         back_to_back = not (interval or self._manual) and len(self._channels) == 1
@@ -87,12 +115,11 @@ class Loop:
                 break
             again = back_to_back and more > 1 and not (control.pausing or self._invalid)
             control.check()
-            _, recovered = self._sweep_over(self._places, min(more, burst), again)
+            _, recovered = self._sweep_over(self._places, min(more, burst), again, self._defers)
             if self._invalid:
                 self._give_up_if_dead()
             if interval:
                 due = self._next_due(due, excused=recovered or bool(self._manual))
-        self.recorder.commit()
 
     def attend(self) -> bool:
         """Stop or pause if the operator has asked to. True after a pause or a suspension."""
@@ -100,6 +127,8 @@ class Loop:
         self.control.check()
         if not self.control.pausing:
             return suspended
+        self.settle()
+        self._read_back.note_checked()
         self.recorder.note("paused", msg("Paused."))
         began = self.clock.now()
         self.control.wait_while_paused()
@@ -148,7 +177,7 @@ class Loop:
         }
 
     def _sweep_over(
-        self, places: Sequence[int], count: int, again: bool = False
+        self, places: Sequence[int], count: int, again: bool = False, defer: bool = False
     ) -> tuple[Sequence[Sequence[Reading]], bool]:
         """Take and store `count` sweeps. Also tells whether an instrument had to be recovered."""
         if self.bench.simulation:
@@ -162,10 +191,12 @@ class Loop:
                 if place in places:
                     columns[place] = (self._typed(channel),)
                     began = self.recorder.now()
-            outcomes = self.bench.each(lambda station: station.read(count, again), only)
+            outcomes = self.bench.each(lambda station: station.read(count, again, defer), only)
             for station, (got, fault) in outcomes.items():
                 for place, readings in zip(station.places, got, strict=True):
                     columns[place] = readings
+                if got[0]:
+                    self._read_back.expect(station, self._sweep + 1)
                 if fault:
                     faults[station] = fault
                 else:
@@ -175,6 +206,7 @@ class Loop:
             self._store(columns, places, began)
         for station, fault in faults.items():
             self.recovery.recover(station.name, station.meter, fault, began)
+            self._judge(station)
         return columns, bool(faults)
 
     def _typed(self, channel: Channel) -> Reading:

@@ -12,7 +12,7 @@ def take_readings(loop: Loop) -> Message:
     """Take what the run still lacks. Returns why it ended."""
     recorder = loop.recorder
     recording = recorder.recording
-    rule = StopRule(recording, recorder.commit)
+    rule = StopRule(recording, loop.settle)
 
     def wanted() -> int:
         return rule.wanted(loop.valid, loop.measuring_time())

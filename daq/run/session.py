@@ -14,6 +14,7 @@ from daq.run.calibration_sequence import CalibrationSequence
 from daq.run.control import Control, Stopped
 from daq.run.live import LiveResult
 from daq.run.loop import Loop
+from daq.run.nulling import measure_nulls
 from daq.run.recorder import Recorder
 from daq.run.sequence import is_complete, take_readings
 from daq.storage.exclusions import store_exclusion
@@ -129,6 +130,10 @@ class Session:
         return "finished"
 
     def _take_readings(self, loop: Loop) -> Message:
+        for station, caveats in loop.bench.each(lambda station: station.meter.caveats).items():
+            for caveat in caveats:
+                loop.recorder.note("warning", caveat, station.name)
+        measure_nulls(loop)
         if (section := self.recording.setup.plan.calibration) is None:
             return take_readings(loop)
         try:

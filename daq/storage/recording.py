@@ -12,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from daq.plan.experiments import Point
+from daq.plan.null import MeasuredNull
 from daq.plan.overrange import largest_reading
 from daq.plan.processing import RunSettings
 from daq.plan.setup import Setup, stored_setup
@@ -19,6 +20,7 @@ from daq.storage.doubts import with_overloads, without_frozen
 from daq.storage.reader import reading
 from daq.storage.readings import ChannelLog, Readings
 from daq.storage.records import BEGINNINGS, Event, Header, Records, ending_of
+from daq.storage.withdrawals import after_withdrawals
 from processing.messages import Message, msg
 
 SILENT_AFTER = 10
@@ -118,9 +120,11 @@ class Recording:
             recording = cls(path, header, stored_setup(header.documents, str(path)))
             unchecked = file.version == 1 or file.chain.converted
             largest = [largest_reading(channel) for channel in recording.setup.channels.values()]
-            for records in file.records():
+            events = file.events()
+            for stored in file.records():
+                records = after_withdrawals(stored, events)
                 recording.add_records(with_overloads(records, largest) if unchecked else records)
-            for event in file.events():
+            for event in events:
                 recording.add_event(event)
             for exclusion in file.exclusions():
                 recording.add_exclusion(*exclusion)
@@ -162,6 +166,10 @@ class Recording:
             self.last_time = max(self.last_time, event.time)
             self.sessions += event.kind in BEGINNINGS
             self.takes += event.kind == "point"
+            if event.kind == "null":
+                channels, name = dict(self.setup.channels), event.subject
+                channels[name] = replace(channels[name], null=MeasuredNull.of(event.message))
+                self.setup = replace(self.setup, channels=channels)
             if event.kind == "point-done":
                 self.finished_points[int(event.subject)] = self.takes
             self.revision += 1
