@@ -146,7 +146,7 @@ def is_typed(snapshot: Snapshot) -> bool:
 def advice_on(snapshot: Snapshot, results: tuple[Result, ...]) -> Advice | None:
     """Whether to go on, judged by the result that has most need of further readings."""
     plan, settings = snapshot.setup.plan, snapshot.settings
-    if plan.experiment or settings.method == "max-deviation":
+    if plan.experiment or settings.method == "max-deviation" or snapshot.silent:
         return None
     holding = snapshot.ending is None and not is_typed(snapshot)
     advices = [
@@ -234,6 +234,7 @@ def provenance_of(snapshot: Snapshot, read: Iterable[Series]) -> Provenance:
         simulated=snapshot.simulated,
         sample=label_in(snapshot.notes),
         certificate=details_of(snapshot),
+        checksums=snapshot.checksums,
     )
 
 

@@ -226,7 +226,7 @@ def test_a_run_with_a_dead_channel_fails_whatever_its_rule(cli, tmp_path, path, 
     ended = cli("run", tmp_path / "plan.toml", "--simulate", "--out", path)
     assert ended.status == 1
     assert "No valid reading of dead" in ended.err
-    assert "is reached" not in ended.err
+    assert "is reached" not in ended.err + ended.out
 
 
 def test_a_channel_that_was_mended_lets_a_resumed_run_reach_its_target(path):

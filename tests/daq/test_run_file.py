@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -213,6 +214,22 @@ def test_what_no_run_could_have_written_shows_in_format_1(old, script):
     for read in (verify_run, Recording.load):
         with pytest.raises(InputError, match="damaged or was edited"):
             read(old)
+
+
+def test_a_reports_checksums_follow_all_that_decides_its_result(cli, path, old, tmp_path):
+    def printed(run, *flags):
+        report = tmp_path / "report.html"
+        report.unlink(missing_ok=True)
+        assert cli("show", run, "--report", report, *flags).status == 0
+        text = " ".join(report.read_text(encoding="utf-8").split())
+        return re.search("SHA-256 of the run[^:]*: ([0-9a-f]{64})", text)[1]
+
+    assert printed(path) in cli("verify", path).out
+    sums = [printed(old), printed(old, "--confidence", 0.9)]
+    for script in ("UPDATE run SET simulated = 0", "UPDATE documents SET text = text || ' '"):
+        edit(old, script)
+        sums.append(printed(old))
+    assert len(set(sums)) == 4
 
 
 def test_notes_change_neither_the_readings_nor_the_checksum_in_either_format(path, old):
