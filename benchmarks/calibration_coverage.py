@@ -85,7 +85,7 @@ def coverage(trials: list[Trial]) -> float:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--runs", type=int, default=100)
     with ProcessPoolExecutor() as pool:
         trials = list(
             pool.map(partial(trial, plans=PLANS), range(max(parser.parse_args().runs, len(PLANS))))

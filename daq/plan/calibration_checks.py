@@ -60,11 +60,14 @@ def _idle_keys(plan: Plan, profiles: Profiles, channels: Channels) -> Attempts:
     else:
         keys = [f"channels.{n}.limits" for n, c in channels.items() if c.section.limits]
         keys += [f"simulation.{key}" for key in _given(plan.simulation, ["sensors", "block"])]
-        keys += [f"channels.{n}.previous" for n, c in channels.items() if c.previous]
         keys += _given(plan, ["certificate"])
         problem = msg("Only a plan with a [calibration] section takes this.")
     for key in keys:
         yield key, partial(_refuse, InputError(problem))
+    for name, channel in channels.items():
+        if channel.previous and not (section and name in section.sensors):
+            problem = msg("Only a sensor under test in a calibration takes this.")
+            yield f"channels.{name}.previous", partial(_refuse, InputError(problem))
     for name, instrument in plan.instruments.items():
         if not (section and name == section.heat_source):
             problem = msg("Only the instrument named in calibration.heat_source takes this.")

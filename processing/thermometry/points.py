@@ -161,7 +161,7 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
         raise InputError(sensor.beyond_range(sensor.signal(max(t, sensor.t_min))))
     tested = _sensor_channel(readings, sensor, t)
     signal = float((tested.readings + sensor.junction_emf(tested.junction)).mean())
-    deviation = float(sensor.indicated(np.array([signal]))[0]) - t
+    deviation = round(float(sensor.indicated(np.array([signal]))[0]) - t, 11)
     budget = _budget(readings, reference, tested, comparison)
     tolerance = comparison.tolerance.at(t, SOURCE_OVERRUN) if comparison.tolerance else None
     return CalibrationPoint(

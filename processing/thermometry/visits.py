@@ -94,14 +94,26 @@ class Visits:
         return float(deviations[later] - deviations[earlier])
 
     def mean(self, sensor: Sensor) -> CalibrationPoint:
-        """What a fit takes. It keeps the largest budget, since visits do not average it down."""
+        """What a fit takes. It keeps the largest budget, but lies midway between the visits."""
         widest = max(self.points, key=lambda point: point.budget.u)
         if len(self.points) == 1:
             return widest
         nominal = float(sensor.curve.value(np.array([self.t]))[0])
         signal = nominal + fmean(point.signal_deviation for point in self.points)
         deviation = fmean(point.deviation for point in self.points)
-        return replace(widest, t=self.t, signal=signal, nominal_signal=nominal, deviation=deviation)
+        terms = (
+            replace(term, size=term.size / 2) if term.source == "hysteresis" else term
+            for term in widest.budget.terms
+        )
+        budget = replace(widest.budget, terms=tuple(terms))
+        return replace(
+            widest,
+            budget=budget,
+            t=self.t,
+            signal=signal,
+            nominal_signal=nominal,
+            deviation=deviation,
+        )
 
 
 def by_temperature(points: Sequence[CalibrationPoint], within: float) -> list[Visits]:
@@ -122,16 +134,19 @@ def revisited(points: Sequence[CalibrationPoint], within: float) -> list[Visits]
 def with_hysteresis(
     points: Sequence[CalibrationPoint], comparison: Comparison
 ) -> tuple[CalibrationPoint, ...]:
-    """Half the difference is a limit. A temperature visited once takes its larger neighbour's."""
+    """Each visit is stated by itself, so the whole difference is its limit.
+
+    A temperature visited once takes its larger neighbour's.
+    """
     if not (repeated := revisited(points, comparison.same_within)):
         return tuple(points)
-    t, halves = np.array([(visits.t, abs(visits.difference) / 2) for visits in repeated]).T
+    t, widths = np.array([(visits.t, abs(visits.difference)) for visits in repeated]).T
     centres = {id(point): visits.t for visits in repeated for point in visits.points}
 
     def widened(point: CalibrationPoint) -> CalibrationPoint:
         centre = centres.get(id(point), point.t)
         around = [np.searchsorted(t, centre, "right") - 1, np.searchsorted(t, centre)]
-        if not (limit := round(float(halves.take(around, mode="clip").max()), 11)):
+        if not (limit := round(float(widths.take(around, mode="clip").max()), 11)):
             return point
         term = Term("hysteresis", HYSTERESIS, "sensor", limit)
         budget = replace(point.budget, terms=(*point.budget.terms, term))

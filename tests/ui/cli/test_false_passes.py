@@ -56,7 +56,7 @@ def test_an_ice_point_before_and_after_is_judged_twice(calibrate):
     (one,) = calibrate(table, "--sensor Pt100 --class A --fit deviation --degree 0")["sensors"]
     assert [point["passed"] for point in one["points"]] == [True, True, False]
     assert one["visits"] == [{"t": 0, "difference": pytest.approx(0.1)}]
-    assert [p["expanded"] for p in one["points"]] == pytest.approx([0.1 / math.sqrt(3)] * 3)
+    assert [p["expanded"] for p in one["points"]] == pytest.approx([2 * 0.1 / math.sqrt(3)] * 3)
     mean = (0.13 * 0.39083 + 0.1 * 0.37928) / 2
     assert one["fit"]["coefficients"]["d0"] == pytest.approx(mean, rel=1e-3)
 
