@@ -30,6 +30,12 @@ class Amount(NamedTuple):
             raise InputError(no_unit(Quantity(self.value, self.unit)))
         return units.convert(self.value, self.unit or unit, unit, difference=True)
 
+    def on_scale(self, unit: str) -> float:
+        """As a reading in `unit`, where 300 K is 26.85 °C. It has the digits that were typed."""
+        if not (self.unit and unit):
+            return self.to(unit)
+        return float(f"{units.convert(self.value, self.unit, unit):.13g}")
+
 
 def no_unit(amount: Quantity) -> Message:
     return msg(

@@ -24,6 +24,17 @@ def why_unstable(events: Sequence[Event], number: int) -> Message | None:
     return next((e.message for e in reversed(events) if (e.kind, e.subject) == wanted), None)
 
 
+def vouched_points(events: Iterable[Event]) -> set[int]:
+    """Those whose last readings were begun on the operator's word, not on a steady window."""
+    on_word, said = {}, False
+    for event in events:
+        if event.kind == "point":
+            on_word[int(event.subject)] = said
+        if event.kind in ("vouched", "point", "resumed"):
+            said = event.kind == "vouched"
+    return {number for number, vouched in on_word.items() if vouched}
+
+
 def last_word_on_source(events: Sequence[Event]) -> Event | None:
     """None if the source has been in use since it was last sent to its safe state."""
     for event in reversed(events):

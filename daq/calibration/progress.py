@@ -1,5 +1,7 @@
 """Where a calibration stands, for a terminal or a window to show."""
 
+import math
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -67,6 +69,40 @@ class CalibrationProgress:
             t=celsius(round(self.temperature, 3)),
             steadiness=steadiness(self.window.drift, self.window.spread),
         )
+
+
+@dataclass(frozen=True)
+class StabilityWait:
+    """Moments of `time.monotonic`: the next typed reading, the soonest end, and the time limit."""
+
+    next_reading: float
+    earliest: float
+    limit: float
+    vouched: bool = False
+
+    @property
+    def message(self) -> Message:
+        if self.vouched:
+            return msg("Your word is taken once this reading of the reference is in.")
+        now = time.monotonic()
+        times = {key: _left(moment - now) for key, moment in vars(self).items()}
+        told = msg("Not steady yet. Time left for this point: {limit}.", limit=times["limit"])
+        if self.earliest > now:
+            told = msg(
+                "Stable in {time} at the earliest. Time left for this point: {limit}.",
+                time=times["earliest"],
+                limit=times["limit"],
+            )
+        if self.next_reading > now:
+            return msg("Next reading in {time}. {wait}", time=times["next_reading"], wait=told)
+        return told
+
+
+def _left(seconds: float) -> str:
+    minutes, rest = divmod(max(math.ceil(seconds), 0), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes > 59 else f"{minutes}:{rest:02}"
+    )
 
 
 def steadiness(drift: float, spread: float) -> Message:

@@ -71,6 +71,12 @@ class Tracker:
         for t in temperatures:
             self._add(t)
 
+    def correct(self, before: float, after: float) -> None:
+        """The reference's last reading was typed again."""
+        if self._temperatures[-1:] == [before]:
+            self._temperatures[-1] = after
+            self._trace.correct(self._count, after)
+
     def finish_point(self) -> None:
         self._durations.append(self._clock.now() - self._began)
         self.failed = journal.failed_sensors(self._recording.events)

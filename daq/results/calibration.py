@@ -52,7 +52,7 @@ def calibration_result(section: CalibrationSection, snapshot: Snapshot) -> Calib
     analysis = analyse(calibrations, failures)
     warnings = [*_about_source(snapshot), *_about_points(section, snapshot)]
     warnings += _about_meters(roles, snapshot, failed)
-    notes = (*analysis.notes, _method(section)) if takes else ()
+    notes = (*analysis.notes, _method(section, snapshot)) if takes else ()
     return replace(analysis.with_warnings(*once(warnings)), notes=notes)
 
 
@@ -109,6 +109,7 @@ def _calibrate(
     )
     findings = (
         *_about_class(roles.reference, found),
+        *_about_word(roles.section, snapshot),
         *_about_exclusions(snapshot, sensor.name, roles.reference.name),
         *(advice(w, doubted) for take in takes for w in take.junction_warnings(own)),
     )
@@ -137,6 +138,14 @@ def _lacking(section: CalibrationSection, snapshot: Snapshot) -> dict[int, float
 def _about_exclusions(snapshot: Snapshot, *channels: str) -> Iterator[Message]:
     if count := sum(len(snapshot.excluded[name]) for name in channels):
         yield msg("Readings that the operator left out: {count}.", count=count)
+
+
+def _about_word(section: CalibrationSection, snapshot: Snapshot) -> Iterator[Message]:
+    if numbers := journal.vouched_points(snapshot.events) & snapshot.finished_points.keys():
+        yield msg(
+            "At {t} stability rests on the operator's word: the program did not establish it.",
+            t=[celsius(section.set_points[number - 1]) for number in sorted(numbers)],
+        )
 
 
 def _about_class(reference: Thermometer, found: Calibration) -> Iterator[Message]:
@@ -309,8 +318,10 @@ def _about_meters(
             yield from one.channel.warnings(readings.ranges, level(readings), peak)
 
 
-def _method(section: CalibrationSection) -> Message:
+def _method(section: CalibrationSection, snapshot: Snapshot) -> Message:
     demand = section.stability
+    if any(_about_word(section, snapshot)):
+        return msg("Each point was read in cycles of reference, sensors, reference.")
     return msg(
         "Each point was read in cycles of reference, sensors, reference, once the reference had "
         "kept within these limits for {window}: {limits}.",

@@ -35,7 +35,7 @@ from processing.thermometry.thermometer import overdue
 from processing.tolerance_options import Acceptance
 
 _TOLD_IN_A_PROTOCOL = ("resumed", "paused", "continued", "fault", "recovered", "exclusion",
-                       "warning", "stopped", "failed", "withdrawn", "null",
+                       "warning", "stopped", "failed", "withdrawn", "null", "retyped",
                        *CALIBRATION_KINDS)  # fmt: skip
 
 

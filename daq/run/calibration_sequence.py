@@ -1,17 +1,18 @@
 """The course of a calibration: set, wait for stability, then read reference, sensors, reference."""
 
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 from statistics import fmean
-from typing import NamedTuple
 
-from daq.calibration.progress import steadiness
+from daq.calibration.progress import StabilityWait, steadiness
 from daq.calibration.tracker import Tracker
 from daq.plan.calibration import CalibrationSection
 from daq.plan.operator import OperatorQuestion
 from daq.plan.thermometer import Roles, Thermometer
 from daq.run.loop import Loop
+from daq.run.plausibility import Plausibility
 from daq.run.thermometers import Thermometers
 from drivers.interface import InstrumentError
 from processing.messages import Message, Quantity, msg
@@ -26,11 +27,24 @@ _SENSOR_SPREAD_WITH_NO_CLASS = 1.0  # °C
 _SPARE_CYCLES = 10
 
 
-class _Take(NamedTuple):
-    """In °C: the reference's readings, and each sensor's deviation in each of its whole cycles."""
+class _Take:
+    """Each cycle's three sweeps, in °C. A sweep changes if its last entry is typed again."""
 
-    reference: list[float]
-    deviations: dict[str, list[float]]
+    def __init__(self, reference: str) -> None:
+        self.cycles: list[list[dict[str, float]]] = []
+        self._reference = reference
+
+    @property
+    def reference(self) -> list[float]:
+        return [t for cycle in self.cycles for t in self.bracket(cycle)]
+
+    def bracket(self, cycle: list[dict[str, float]]) -> list[float]:
+        return [sweep[self._reference] for sweep in cycle[::2] if self._reference in sweep]
+
+    def deviations(self, sensor: str) -> list[float]:
+        """A cycle with a gap counts for nothing."""
+        whole = (c for c in self.cycles if sensor in c[1] and len(self.bracket(c)) == 2)
+        return [cycle[1][sensor] - fmean(self.bracket(cycle)) for cycle in whole]
 
 
 class CalibrationSequence:
@@ -38,7 +52,6 @@ class CalibrationSequence:
         self._recording = recording = loop.recorder.recording
         self._loop, self._clock, self._section = loop, loop.clock, section
         self._roles = Roles(section, recording.setup.channels)
-        self._thermometers = Thermometers(loop, self._roles)
         self._demand = demand = section.stability
         by_hand = self._roles.reference.channel.manual
         intervals = FEWEST_READINGS - 1 if by_hand else _INTERVALS_IN_A_WINDOW
@@ -49,6 +62,9 @@ class CalibrationSequence:
         self._reported: set[str] = set()
         self._caveats: list[Message] = []
         self.tracker = Tracker(recording, section, loop.clock)
+        self._thermometers = Thermometers(loop, self._roles, self.tracker.correct)
+        self._plausibility = Plausibility(self._roles, self._thermometers, self._allowed_spread)
+        loop.typist.sensor_doubt = self._plausibility.doubt
 
     def take_readings(self) -> Message:
         """Take the points that the run still lacks. Returns why it ended."""
@@ -82,7 +98,7 @@ class CalibrationSequence:
         self._unwatched = self._loop.idle_time + self._loop.recovery.lost_time
         self._deadline = self._now() + self._demand.time_limit
         second_chance = True
-        while self._wait_until_stable(set_point):
+        while self._wait_until_stable(number, set_point):
             if (take := self._read(number, set_point)) is None:
                 self._loop.abandon_point()
                 continue
@@ -161,26 +177,57 @@ class CalibrationSequence:
             min(set_point + self._demand.offset, min(highs) + SOURCE_OVERRUN),
         )
 
-    def _wait_until_stable(self, set_point: float) -> bool:
+    def _wait_until_stable(self, number: int, set_point: float) -> bool:
+        self._plausibility.expect(set_point, reading=False)
+        try:
+            return self._watch(number, set_point)
+        finally:
+            self._loop.control.announce(None)
+
+    def _watch(self, number: int, set_point: float) -> bool:
         demand, (low, high) = self._demand, self._band(set_point)
+        since = self._clock.now()
+        self._announce(since, since)
         watched = [one for one in self._sensors if not one.channel.manual]
         while self._now() <= self._deadline:
             self._attend()
             due = self._clock.now() + self._interval
-            if (t := self._read_reference(*watched)) is None:
+            reference = self._roles.reference
+            if (t := self._thermometers.read([reference, *watched]).get(reference.name)) is None:
                 continue
             self._report_open(watched)
             window = self.tracker.waited(t, arrived=low <= t <= high)
-            if self._was_broken_off():
+            broken_off = self._was_broken_off()
+            if broken_off or not low <= t <= high:
+                since = self._clock.now()
+            if broken_off:
                 continue
             if window.within(low, high) and window.is_steady(demand.drift, demand.spread):
                 return True
-            self._clock.sleep(due - self._clock.now(), self._loop.control.stopping)
+            if self._announce(since, due) and self._take_word(number, set_point, t):
+                return True
+            self._clock.sleep(due - self._clock.now(), self._loop.control.woken)
         return False
 
-    def _read_reference(self, *others: Thermometer) -> float | None:
-        reference = self._roles.reference
-        return self._thermometers.read([reference, *others]).get(reference.name)
+    def _announce(self, since: float, due: float) -> bool:
+        """True if the operator has said meanwhile that it is stable."""
+        now, typed = self._clock.now(), self._roles.reference.channel.manual
+        left = (due - now) * typed, since + self._demand.window - now, self._deadline - self._now()
+        reading, earliest, limit = (time.monotonic() + one / self._clock.speed for one in left)
+        return self._loop.control.announce(StabilityWait(reading, earliest, limit))
+
+    def _take_word(self, number: int, set_point: float, t: float) -> bool:
+        """It stands for the steadiness, but cannot bring the reference to the set point."""
+        low, high = self._band(set_point)
+        at, read = celsius(set_point), celsius(round(t, 3))
+        if arrived := low <= t <= high:
+            told = msg("The operator said that it is stable at {t}.", t=at)
+            self._loop.recorder.note("vouched", told, str(number))
+        else:
+            self._tell(
+                msg("The reference reads {read}, not near {t}. The wait goes on.", read=read, t=at)
+            )
+        return arrived
 
     def _report_open(self, sensors: list[Thermometer]) -> None:
         """While the source is still on its way, there is time to mend a wire."""
@@ -205,9 +252,10 @@ class CalibrationSequence:
             t=celsius(set_point),
         )
         self._loop.begin_point(number, told)
-        take = _Take([], {sensor.name: [] for sensor in self._sensors})
+        self._plausibility.expect(set_point, reading=True)
+        take = _Take(self._roles.reference.name)
         for cycle in range(1, 2 * self._cycles + _SPARE_CYCLES):
-            short = [one for one in self._sensors if len(take.deviations[one.name]) < self._cycles]
+            short = [one for one in self._sensors if len(take.deviations(one.name)) < self._cycles]
             if cycle > 1:
                 short = [one for one in short if not self._is_open(one.name)]
             if not short:
@@ -228,16 +276,10 @@ class CalibrationSequence:
         return take
 
     def _cycle(self, sensors: list[Thermometer], take: _Take) -> None:
-        """Reference, sensors, reference: GOST 8.461. A cycle with a gap counts for nothing."""
-        before = self._read_reference()
-        temperatures = self._thermometers.read(sensors, anew=True)
-        after = self._read_reference()
-        bracket = [t for t in (before, after) if t is not None]
-        take.reference.extend(bracket)
-        self.tracker.read(bracket)
-        for sensor in sensors if len(bracket) == 2 else ():
-            if sensor.name in temperatures:
-                take.deviations[sensor.name].append(temperatures[sensor.name] - fmean(bracket))
+        """Reference, sensors, reference: GOST 8.461."""
+        read, reference = self._thermometers.read, [self._roles.reference]
+        take.cycles.append([read(reference), read(sensors, anew=True), read(reference)])
+        self.tracker.read(take.bracket(take.cycles[-1]))
 
     def _is_open(self, name: str) -> bool:
         return any(self._thermometers.fault(one) for one in self._sensors if one.name == name)
@@ -253,7 +295,7 @@ class CalibrationSequence:
     def _faults(self, take: _Take, set_point: float) -> dict[str, Message]:
         found = {}
         for sensor in self._sensors:
-            if fault := self._fault(sensor, take.deviations[sensor.name], set_point):
+            if fault := self._fault(sensor, take.deviations(sensor.name), set_point):
                 found[sensor.name] = msg(
                     "{name} failed at {t}: {fault}.",
                     name=sensor.name,
@@ -265,17 +307,22 @@ class CalibrationSequence:
     def _fault(self, sensor: Thermometer, deviations: list[float], t: float) -> Message | None:
         if len(deviations) < self._cycles:
             return self._thermometers.fault(sensor) or msg("too few of its readings are valid")
-        tolerance = sensor.channel.tolerance
-        allowed = self._demand.sensor_spread or max(
-            _SENSOR_SPREAD_IN_SPREADS * self._demand.spread,
-            (tolerance.at(t) if tolerance else None) or _SENSOR_SPREAD_WITH_NO_CLASS,
-        )
+        allowed = self._allowed_spread(sensor, t)
         if (spread := max(deviations) - min(deviations)) <= allowed:
             return None
         return msg(
             "it is unstable, with a spread of {spread} where {allowed} is allowed",
             spread=celsius(spread, 3),
             allowed=celsius(allowed, 3),
+        )
+
+    def _allowed_spread(self, sensor: Thermometer, t: float) -> float:
+        if sensor.name == self._roles.reference.name:
+            return self._demand.spread
+        tolerance = sensor.channel.tolerance
+        return self._demand.sensor_spread or max(
+            _SENSOR_SPREAD_IN_SPREADS * self._demand.spread,
+            (tolerance.at(t) if tolerance else None) or _SENSOR_SPREAD_WITH_NO_CLASS,
         )
 
     def _give_up(self, number: int, set_point: float) -> None:

@@ -1,7 +1,9 @@
 """What passes between the operator and the loop: stop, pause, and questions."""
 
 import threading
+from dataclasses import replace
 
+from daq.calibration.progress import StabilityWait
 from daq.plan.operator import OperatorQuestion
 from daq.run.suspension import Suspensions
 
@@ -16,12 +18,16 @@ class Control:
         self.pausing = False
         self.suspensions = Suspensions()
         self.question: OperatorQuestion | None = None
+        self.stability_wait: StabilityWait | None = None
+        self.woken = threading.Event()
+        """Cuts a wait for stability short: the operator has stopped the run, or vouched."""
         self._answer = 0.0
         self._changed = threading.Condition()
 
     def stop(self) -> None:
         with self._changed:
             self.stopping.set()
+            self.woken.set()
             self._changed.notify_all()
 
     def set_paused(self, paused: bool) -> None:
@@ -35,6 +41,20 @@ class Control:
             if question is self.question:
                 self._answer, self.question = value, None
                 self._changed.notify_all()
+
+    def vouch(self) -> None:
+        with self._changed:
+            if self.stability_wait:
+                self.stability_wait = replace(self.stability_wait, vouched=True)
+                self.woken.set()
+
+    def announce(self, wait: StabilityWait | None) -> bool:
+        """True if the operator had vouched during the wait that this replaces."""
+        with self._changed:
+            before, self.stability_wait = self.stability_wait, wait
+            if not self.stopping.is_set():
+                self.woken.clear()
+            return bool(before and before.vouched)
 
     def check(self) -> None:
         if self.stopping.is_set():

@@ -21,6 +21,8 @@ _REST_A_READING = 2e-6
 _REST_FOR_WORK = 20
 # From this many readings on, it runs once a second at most.
 _LONG_RUN = 10_000
+# Below this many, each reading changes what the checks say, so every result is a full one.
+_SHORT_RUN = 30
 
 
 @dataclass(frozen=True)
@@ -99,12 +101,14 @@ class LiveResult:
         finally:
             worked, size = time.thread_time() - began, sum(map(len, snapshot.readings.values()))
             rest = max(_REST_FOR_WORK * worked, _REST_A_READING * size, min(size / _LONG_RUN, 1))
-            self._rested_at = time.monotonic() + rest
+            short = max(map(len, snapshot.readings.values())) < _SHORT_RUN
+            self._rested_at = time.monotonic() + (0 if short else rest)
+        summed = [] if short else _summable(snapshot)
         return _Base(
             replace(snapshot, readings={}),
             {name: len(readings) for name, readings in snapshot.readings.items()},
             LiveEstimate(processed.analysis.results, None, processed if self._charts else None),
-            {name: RunningSums() for name in _summable(snapshot) if name not in snapshot.frozen},
+            {name: RunningSums() for name in summed if name not in snapshot.frozen},
         )
 
     def _top_up(self, base: _Base) -> LiveEstimate:

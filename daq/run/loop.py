@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 
-from daq.plan.channel import Channel
-from daq.plan.operator import OperatorQuestion
 from daq.plan.overrange import largest_reading
 from daq.run.bench import Bench, Station
 from daq.run.control import Control
@@ -12,6 +10,7 @@ from daq.run.read_back import ReadBack
 from daq.run.recorder import Recorder
 from daq.run.recovery import Recovery
 from daq.run.silence import no_valid_reading
+from daq.run.typist import Typist
 from daq.storage.recording import SILENT_AFTER
 from daq.storage.records import NO_REPLY, PACKED
 from drivers.interface import LinkFault, Reading, Status
@@ -39,6 +38,7 @@ class Loop:
         self.bench = bench
         self.clock = bench.clock
         self.recovery = Recovery(recorder, control)
+        self.typist = Typist(recorder, bench)
         recording = recorder.recording
         self._settings = recording.setup.plan.acquisition
         self._channels = list(recording.setup.channels.values())
@@ -189,7 +189,7 @@ class Loop:
         try:
             for place, channel in self._manual:
                 if place in places:
-                    columns[place] = (self._typed(channel),)
+                    self.typist.ask(place, channel, self.valid[place] + 1)
                     began = self.recorder.now()
             outcomes = self.bench.each(lambda station: station.read(count, again, defer), only)
             for station, (got, fault) in outcomes.items():
@@ -203,17 +203,15 @@ class Loop:
                     self.recovery.succeeded(station.name)
         finally:
             self.notice_suspension()
-            self._store(columns, places, began)
+            if self._manual:
+                with self.typist.storing(columns, self._sweep + 1):
+                    self._store(columns, places, began)
+            else:
+                self._store(columns, places, began)
         for station, fault in faults.items():
             self.recovery.recover(station.name, station.meter, fault, began)
             self._judge(station)
         return columns, bool(faults)
-
-    def _typed(self, channel: Channel) -> Reading:
-        number = self.valid[self._channels.index(channel)] + 1
-        prompt = msg("Reading {number} of {name}", number=number, name=channel.name)
-        value = self.bench.ask(OperatorQuestion(prompt, channel.name, channel.reading_unit))
-        return Reading(value, channel.fixed_range)
 
     def _store(
         self, columns: Sequence[Sequence[Reading]], places: Sequence[int], began: float

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
 from daq.calibration.guardian import wait_for_rescue
-from daq.calibration.progress import CalibrationProgress
+from daq.calibration.progress import CalibrationProgress, StabilityWait
 from daq.calibration.source import controlled_source
 from daq.plan.operator import OperatorQuestion
 from daq.plan.setup import Setup
@@ -22,6 +22,7 @@ from daq.run import endings
 from daq.run.bench import Bench
 from daq.run.live import LiveEstimate
 from daq.run.session import RunOptions, Session
+from daq.run.typist import TypedEntry
 from daq.storage.labels import LABEL, checked_label, free_name
 from daq.storage.recording import Recording
 from daq.storage.records import Header
@@ -36,6 +37,12 @@ Phase: TypeAlias = Literal[
 ]
 # On Windows, Ctrl-C does not cut a wait short.
 _SLICE = 0.1
+
+
+def _finite(reading: float) -> float:
+    if not math.isfinite(reading):
+        raise InputError(msg("A reading must be a finite number."))
+    return float(reading)
 
 
 class Run:
@@ -149,6 +156,16 @@ class Run:
         return self._control.question
 
     @property
+    def last_entry(self) -> TypedEntry | None:
+        """The typed reading that `retype` can still replace."""
+        loop = self._session.loop
+        return loop.typist.last if loop else None
+
+    @property
+    def stability_wait(self) -> StabilityWait | None:
+        return self._control.stability_wait
+
+    @property
     def link_faults(self) -> Mapping[str, Message]:
         loop = self._session.loop
         return dict(loop.recovery.faults) if loop else {}
@@ -174,9 +191,15 @@ class Run:
 
     def answer(self, question: OperatorQuestion, reading: float = 0.0) -> None:
         """Confirm what was asked, or give the reading that was asked for."""
-        if not math.isfinite(reading):
-            raise InputError(msg("A reading must be a finite number."))
-        self._control.answer(question, reading)
+        self._control.answer(question, _finite(reading))
+
+    def retype(self, entry: TypedEntry, reading: float) -> None:
+        """Put a reading in place of `last_entry`, even after the end. The record keeps both."""
+        self._session.retype(entry, _finite(reading))
+
+    def vouch_for_stability(self) -> None:
+        """End the `stability_wait` on the operator's word, which the result then mentions."""
+        self._control.vouch()
 
     def pause(self) -> None:
         self._control.set_paused(True)

@@ -17,7 +17,8 @@ from daq.run.loop import Loop
 from daq.run.nulling import measure_nulls
 from daq.run.recorder import Recorder
 from daq.run.sequence import is_complete, take_readings
-from daq.storage.exclusions import store_exclusion
+from daq.run.typist import TypedEntry
+from daq.storage.exclusions import amend, store_exclusion
 from daq.storage.recording import Recording
 from daq.storage.records import Event
 from daq.storage.writer import RunWriter, StorageError
@@ -50,7 +51,7 @@ class RunOptions:
 
 
 class Session:
-    """`work` is done on the run's own thread. Any other may look, and call `exclude`."""
+    """`work` is done on the run's own thread. Any other may look, `exclude` and `retype`."""
 
     def __init__(self, recording: Recording, options: RunOptions, writer: RunWriter | None) -> None:
         self.recording = recording
@@ -71,6 +72,14 @@ class Session:
     def exclude(self, channel: str, sweep: int, reason: str | None) -> None:
         with self._writing:
             store_exclusion(self.recording, self._writer, channel, sweep, reason)
+
+    def retype(self, entry: TypedEntry, value: float) -> None:
+        def keep(told: Message) -> None:
+            with self._writing:
+                amend(self.recording, self._writer, ("retyped", told, entry.channel.name))
+
+        assert self.loop
+        self.loop.typist.retype(entry, value, keep)
 
     def work(self) -> None:
         ending: Ending = "failed"

@@ -55,6 +55,7 @@ class ChannelLog:
         self.readings = Readings()
         self._values, self._sweeps = self.readings.values, self.readings.sweeps
         self._valid_trace, self._invalid_trace = Trace(), Trace()
+        self._ahead: dict[int, float] = {}
 
     @property
     def trace(self) -> TracePoints:
@@ -71,6 +72,20 @@ class ChannelLog:
             records = records[records["status"] == Status.OK]
         if len(records):
             self._add_valid(records)
+        if self._ahead:
+            for sweep in [*self._ahead]:
+                self.retype(sweep, self._ahead.pop(sweep))
+
+    def retype(self, sweep: int, value: float) -> None:
+        """A sweep that is stored may yet be held back from here. It then gets it on arrival."""
+        before = self.readings
+        if before.has(sweep):
+            self._reserve(len(self._values))
+            self._values[before.sweeps.searchsorted(sweep)] = value
+            self._valid_trace.correct(sweep, value)
+            self.readings = replace(before, values=self._values[: len(before)])
+        elif sweep:
+            self._ahead[sweep] = value
 
     def _add_invalid(self, records: Records) -> None:
         self._invalid_trace.extend(records["sweep"], records["time"], records["status"])

@@ -20,6 +20,7 @@ from daq.storage.doubts import with_overloads, without_frozen
 from daq.storage.reader import reading
 from daq.storage.readings import ChannelLog, Readings
 from daq.storage.records import BEGINNINGS, Event, Header, Records, ending_of
+from daq.storage.retyped import retyped_as
 from daq.storage.withdrawals import after_withdrawals
 from processing.messages import Message, msg
 
@@ -170,6 +171,8 @@ class Recording:
                 channels, name = dict(self.setup.channels), event.subject
                 channels[name] = replace(channels[name], null=MeasuredNull.of(event.message))
                 self.setup = replace(self.setup, channels=channels)
+            if event.kind == "retyped":
+                self.logs[event.subject].retype(*retyped_as(event))
             if event.kind == "point-done":
                 self.finished_points[int(event.subject)] = self.takes
             self.revision += 1

@@ -38,11 +38,18 @@ EventKind: TypeAlias = Literal[
     "started", "resumed", "identity", "paused", "continued", "fault", "recovered", "point",
     "point-done", "exclusion", "warning", "stopped", "failed", "finished",
     "notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe",
-    "unchecked", "checked", "withdrawn", "null",
+    "unchecked", "checked", "withdrawn", "null", "retyped", "vouched",
 ]  # fmt: skip
 BEGINNINGS, ENDINGS = ("started", "resumed"), ("stopped", "failed", "finished")
 # Of a calibration. A notice is for the operator and the protocol, and does not bear on the result.
-CALIBRATION_KINDS = ("notice", "sensor-failed", "point-unstable", "source-safe", "source-unsafe")
+CALIBRATION_KINDS = (
+    "notice",
+    "sensor-failed",
+    "point-unstable",
+    "source-safe",
+    "source-unsafe",
+    "vouched",
+)
 
 
 @dataclass(frozen=True)

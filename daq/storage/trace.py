@@ -31,6 +31,11 @@ class Trace:
         points = np.concatenate([self._points, [sweeps, times, values]], axis=1)
         self._points = self._reduced(points) if points.shape[1] > _MOST_POINTS else points
 
+    def correct(self, sweep: int, value: float) -> None:
+        points = self._points.copy()
+        points[2, points[0] == sweep] = value
+        self._points = points
+
     def _reduced(self, points: Floats) -> Floats:
         sweeps, _, values = points
         while (sweeps[-1] - sweeps[0]) / self._width > _STRETCHES:

@@ -13,6 +13,7 @@ from daq.results.process import provenance_of, run_warnings
 from daq.storage.reader import reading
 from daq.storage.recording import Recording
 from daq.storage.records import STATUS_NAMES
+from daq.storage.retyped import after_retyping
 from daq.storage.withdrawals import after_withdrawals
 from daq.tables.table import DataTable
 from daq.tables.writing import Value, write_table
@@ -82,13 +83,14 @@ def _rows(path: Path) -> Iterator[tuple[Value, ...]]:
         file.check()
         header = file.header()
         channels = list(stored_setup(header.documents, str(path)).channels.values())
+        names = [channel.name for channel in channels]
         reasons = {(channel, sweep): why for channel, sweep, why in file.exclusions()}
         events = file.events()
         points = [None, *(int(event.subject) for event in events if event.kind == "point")]
         started, simulated = header.started.astimezone(), "yes" if header.simulated else "no"
         yield ()
         for stored in file.records():
-            records = after_withdrawals(stored, events)
+            records = after_retyping(after_withdrawals(stored, events), events, names)
             for time, value, full_scale, sweep, take, place, status in records.tolist():
                 channel = channels[place]
                 yield (

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import deque
 from contextlib import suppress
 from datetime import timedelta
 
@@ -18,8 +19,8 @@ from daq.run.progress import Progress, progress
 from daq.run.run import Run
 from daq.storage.records import CALIBRATION_KINDS
 from processing.errors import InputError
-from processing.messages import msg, unit_text
-from processing.numerals import parse_number
+from processing.messages import Message, msg, msg_in, unit_text
+from ui.cli.keyboard import at_keyboard, has_typed
 from ui.cli.output import say
 from ui.cli.terminal import printable
 from ui.locales import current, tr
@@ -35,8 +36,28 @@ _TOLD = (
     "warning",
     "point",
     "finished",
+    "retyped",
     *CALIBRATION_KINDS,
 )
+_UNDO, _STABLE = msg_in("typed word", "undo"), msg_in("typed word", "stable")
+_HOW_TO_UNDO = msg("Type “{word}” to take the last entry back.", word=_UNDO)
+_HOW_TO_VOUCH = msg("If it is stable, type “{word}”. That is recorded as your word.", word=_STABLE)
+
+
+def _is(typed: str, word: Message) -> bool:
+    return typed.casefold() in (word.template, tr(word))
+
+
+def _prompt(question: OperatorQuestion, asked: Message) -> Message:
+    if question.channel is None:
+        return msg("{instruction} Press Enter when ready: ", instruction=asked)
+    if question.unit:
+        return msg("{prompt}, {unit}: ", prompt=asked, unit=unit_text(question.unit))
+    return msg("{prompt}: ", prompt=asked)
+
+
+class _Left(Exception):
+    """The input ended, or Ctrl-C came, while an entry was being typed again."""
 
 
 class _Watcher:
@@ -46,7 +67,9 @@ class _Watcher:
         self._console = Console(stderr=True)
         self._events_told = len(run.recording.events) if run.resumed else 0
         self._began = self._last_line = time.monotonic()
-        self._prompted = False
+        self._prompted = self._told_of_undo = False
+        self._listening = True
+        self._typed_ahead: deque[str] = deque()
 
     def on_signal(self) -> None:
         self.run.stop()
@@ -56,17 +79,22 @@ class _Watcher:
     def follow(self) -> None:
         while True:
             with Live(console=self._console, auto_refresh=False, transient=True) as display:
-                question = self._until_question(display)
-            if question is None:
-                return
-            self._ask(question)
+                if self._until_wanted(display):
+                    return
+            if question := self.run.question:
+                self._ask(question)
+            else:
+                self._listen()
 
-    def _until_question(self, display: Live) -> OperatorQuestion | None:
+    def _until_wanted(self, display: Live) -> bool:
+        """Until the run asks or the operator speaks up. True if the run has ended instead."""
         while True:
             ended = self.run.wait(_PERIOD)
             self._tell_events()
             if ended or self.run.question:
-                return None if ended else self.run.question
+                return ended
+            if self._listening and self.run.stability_wait and has_typed():
+                return False
             if self._console.is_terminal:
                 display.update(self._panel(), refresh=True)
             else:
@@ -93,7 +121,8 @@ class _Watcher:
 
     def _results(self) -> list[str]:
         if stage := self.run.calibration:
-            return [tr(stage.reference)] if stage.reference else []
+            wait = self.run.stability_wait
+            return [tr(line) for line in (stage.reference, wait.message if wait else None) if line]
         results = self.run.standing.results[:_MOST_RESULTS]
         records = (f"{result.name} = {result.record(current())}" for result in results)
         return [*map(printable, (*records, *map(tr, handbook_figures(results))))]
@@ -112,9 +141,13 @@ class _Watcher:
         return Group(
             line,
             *(Text(result, "bold") for result in self._results()),
-            Text(tr(advice.message if advice else None), "dim"),
+            Text(tr(advice.message if advice else self._offer()), "dim"),
             Text(tr(msg("Ctrl-C stops the run and keeps its readings.")), "dim"),
         )
+
+    def _offer(self) -> Message | None:
+        wait = self.run.stability_wait
+        return _HOW_TO_VOUCH if wait and not wait.vouched and at_keyboard() else None
 
     def _log_line(self) -> None:
         """For a log file or a pipe: a line now and then, more seldom as the run grows long."""
@@ -123,31 +156,77 @@ class _Watcher:
             self._last_line = now
             say("  ".join([tr(self._progress().message), *self._results()]))
 
+    def _listen(self) -> None:
+        """To a line typed during a wait. One that is no word is for the next prompt."""
+        ahead, self._typed_ahead = self._typed_ahead, deque()
+        if (typed := self._typed("")) is None:
+            self._listening = False
+        elif not self._obey(typed):
+            ahead.append(typed)
+        self._typed_ahead = ahead
+
     def _ask(self, question: OperatorQuestion) -> None:
         self._prompted = True
-        for result in self._results():
-            say(f"  {result}")
-        if question.channel is None:
-            prompt = msg("{instruction} Press Enter when ready: ", instruction=question.prompt)
-        elif question.unit:
-            prompt = msg(
-                "{prompt}, {unit}: ", prompt=question.prompt, unit=unit_text(question.unit)
-            )
+        for line in filter(None, (*self._results(), self._offer())):
+            say(f"  {tr(line)}")
+        if self.run.last_entry and not self._told_of_undo and at_keyboard():
+            self._told_of_undo = True
+            say(f"  {tr(_HOW_TO_UNDO)}")
+        if (value := self._value(question, question.prompt)) is None:
+            self.run.stop()
+            self.run.wait()
         else:
-            prompt = msg("{prompt}: ", prompt=question.prompt)
+            self.run.answer(question, value)
+
+    def _value(self, question: OperatorQuestion, asked: Message) -> float | None:
+        """None if the operator has left. A script cannot be asked, so its doubtful value stands."""
+        prompt, queried = _prompt(question, asked), None
         while (typed := self._typed(printable(tr(prompt)))) is not None:
             try:
-                self.run.answer(question, parse_number(typed) if question.channel else 0.0)
-                return
+                if self._obey(typed):
+                    continue
+                value = question.reading(typed)
             except InputError as error:
                 say(error.message)
-        self.run.stop()
-        self.run.wait()
+                continue
+            if value == queried or not (doubt := question.doubt(value)):
+                return value
+            if not at_keyboard():
+                say(msg("{problem} {hint}", problem=doubt, hint=_HOW_TO_UNDO))
+                return value
+            queried = value
+            hint = msg("Type the right value, or the same one to keep it.")
+            say(msg("{problem} {hint}", problem=doubt, hint=hint))
+        return None
+
+    def _obey(self, typed: str) -> bool:
+        """False if it is none of the words."""
+        if _is(typed, _STABLE):
+            self.run.vouch_for_stability()
+            wait = self.run.stability_wait
+            say(wait.message if wait else msg("The run is not waiting for stability."))
+        elif _is(typed, _UNDO):
+            self._take_back()
+        return _is(typed, _STABLE) or _is(typed, _UNDO)
+
+    def _take_back(self) -> None:
+        if (last := self.run.last_entry) is None:
+            say(msg("There is no entry to take back."))
+            return
+        again = msg("{prompt}, in place of {value}", prompt=last.question.prompt, value=last.shown)
+        if (value := self._value(last.question, again)) is None:
+            self.run.stop()
+            raise _Left
+        self.run.retype(last, value)
+        self._tell_events()
 
     def _typed(self, prompt: str) -> str | None:
         """None at the end of the input, and after Ctrl-C."""
+        if self._typed_ahead:
+            say(prompt + self._typed_ahead[0])
+            return self._typed_ahead.popleft()
         line = ""
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt, OSError):
             try:
                 self.at_prompt = True
                 click.echo(prompt, nl=False, err=True)
@@ -164,7 +243,8 @@ def watch(run: Run) -> None:
     watcher = _Watcher(run)
     with on_ending_signals(watcher.on_signal):
         try:
-            watcher.follow()
+            with suppress(_Left):
+                watcher.follow()
         finally:
             run.stop()
             run.wait()

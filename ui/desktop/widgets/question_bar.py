@@ -1,71 +1,106 @@
-"""Where a run asks its operator for a typed reading or a confirmation."""
+"""Where a run asks its operator for a typed reading or a confirmation, or tells of its wait."""
 
-from PyQt5.QtGui import QShowEvent
-from PyQt5.QtWidgets import QFrame, QLineEdit
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QKeySequence, QShowEvent
+from PyQt5.QtWidgets import QFrame, QLineEdit, QShortcut
 
 from daq.plan.operator import OperatorQuestion
-from processing.errors import InputError
+from daq.run.typist import TypedEntry
+from processing.errors import InputError, MetrobenchError
 from processing.messages import msg, unit_text
-from processing.numerals import parse_number
 from ui.desktop.run_watcher import RunWatcher
 from ui.desktop.widgets.basic import Button, Label
+from ui.desktop.widgets.editors import as_typed
 from ui.desktop.widgets.layout import column, row
 from ui.locales import tr
 
 
 class QuestionBar(QFrame):
-    """Takes a typed reading or a confirmation, by the keyboard alone."""
+    """Works by the keyboard alone."""
 
     def __init__(self, session: RunWatcher) -> None:
         super().__init__()
         self.setProperty("role", "banner")
         self.setProperty("tone", "info")
         self.question: OperatorQuestion | None = None
-        self._channel: str | None = None
         self._session = session
+        self._channel: str | None = None
+        self._taken_back: TypedEntry | None = None
+        self._queried: tuple[OperatorQuestion, float] | None = None
         self.prompt, self.unit = Label(role="heading", wrap=True), Label(role="heading")
         self.entry, self.mistake = QLineEdit(), Label(role="mistake", wrap=True)
-        self.entry.setProperty("role", "reading")
-        self.entry.setFixedWidth(220)
-        self.entry.returnPressed.connect(self._answer)
+        self.waiting = Label(wrap=True)
         self.confirm = Button(None, self._answer, "primary")
-        self.confirm.setAutoDefault(True)
-        texts = column(self.prompt, self.mistake, spacing=0)
-        layout = row((texts, 1), self.entry, self.unit, self.confirm, spacing=12)
-        layout.setContentsMargins(18, 8, 12, 8)
-        self.setLayout(layout)
-        self.hide()
-        session.began.connect(self.entry.clear)
-        session.began.connect(self.mistake.hide)
+        self.take_back = Button(None, self._take_back)
+        self.stable = Button(msg("It is stable"), self._vouch)
+        self.entry.returnPressed.connect(self._answer)
+        QShortcut(QKeySequence("F4"), self, self._take_back)
+        QShortcut(
+            QKeySequence("Esc"), self.entry, self._keep, context=Qt.ShortcutContext.WidgetShortcut
+        )
+        self._lay_out()
+        self._begin()
+        session.began.connect(self._begin)
         session.changed.connect(self._refresh)
-
-    def _refresh(self) -> None:
-        run = self._session.run if self._session.active else None
-        question = run.question if run else None
-        if question and question is not self.question:
-            self._ask(question)
-        elif not question and (not run or self.entry.isHidden()):
-            # Between typed readings the field stays, so that it keeps the keyboard.
-            self.hide()
-        self.question = question
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._take_keyboard()
 
+    def _lay_out(self) -> None:
+        self.entry.setProperty("role", "reading")
+        self.entry.setFixedWidth(220)
+        self.confirm.setAutoDefault(True)
+        for button in (self.take_back, self.stable):  # A click must leave the field its keyboard.
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        texts = column(self.prompt, self.waiting, self.mistake, spacing=0)
+        parts = (self.stable, self.take_back, self.entry, self.unit, self.confirm)
+        layout = row((texts, 1), *parts, spacing=12)
+        layout.setContentsMargins(18, 8, 12, 8)
+        self.setLayout(layout)
+
+    def _begin(self) -> None:
+        self.question = self._channel = self._taken_back = None
+        self.entry.clear()
+        for part in (self, self.mistake):
+            part.hide()
+
+    def _refresh(self) -> None:
+        session, run = self._session, self._session.run
+        going = run if session.active else None
+        wait = going.stability_wait if going and not session.paused else None
+        last, back = run.last_entry if run else None, self._taken_back
+        before = self.question
+        question = self.question = back.question if back else going.question if going else None
+        if question and question is not before:
+            self._ask(question)
+        # Between typed readings the field stays, so that it keeps the keyboard.
+        typing = bool(back or (going and self._channel))
+        self.entry.setVisible(typing)
+        self.unit.setVisible(typing and bool(self.unit.text()))
+        self.confirm.setVisible(typing or question is not None)
+        self.waiting.say_or_hide(wait.message if wait else None)
+        self.stable.setVisible(wait is not None and not wait.vouched)
+        self.take_back.setVisible(last is not None)
+        if last:
+            undo = msg("Take back {value} (F4)", value=last.shown)
+            self.take_back.setText(tr(msg("Keep it (Esc)") if back else undo))
+        if not question:
+            self.prompt.say(msg("Waiting for stability") if wait else msg("Recorded."))
+        self.setVisible(bool(question or wait or last))
+        if question and question is not before:
+            self._take_keyboard()
+
     def _take_keyboard(self) -> None:
-        if self.isVisible():
+        if self.isVisible() and not self.confirm.isHidden():
             (self.confirm if self.entry.isHidden() else self.entry).setFocus()
 
     def _ask(self, question: OperatorQuestion) -> None:
-        typed = question.channel is not None
-        self.prompt.say(question.prompt)
+        again = msg("{prompt}: type it again", prompt=question.prompt)
+        self.prompt.say(again if self._taken_back else question.prompt)
         self.entry.setAccessibleName(tr(question.prompt))
-        self.unit.say_or_hide(unit_text(question.unit))
-        self.confirm.setText(tr(msg("Record (Enter)") if typed else msg("Ready (Enter)")))
+        self.unit.say(unit_text(question.unit))
         self._channel = question.channel
-        self.entry.setVisible(typed)
-        self.show()
-        self._take_keyboard()
+        self.confirm.setText(tr(msg("Record (Enter)") if self._channel else msg("Ready (Enter)")))
 
     def _answer(self) -> None:
         question, run = self.question, self._session.run
@@ -77,12 +112,42 @@ class QuestionBar(QFrame):
                 raise InputError(
                     msg("That was not recorded. Wait for the prompt, then press Enter.")
                 )
-            run.answer(question, parse_number(self.entry.text()) if question.channel else 0.0)
-        except InputError as error:
+            value = question.reading(self.entry.text())
+            if (doubt := question.doubt(value)) and self._queried != (question, value):
+                self._queried = (question, value)
+                hint = msg("Type the right value, or press Enter to keep this one.")
+                raise InputError(msg("{problem} {hint}", problem=doubt, hint=hint))
+            if self._taken_back:
+                run.retype(self._taken_back, value)
+                self._session.refresh()  # The result of a run that has ended is worked out anew.
+            else:
+                run.answer(question, value)
+        except MetrobenchError as error:
             self.mistake.say_or_hide(error.message)
             self.entry.selectAll()
+            self._take_keyboard()
             return
-        self.question = None
-        self.entry.clear()
+        self._turn_to(None)
+
+    def _take_back(self) -> None:
+        run = self._session.run
+        if self._taken_back:
+            self._keep()
+        elif run and (last := run.last_entry):
+            self._turn_to(last)
+
+    def _keep(self) -> None:
+        if self._taken_back:
+            self._turn_to(None)
+
+    def _turn_to(self, taken_back: TypedEntry | None) -> None:
+        self._taken_back, self._queried = taken_back, None
+        self.entry.setText(as_typed(taken_back.value) if taken_back else "")
+        self.entry.selectAll()
         self.mistake.hide()
-        self.prompt.say(msg("Recorded."))
+        self._refresh()
+
+    def _vouch(self) -> None:
+        if run := self._session.run:
+            run.vouch_for_stability()
+            self._refresh()
