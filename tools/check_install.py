@@ -26,6 +26,10 @@ application = QApplication([])
 QTimer.singleShot(1000, look)
 launch()
 """
+FIND_THE_MANUAL = """
+from ui.desktop.manual import FOLDER
+print(all((FOLDER / name).is_file() for name in ("README.md", "docs/images/window.png")))
+"""
 
 
 def check(folder: Path, from_git: bool) -> None:
@@ -68,6 +72,7 @@ def check(folder: Path, from_git: bool) -> None:
         require((folder / report).stat().st_size > 10_000, report)
     require("keysight-34461a" in call(metrobench, "instruments"), "its profiles")
     require("potentiometer" in call(metrobench, "lesson", "list"), "its lessons")
+    require(call(python, "-c", FIND_THE_MANUAL).strip() == "True", "its manual")
     require(call(python, "-c", OPEN_THE_WINDOW).strip() == "1", "its window")
 
 

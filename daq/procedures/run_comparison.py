@@ -10,6 +10,7 @@ from daq.results.measurands import measurands
 from daq.results.part import taken
 from daq.results.process import provenance_of, run_warnings
 from daq.results.provenance import Processed, Provenance
+from daq.storage.labels import label_in
 from daq.storage.recording import Recording, Snapshot
 from daq.tables import DataTable
 from processing.errors import InputError, OptionError
@@ -23,8 +24,7 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> 
     if settings.correction:
         raise OptionError("correction", msg("Runs are compared with their own corrections only."))
     snapshots = [_comparable(Recording.load(path).snapshot(), channel) for path in paths]
-    stems = [path.stem for path in paths]
-    names = stems if len(set(stems)) == len(stems) else [str(path) for path in paths]
+    names = _names(snapshots)
     series, warnings, sources = [], [], []
     for name, whole in zip(names, snapshots, strict=True):
         own = whole.settings
@@ -50,6 +50,15 @@ def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> 
     options = settings.carried_to(CompareOptions, name=channel)
     table = DataTable.from_series(series, provenance, warnings)
     return Compare(options=options).run(table)
+
+
+def _names(snapshots: Sequence[Snapshot]) -> list[str]:
+    """Labels; where those are missing or alike, as much of the files' names as parts them."""
+    runs = [(label_in(one.notes), one.path) for one in snapshots]
+    short = [label or path.stem for label, path in runs]
+    longer = [f"{label} ({path.stem})" if label else path.stem for label, path in runs]
+    distinct = (names for names in (short, longer) if len(set(names)) == len(names))
+    return next(distinct, [str(path) for _, path in runs])
 
 
 def _comparable(snapshot: Snapshot, channel: str) -> Snapshot:

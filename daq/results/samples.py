@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from daq.plan.schema import Plan
 from daq.results.process import conclude, provenance_of
 from daq.results.provenance import Processed, Provenance
 from daq.storage.recording import Recording
@@ -33,11 +34,21 @@ class MeasuredSample(NamedTuple):
     main: tuple[Result, ...]
     warnings: tuple[Message, ...]
     provenance: Provenance
+    choices: Mapping[str, object] = {}
+    """The keys of [processing] that it was worked out with."""
 
     @property
     def passed(self) -> bool | None:
-        verdicts = [one.conformity.passed for one in self.main if one.conformity]
-        return False if False in verdicts else (all(verdicts) and bool(verdicts)) or None
+        return verdict_on([one.conformity.passed for one in self.main if one.conformity])
+
+
+def verdict_on(verdicts: Sequence[bool | None]) -> bool | None:
+    return False if False in verdicts else (all(verdicts) and bool(verdicts)) or None
+
+
+def main_of(results: Sequence[Result], plan: Plan) -> tuple[Result, ...]:
+    judged = tuple(one for one in results if one.requirement)
+    return judged or tuple(r for r in results if r.name in plan.main_results or plan.experiment)
 
 
 def runs_in(paths: Iterable[Path]) -> list[Path]:
@@ -62,19 +73,15 @@ def measured_sample(path: Path, changes: Mapping[str, object]) -> MeasuredSample
     plan = recording.setup.plan
     if plan.calibration:
         raise InputError(about(path.name, msg("A calibration has certificates, and is no sample.")))
-    snapshot = recording.snapshot(recording.choices(changes))
+    snapshot = recording.snapshot(choices := recording.choices(changes))
     try:
         analysis, provenance = conclude(snapshot)
     except InputError as error:
         provenance = provenance_of(snapshot, ())
-        return MeasuredSample(provenance.sample or path.stem, (), (), (error.message,), provenance)
-    results = analysis.results
-    main = [one for one in results if one.requirement] or [
-        one for one in results if one.name in plan.main_results or plan.experiment
-    ]
-    return MeasuredSample(
-        provenance.sample or path.stem, results, tuple(main), analysis.warnings, provenance
-    )
+        label = provenance.sample or path.stem
+        return MeasuredSample(label, (), (), (error.message,), provenance, choices)
+    label, main = provenance.sample or path.stem, main_of(analysis.results, plan)
+    return MeasuredSample(label, analysis.results, main, analysis.warnings, provenance, choices)
 
 
 def samples_result(samples: Sequence[MeasuredSample]) -> Processed:
@@ -84,7 +91,7 @@ def samples_result(samples: Sequence[MeasuredSample]) -> Processed:
         title=msg("Samples"),
         results=(),
         warnings=tuple(_warnings(samples)),
-        notes=once((*_tally(samples), *_terms(samples))),
+        notes=once((*tally(samples), *_terms(samples))),
         tables=(_table(samples),),
         details={
             "samples": [
@@ -127,7 +134,7 @@ def _table(samples: Sequence[MeasuredSample]) -> Table:
     )
 
 
-def _tally(samples: Sequence[MeasuredSample]) -> Iterator[Message]:
+def tally(samples: Sequence[MeasuredSample]) -> Iterator[Message]:
     counts = Counter(sample.passed for sample in samples)
     if counts[None] < len(samples):
         yield msg(

@@ -38,9 +38,19 @@ def relabel(path: Path, label: str) -> None:
         writer.append_notes(notes)
 
 
+def next_label(label: str) -> str:
+    """Its last number goes up by one, and keeps its width: R-09, R-10."""
+    if not (found := re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", label)):
+        return f"{label} 2" if label else "1"
+    return f"{found[1]}{int(found[2]) + 1:0{len(found[2])}}{found[3]}"
+
+
+def file_stem(name: str) -> str:
+    """As any system can store it, and without a time that `free_name` has added."""
+    return _UNFIT.sub("-", _STAMPS.sub("", name)).replace(".", "_")[:_LONGEST_STEM].strip("-_")
+
+
 def free_name(name: str, folder: Path = Path()) -> Path:
-    """`name` and the time, as any system can store them. A time already in `name` gives way."""
-    stem = _UNFIT.sub("-", _STAMPS.sub("", name)).replace(".", "_")[:_LONGEST_STEM].strip("-_")
-    stem = f"{stem or 'run'}-{datetime.now():%Y%m%d-%H%M%S}"
+    stem = f"{file_stem(name) or 'run'}-{datetime.now():%Y%m%d-%H%M%S}"
     names = (folder / f"{stem}{f'-{n}' if n > 1 else ''}{SUFFIX}" for n in count(1))
     return next(path for path in names if not path.exists())

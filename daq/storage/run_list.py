@@ -10,6 +10,8 @@ from typing import Any, Literal, TypeAlias
 from daq.plan.setup import PLAN
 from daq.storage.access import is_held
 from daq.storage.damage import DamagedRun
+from daq.storage.labels import label_in
+from daq.storage.outcome import NotedOutcome, outcome_in
 from daq.storage.reader import reading
 from daq.storage.records import SUFFIX, ending_of
 from drivers.documents import parse_toml
@@ -32,6 +34,11 @@ class RunSummary:
     channels: tuple[str, ...]
     sections: frozenset[str]
     notes: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    outcome: NotedOutcome = field(default=NotedOutcome(), compare=False)
+
+    @property
+    def label(self) -> str:
+        return label_in(self.notes)
 
     @property
     def resumable(self) -> bool:
@@ -41,6 +48,7 @@ class RunSummary:
 def summarise(path: Path) -> RunSummary:
     with reading(path) as file:
         header, ending, notes = file.header(), ending_of(file.events()), file.notes()
+        outcome = outcome_in(notes, file.seal.checksum if file.seal else "")
     plan = parse_toml(header.documents[PLAN], str(path))
     return RunSummary(
         path,
@@ -51,6 +59,7 @@ def summarise(path: Path) -> RunSummary:
         tuple(plan.get("channels", ())),
         frozenset(plan),
         notes,
+        outcome,
     )
 
 

@@ -21,10 +21,13 @@ def replacing(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str | bytes) -> None:
     try:
         with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
+            if isinstance(text, bytes):
+                draft.write_bytes(text)
+            else:
+                draft.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(
             msg("Cannot write to {path}: {reason}.", path=str(path), reason=reason_of(error))

@@ -32,6 +32,7 @@ DOCUMENTS = (
     FileKind(msg("Word document"), (".docx",)),
     FileKind(msg("Web page"), (".html",)),
 )
+SPREADSHEETS = (FileKind(msg("CSV table"), (".csv",)), FileKind(msg("Excel workbook"), (".xlsx",)))
 TABLES = FileKind(
     msg("Tables"), (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xls", ".ods", ".run")
 )

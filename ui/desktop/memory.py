@@ -20,6 +20,7 @@ _DEFAULTS: dict[str, Any] = {
     "theme": "light",
     "runs_folder": "",
     "last_folder": "",
+    "last_sample": "",
     "recent_runs": [],
     "not_resumed": [],
     "layout": {},

@@ -6,18 +6,21 @@ from importlib import metadata
 from typing import TypeAlias
 
 from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar
+from PyQt5.QtWidgets import QAction, QApplication, QMenu, QMenuBar, QShortcut
 
 from processing.messages import Message, msg, msg_in
 from ui import summaries
 from ui.desktop import dialogs
+from ui.desktop.manual import show_manual
 from ui.desktop.pages.learn.critical import show_critical_values
 from ui.desktop.pages.learn.page import LearnPage
+from ui.desktop.pages.measure.page import MeasurePage
 from ui.desktop.pages.process.page import ProcessPage
 from ui.desktop.pages.setup.page import SetupPage
 from ui.desktop.run_watcher import RunPage
 from ui.desktop.shell import MainWindow
 from ui.desktop.widgets.basic import slot
+from ui.desktop.widgets.take_out import copy_table
 from ui.locales import current, tr
 
 Item: TypeAlias = tuple[Message, str, Callable[[], object]] | None
@@ -31,6 +34,7 @@ def add_menus(window: MainWindow) -> None:
             menu.addAction(_action(menu, item))
         bar.addMenu(menu)
     window.setMenuBar(bar)
+    QShortcut(QKeySequence("F1"), window, partial(_help, window))
 
 
 def _action(menu: QMenu, item: Item) -> QAction:
@@ -57,6 +61,14 @@ def _menus(window: MainWindow) -> dict[Message, list[Item]]:
         for page in window.pages.values():
             if isinstance(page, RunPage):
                 page.session.toggle_pause()
+
+    def next_sample() -> None:
+        measure = window.pages.get("measure")
+        on_setup = isinstance(window.page, SetupPage)
+        if isinstance(measure, MeasurePage) and measure.session.recording and not on_setup:
+            measure.next_sample()
+        else:
+            setup().start_sample()
 
     def switch_theme() -> None:
         window.set_theme("light" if shell.memory["theme"] == "dark" else "dark")
@@ -86,6 +98,7 @@ def _menus(window: MainWindow) -> dict[Message, list[Item]]:
         ],
         msg("&Run"): [
             (msg("Start the plan"), "F5", lambda: setup().start_plan()),
+            (msg("Next sample"), "F8", next_sample),
             (msg("Pause or continue"), "F6", pause),
             (msg_in("run", "Stop"), "F7", window.stop_runs),
         ],
@@ -96,6 +109,7 @@ def _menus(window: MainWindow) -> dict[Message, list[Item]]:
             (msg("Full screen"), "F11", partial(_switch_full_screen, window)),
         ],
         msg("&Help"): [
+            (Message("{item}\tF1", {"item": msg("Manual")}), "", partial(show_manual, window)),
             (msg("Critical values…"), "F2", partial(_look_up, window)),
             (msg("About Metrobench"), "", partial(_about, window)),
         ],
@@ -108,9 +122,21 @@ def _copy_result(window: MainWindow) -> None:
         window.tell(msg("There is no finished result on this page yet."))
         return
     lines = [f"{result.name} = {result.record(current())}" for result in processed.analysis.results]
+    if processed.analysis.kind == "samples":
+        copy_table(window.page, processed.analysis.tables[0])
+        return
     lines += [tr(summaries.SIMULATED)] * processed.provenance.simulated
     clipboard.setText("\n".join(lines))
     window.tell(msg("The result is copied."))
+
+
+def _help(window: MainWindow) -> None:
+    """Beside a lesson's question, the key gives a hint."""
+    page = window.page
+    if isinstance(page, LearnPage) and page.work_view and page.work_view.questions.isVisible():
+        page.work_view.questions.hint.click()
+    else:
+        show_manual(window)
 
 
 def _look_up(window: MainWindow) -> None:

@@ -10,7 +10,7 @@ from daq.results.process import conclude
 from daq.results.provenance import Processed
 from daq.run.live import LiveEstimate
 from daq.run.run import Run, RunOptions
-from daq.storage.labels import free_name
+from daq.storage.labels import free_name, label_in
 from daq.storage.recording import Recording
 from drivers.interface import InstrumentError
 from processing.errors import InputError, reason_of
@@ -47,7 +47,13 @@ class RunWatcher(QObject):
         self._shell = shell
         self._concluding = Latest(shell.tasks)
         self._live_failure_told = self._reviewed = False
+        self._follows_setup = self._calibrates = False
         shell.run_changed.connect(self._review)
+        shell.plan_taken_up.connect(self._follow_setup)
+
+    @property
+    def label(self) -> str:
+        return label_in(self.recording.notes) if self.recording else ""
 
     @property
     def stored(self) -> bool:
@@ -61,16 +67,31 @@ class RunWatcher(QObject):
             return LiveEstimate(self.processed.analysis.results, None, self.processed)
         return self.run.standing if self.run and not self._reviewed else LiveEstimate()
 
-    def start(self, setup: Setup, *, simulate: bool) -> None:
+    def start(self, setup: Setup, *, simulate: bool, sample: str | None = None) -> None:
         folder = self._shell.memory.runs_folder
 
         def begin() -> Run:
             make_folder(folder)
-            return Run.start(setup, free_name(setup.name, folder), _OPTIONS, simulate=simulate)
+            path = free_name(sample or setup.name, folder)
+            return Run.start(setup, path, _OPTIONS, simulate=simulate, sample=sample)
 
+        self._follows_setup, self._calibrates = False, bool(setup.plan.calibration)
         self._open(begin)
 
+    def start_again(self, sample: str | None) -> None:
+        """With the plan in Set-up, unless that has lain untouched since a run begun elsewhere."""
+        if self._follows_setup:
+            self._shell.window.pages["setup"].start_plan(sample)
+        elif self.recording:
+            simulate = self.recording.header.simulated
+            self._shell.start_run(self.recording.setup, simulate=simulate, sample=sample)
+
+    def _follow_setup(self, calibration: bool) -> None:
+        """A measurement's button must never start a heat source."""
+        self._follows_setup = calibration == self._calibrates
+
     def resume(self, path: Path) -> None:
+        self._follows_setup &= bool(self.run and self.run.path == path)
         self._shell.memory.drop_path("not_resumed", path)
         self._open(lambda: Run.resume(path, _OPTIONS))
 
@@ -99,6 +120,7 @@ class RunWatcher(QObject):
             self._end(self.run.failure)
             if self.stored:  # A file that was taken away may have been written again elsewhere.
                 self._shell.memory.add_path("recent_runs", self.run.path)
+                self._shell.memory["last_sample"] = self.label or self._shell.memory["last_sample"]
             self._shell.run_changed.emit(self.run.path)
         else:
             self.changed.emit()
@@ -114,6 +136,7 @@ class RunWatcher(QObject):
 
     def _follow(self, run: Run) -> None:
         self.run, self.recording = run, run.recording
+        self._calibrates = bool(run.recording.setup.plan.calibration)
         self._shell.memory.add_path("recent_runs", run.path)
         self.timer.start(REFRESH_MS)
         if self.stopping:
@@ -179,8 +202,8 @@ class RunPage(Page):
             return None
         return msg("A run is in progress. Its readings are kept, and you can resume it later.")
 
-    def start(self, setup: Setup, *, simulate: bool) -> None:
-        self.session.start(setup, simulate=simulate)
+    def start(self, setup: Setup, *, simulate: bool, sample: str | None = None) -> None:
+        self.session.start(setup, simulate=simulate, sample=sample)
 
     def resume(self, path: Path) -> None:
         self.session.resume(path)

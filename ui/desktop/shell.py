@@ -18,7 +18,7 @@ from ui.desktop import dialogs
 from ui.desktop.dialogs import FileKind
 from ui.desktop.memory import Memory
 from ui.desktop.tasks import Tasks
-from ui.locales import current
+from ui.locales import current, tr
 
 _OPENED_BY = {".run": "runs", ".toml": "setup", ".lesson": "learn"}
 _ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
@@ -29,7 +29,6 @@ _REPORTS = (
     _ONE_PAGE,
 )
 _DIGITAL = FileKind(msg("Digital Calibration Certificate"), (".xml",))
-_EXPORTS = (FileKind(msg("CSV table"), (".csv",)), FileKind(msg("Excel workbook"), (".xlsx",)))
 Kind = TypeVar("Kind", bound="Page")
 
 
@@ -71,7 +70,16 @@ class Page(QWidget):
     def open_part(self, path: Path, rows: list[str]) -> None:
         raise NotImplementedError
 
-    def start(self, setup: Setup, *, simulate: bool) -> None:
+    def open_samples(self, paths: Sequence[Path]) -> None:
+        raise NotImplementedError
+
+    def open_plan_of(self, run: Path) -> None:
+        raise NotImplementedError
+
+    def start(self, setup: Setup, *, simulate: bool, sample: str | None = None) -> None:
+        raise NotImplementedError
+
+    def start_plan(self, sample: str | None = None) -> None:
         raise NotImplementedError
 
     def resume(self, path: Path) -> None:
@@ -126,6 +134,8 @@ class Shell(QObject):
     """Any thread may emit an exception here, to have it shown."""
     run_changed = pyqtSignal(Path)
     """A run began or ended, or one of its readings was excluded or taken back."""
+    plan_taken_up = pyqtSignal(bool)
+    """The plan in Set-up was loaded, changed or started. True for that of a calibration."""
     _exported = pyqtSignal(int)
 
     def __init__(self, window: MainWindow, entries: Sequence[PageEntry]) -> None:
@@ -150,9 +160,15 @@ class Shell(QObject):
         """On the page that is for its kind."""
         self.go(_OPENED_BY.get(path.suffix.lower(), "process")).open_file(path)
 
-    def start_run(self, setup: Setup, *, simulate: bool) -> None:
+    def start_run(self, setup: Setup, *, simulate: bool, sample: str | None = None) -> None:
         if page := self._page_for(setup.plan.model_fields_set):
-            page.start(setup, simulate=simulate)
+            page.start(setup, simulate=simulate, sample=sample)
+
+    def refuses_a_run(self) -> bool:
+        """If it does, it says why."""
+        if self.window.busy:
+            self.failed.emit(InputError(msg("A run is in progress. Stop it first.")))
+        return self.window.busy
 
     def resume_run(self, summary: RunSummary) -> None:
         if page := self._page_for(summary.sections):
@@ -206,6 +222,8 @@ class Shell(QObject):
             return write_report(path, *with_as_found(processed), current(), short=kind is _ONE_PAGE)
 
         source = Path(processed.provenance.source.partition(", ")[0]).stem
+        if processed.analysis.kind == "samples":
+            source = tr(processed.analysis.title)
         kinds = (*_REPORTS, _DIGITAL) if processed.analysis.kind == "calibration" else _REPORTS
         self.save_file(source or processed.analysis.kind, kinds, write)
 
@@ -214,7 +232,7 @@ class Shell(QObject):
             export_run(run, path, spreadsheet=current(), progress=self._exported.emit)
             return [path]
 
-        self.save_file(run.stem, _EXPORTS, write)
+        self.save_file(run.stem, dialogs.SPREADSHEETS, write)
 
     def _show_progress(self, percent: int) -> None:
         self.window.tell(msg("Saving: {percent} %", percent=percent))
@@ -224,8 +242,7 @@ class Shell(QObject):
         return Path(self.memory["last_folder"] or self.memory.runs_folder)
 
     def _page_for(self, sections: Collection[str]) -> Page | None:
-        if self.window.busy:
-            self.failed.emit(InputError(msg("A run is in progress. Stop it first.")))
+        if self.refuses_a_run():
             return None
         return self.go([key for key, e in self.entries.items() if e.runs_section in sections][-1])
 

@@ -72,7 +72,7 @@ def test_a_mistake_is_shown_beside_its_field_and_stops_the_start(user):
     user.fill(form, {"acquisition.interval": "1,5", "processing.confidence": "0.99"})
     assert not form.cells["acquisition.interval"].mistake.isVisible()
     assert page.draft.data["acquisition"]["interval"] == 1.5
-    assert page.status.label.text() == "Ready to start."
+    assert "You can start" in page.status.label.text()
 
 
 def test_a_real_run_needs_an_address_and_a_simulated_one_does_not(user, tmp_path):
@@ -148,7 +148,7 @@ def test_the_joint_and_factorial_forms_write_their_tables(user):
     joint = section.experiments["joint"]
     user.fill(joint, {"formula": "U = k*x + c", "vary": "x", "values": "1,5; 2; 3.5"})
     user.add_row(joint, "constants", "c", "0,25")
-    assert page.status.label.text() == "Ready to start."
+    assert "You can start" in page.status.label.text()
     assert page.draft.data["joint"]["values"] == [1.5, 2, 3.5]
     assert page.draft.data["joint"]["constants"] == {"c": 0.25}
     user.fill(section.kind, {"kind": "Factorial: two levels of each factor"})
@@ -159,7 +159,7 @@ def test_the_joint_and_factorial_forms_write_their_tables(user):
     assert "more than once" in factorial.cells["factors"].mistake.text()
     user.enter(list(factorial.cells["factors"].editor.rows.values())[1][0].widget, "R2")
     user.settle()
-    assert page.status.label.text() == "Ready to start."
+    assert "You can start" in page.status.label.text()
     assert "joint" not in page.draft.data
     assert page.draft.data["factorial"]["factors"] == {
         "R1": {"low": 9, "high": 11, "unit": "kΩ"},

@@ -1,6 +1,6 @@
 """What several pages share: the processing fields, the profiles, and a form's words for options."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from configs import bundled
 from daq.plan.processing import RunSettings
@@ -11,8 +11,10 @@ from ui.desktop.widgets.form import FieldGroup
 from ui.desktop.widgets.option_fields import fields_of
 
 
-def processing_groups(title: Message | None, prefix: str = "") -> list[FieldGroup]:
-    options = options_of(RunSettings).values()
+def processing_groups(
+    title: Message | None, prefix: str = "", without: Collection[str] = ()
+) -> list[FieldGroup]:
+    options = [option for key, option in options_of(RunSettings).items() if key not in without]
     usual = fields_of((option for option in options if option.group != ADVANCED), prefix)
     rare = fields_of((option for option in options if option.group == ADVANCED), prefix)
     return [FieldGroup(title, usual), FieldGroup(ADVANCED, rare, folded=True)]

@@ -11,6 +11,7 @@ from processing.charts import Chart
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.thermometry.analysis import CalibrationAnalysis
+from processing.verdicts import verdict_lines
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Chip, ShortLabel
 from ui.desktop.widgets.chart import ChartView
@@ -141,7 +142,8 @@ class AnalysisView(QWidget):
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
         self.headline.show_results(results, placeholder)
         if len(results) == 1:
-            self.figures.say(_figures(results[0]))
+            terms = (verdict_lines(results[0]) or ())[1:]
+            self.figures.say(_BETWEEN.join((_figures(results[0]), *map(tr, terms))))
         elif (more := len(results) - MOST_RESULTS) > 0:
             self.figures.say(_further(more))
         elif printed := handbook_figures(results):

@@ -5,20 +5,23 @@ Where a page takes a part of the readings, dragging across their trace chooses t
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QEvent, QPointF, Qt, pyqtSignal
-from PyQt5.QtGui import QColor, QResizeEvent
-from PyQt5.QtWidgets import QGraphicsView, QLabel, QSizePolicy, QWidget
+from PyQt5.QtGui import QColor, QContextMenuEvent, QResizeEvent
+from PyQt5.QtWidgets import QGraphicsView, QLabel, QMenu, QSizePolicy, QWidget
 
 from processing.charts import Band, Bars, Chart, Floats, Layer, Line, Points, Role, powers_of_ten
 from processing.messages import Quantity, Text, msg, unit_text
 from ui.desktop.theme import colours
-from ui.desktop.widgets.layout import column
+from ui.desktop.widgets import take_out
+from ui.desktop.widgets.basic import Button
+from ui.desktop.widgets.layout import column, row
 from ui.locales import current, tr
 
 # Roles differ in marker and dash too, for those who cannot tell the colours apart.
@@ -34,6 +37,7 @@ _SMOOTH_UP_TO = 300
 _FEW_BARS = 50
 _MOST_IN_LEGEND = 10
 _PLAIN_DECADES = range(-5, 7)
+_TAKE_OUT = msg("Copy or save the plot")
 _DRAG = msg("Drag across to use a part; double-click for all.")
 
 
@@ -83,6 +87,8 @@ class _View(pg.ViewBox):  # type: ignore[misc]
         self.selects = False
 
     def mouseDragEvent(self, drag: Any, axis: int | None = None) -> None:
+        if drag.button() == Qt.MouseButton.RightButton:  # That one is for the menu.
+            return
         if not self.selects or axis is not None or drag.button() != Qt.MouseButton.LeftButton:
             super().mouseDragEvent(drag, axis)
             return
@@ -114,6 +120,7 @@ class ChartView(QWidget):
         self.axes = {side: _Axis(side) for side in ("left", "bottom")}
         self.plot = pg.PlotWidget(viewBox=self._view, axisItems=self.axes, enableMenu=False)
         self.plot.hideButtons()
+        self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.plot.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.setMinimumSize(160, 70)
@@ -127,13 +134,26 @@ class ChartView(QWidget):
         self._framing: object = None
         self._kinds: object = None
         self._zoomed = False
-        self.setLayout(column(self.heading, (self.plot, 1), spacing=0, margin=5))
+        self.menu = QMenu(self)
+        for text, act in (
+            (take_out.COPY, take_out.copy_chart),
+            (take_out.SAVE, take_out.save_chart),
+        ):
+            self.menu.addAction(tr(text), partial(self._take_out, act))
+        self.more = Button("⋯", self._open_menu, "quiet")
+        self.more.setAccessibleName(tr(_TAKE_OUT))
+        self.more.setToolTip(tr(_TAKE_OUT))
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.more.setStyleSheet("padding: 0 6px; font-weight: bold")
+        head = row((self.heading, 1), self.more, spacing=0)
+        self.setLayout(column(head, (self.plot, 1), spacing=0, margin=5))
         self._colour()
         self.show_chart(None)
 
     def show_chart(self, chart: Chart | None) -> None:
         self.chart = chart
         self.plot.setVisible(chart is not None)
+        self.more.setVisible(chart is not None)
         if chart is None:
             self.heading.clear()
             return
@@ -145,7 +165,9 @@ class ChartView(QWidget):
         ]
         if kinds != self._kinds:
             self._kinds = kinds
-            self._view.clear()
+            # ViewBox.clear() would leave them in the scene, to be drawn at false places.
+            for item in (item for items in self._items for item in items):
+                self._view.removeItem(item)
             self._items = [_items(*pair) for pair in zip(chart.layers, variants, strict=True)]
             for item in (item for items in self._items for item in items):
                 self._view.addItem(item, ignoreBounds=True)
@@ -155,6 +177,17 @@ class ChartView(QWidget):
         if not self._zoomed:
             self._show_all(chart, steady=not reframed)
         self.plot.scene().prepareForPaint()  # Left to the painting, this would ask for another.
+
+    def contextMenuEvent(self, event: QContextMenuEvent | None) -> None:
+        if event and self.chart:
+            self.menu.popup(event.globalPos())
+
+    def _open_menu(self) -> None:
+        self.menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
+
+    def _take_out(self, act: Callable[[QWidget, Chart], None]) -> None:
+        if self.chart:
+            act(self, self.chart)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.show_chart(self.chart)
@@ -217,6 +250,8 @@ class ChartView(QWidget):
             self.rows_chosen.emit([f"{first}-{last}"])
 
     def _click(self, click: Any) -> None:
+        if click.button() != Qt.MouseButton.LeftButton:
+            return
         if click.double():
             self._zoomed = False
             self.show_chart(self.chart)

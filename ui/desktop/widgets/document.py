@@ -2,23 +2,26 @@
 
 from collections.abc import Callable
 
-from PyQt5.QtCore import QEvent
+from PyQt5.QtCore import QEvent, QUrl
 from PyQt5.QtGui import QShowEvent, QTextDocument, QTextOption
 from PyQt5.QtWidgets import QTextBrowser
 
-from ui.desktop.widgets import markup
+from processing.steps import Table
+from ui.desktop.widgets import markup, take_out
 
 
 class DocumentView(QTextBrowser):
     def __init__(self, margin: int = 12) -> None:
         self._write: Callable[[], str] = str
         self._shown: str | None = None
+        self._tables: list[Table] = []
         super().__init__()
         self._document = QTextDocument(self)
         self._document.setDocumentMargin(margin)
         self._document.setDefaultFont(self.font())
         self.setDocument(self._document)
         self.setOpenLinks(False)
+        self.anchorClicked.connect(self._take_out)
         self.setWordWrapMode(QTextOption.WrapMode.WordWrap)  # Never in the middle of a number.
 
     def show_markup(self, write: Callable[[], str]) -> None:
@@ -37,8 +40,13 @@ class DocumentView(QTextBrowser):
             self._shown = None
             self.show_markup(self._write)
 
+    def _take_out(self, link: QUrl) -> None:
+        act = take_out.copy_table if link.scheme() == "copy" else take_out.save_table
+        act(self, self._tables[int(link.path())])
+
     def _lay_out(self) -> None:
-        if (html := self._write()) != self._shown and (bar := self.verticalScrollBar()):
+        html, self._tables = markup.with_tables(self._write)
+        if html != self._shown and (bar := self.verticalScrollBar()):
             self._shown, place = html, bar.value()
             self._document.setDefaultStyleSheet(markup.style_sheet())
             self.setHtml(html)

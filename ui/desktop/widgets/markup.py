@@ -1,6 +1,7 @@
 """The parts of an `Analysis` as Qt's rich text. Every word passes through `words`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
 from html import escape
 
 from daq.results.provenance import Processed, Provenance
@@ -9,6 +10,7 @@ from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
 from ui import summaries
 from ui.desktop.theme import colours
+from ui.desktop.widgets.take_out import COPY, SAVE
 from ui.equations import equation_html
 from ui.locales import current, tr
 
@@ -17,6 +19,17 @@ _MOST_PARTS = 120
 _MOST_ROWS = 500
 _MOST_BUDGETS = 12
 _FEW_COLUMNS = 8
+_tables: ContextVar[list[Table] | None] = ContextVar("tables", default=None)
+
+
+def with_tables(write: Callable[[], str]) -> tuple[str, list[Table]]:
+    """The markup, and the tables that its links `copy:N` and `save:N` stand for."""
+    found: list[Table] = []
+    token = _tables.set(found)
+    try:
+        return write(), found
+    finally:
+        _tables.reset(token)
 
 
 def words(text: Text) -> str:
@@ -27,6 +40,7 @@ def style_sheet() -> str:
     c = colours()
     return f"""
         h3 {{ font-size: medium; margin: 14px 0 4px 0; }}
+        a {{ color: {c.accent}; font-size: small; font-weight: normal; text-decoration: none; }}
         p {{ margin: 3px 0; }}
         th {{ color: {c.muted}; font-weight: normal; }}
         .muted {{ color: {c.muted}; }}
@@ -47,10 +61,11 @@ def aside(text: Text) -> str:
 
 def summary(processed: Processed) -> str:
     analysis, provenance = processed
+    opening = [warnings(analysis.warnings), "".join(map(table, analysis.tables[:_MOST_PARTS]))]
     return "".join(
         (
-            warnings(analysis.warnings),
-            *map(table, analysis.tables[:_MOST_PARTS]),
+            # The table of samples is the result itself.
+            *(reversed(opening) if analysis.kind == "samples" else opening),
             *(_result(r, n < _MOST_BUDGETS) for n, r in enumerate(analysis.results[:_MOST_ROWS])),
             _cut(len(analysis.results) - _MOST_ROWS),
             checks(analysis.checks),
@@ -94,7 +109,8 @@ def budget(result: Result) -> str:
             f'<td align="right" valign="bottom"><nobr><b>{words(share)}</b></nobr></td></tr>'
             f"</table>{_bar(line.share)}"
         )
-    return _titled(source.title, lines[:_MOST_PARTS]) + _cut(len(lines) - _MOST_PARTS)
+    title = f"<h3>{words(source.title)}{_links(source)}</h3>" if lines else ""
+    return title + "".join(lines[:_MOST_PARTS]) + _cut(len(lines) - _MOST_PARTS)
 
 
 def table(source: Table) -> str:
@@ -119,8 +135,18 @@ def table(source: Table) -> str:
         return f"<tr>{''.join(shown)}</tr>"
 
     body = line(source.header, "th") + "".join(line(cells, "td") for cells in rows)
-    title = f'<p style="margin-top: 10px"><i>{words(source.title)}</i></p>'
+    title = f'<p style="margin-top: 10px"><i>{words(source.title)}</i>{_links(source)}</p>'
     return f'{title}<table class="ruled">{body}</table>{_cut(len(source.rows) - _MOST_ROWS)}'
+
+
+def _links(source: Table) -> str:
+    if (tables := _tables.get()) is None:
+        return ""
+    tables.append(source)
+    return "".join(
+        f' &nbsp; <a href="{act}:{len(tables) - 1}">{words(text)}</a>'
+        for act, text in (("copy", COPY), ("save", SAVE))
+    )
 
 
 def _bar(share: float) -> str:

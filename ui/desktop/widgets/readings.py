@@ -16,6 +16,7 @@ from ui.desktop.theme import colours
 from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.editors import Choice
 from ui.desktop.widgets.layout import column, row
+from ui.desktop.widgets.take_out import offer_cells
 from ui.locales import tr
 
 _TOP = QModelIndex()
@@ -39,6 +40,7 @@ def plain_table(view: QTableView, *, numbered: bool = False) -> None:
     columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
     columns.setHighlightSections(False)
     columns.setStretchLastSection(True)
+    offer_cells(view)
 
 
 class _ReadingsModel(QAbstractTableModel):
@@ -69,13 +71,14 @@ class _ReadingsModel(QAbstractTableModel):
         return tr(_HEADINGS[section]) if named else None
 
     def data(self, index: QModelIndex, role: int = 0) -> Any:
-        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ForegroundRole):
+        roles = Qt.ItemDataRole
+        if role not in (roles.DisplayRole, roles.ForegroundRole, roles.UserRole):
             return None
         sweep, value = int(self.readings.sweeps[index.row()]), self.readings.values[index.row()]
-        if role == Qt.ItemDataRole.ForegroundRole:
+        if role == roles.ForegroundRole:
             return QColor(colours().bad) if sweep in self.reasons else None
         cells = (sweep, Quantity(float(value), self.unit, digits=12), self.reasons.get(sweep))
-        return tr(cells[index.column()])
+        return cells[index.column()] if role == roles.UserRole else tr(cells[index.column()])
 
 
 class ReadingsView(QWidget):

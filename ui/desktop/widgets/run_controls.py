@@ -16,7 +16,7 @@ from ui.desktop.shell import Shell, explain
 from ui.desktop.theme import Tone
 from ui.desktop.widgets.basic import Banner, Button, Chip, Label, ShortLabel
 from ui.desktop.widgets.layout import column, row
-from ui.desktop.widgets.run_list import STATES
+from ui.desktop.widgets.run_list import STATES, labelled
 from ui.locales import tr
 
 _PHASES: dict[str, tuple[Tone, Message]] = {
@@ -54,16 +54,18 @@ class RunBar(QWidget):
         session.changed.connect(self._refresh)
         session.concluded.connect(self._refresh)
 
-    def add_button(self, button: Button) -> None:
+    def add_button(self, button: Button, *, last: bool = False) -> None:
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._row.insertWidget(self._row.indexOf(self.resume), button)
+        self._row.insertWidget(-1 if last else self._row.indexOf(self.resume), button)
 
     def _refresh(self) -> None:
         session, run = self._session, self._session.run
         active = session.active
         phase = run.phase if run else "connecting" if active else "failed"
         self.state.mark(*_PHASES["stopping" if session.stopping else phase])
-        self.title.say(run.recording.setup.title if run else None)
+        setup = run.recording.setup if run else None
+        titled = setup and (setup.plan.title or not session.label)
+        self.title.say(labelled(session.label, setup.title) if setup and titled else session.label)
         self.pause.setText(tr(msg("Continue") if session.paused else msg_in("run", "Pause")))
         self.pause.setEnabled(not session.stopping and phase != "connecting")
         self.report.setEnabled(session.processed is not None)
@@ -87,9 +89,7 @@ class RunBar(QWidget):
         self._shell.tasks.run(lambda: summarise(path), self._shell.resume_run)
 
     def _start_again(self) -> None:
-        assert self._session.recording
-        recording = self._session.recording
-        self._shell.start_run(recording.setup, simulate=recording.header.simulated)
+        self._session.start_again(self._session.label or None)
 
 
 class ProgressLine(QWidget):

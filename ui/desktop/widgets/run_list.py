@@ -15,9 +15,10 @@ from PyQt5.QtWidgets import (
 )
 
 from daq.storage.run_list import RunSummary
-from processing.messages import Text, msg, msg_in
+from processing.messages import Message, Text, msg, msg_in
+from processing.verdicts import VERDICTS
 from ui.desktop.theme import colours
-from ui.locales import tr
+from ui.locales import current, tr
 
 STATES = {
     "recording": msg_in("run", "Being recorded"),
@@ -28,7 +29,13 @@ STATES = {
     "damaged": msg_in("run", "Damaged"),
 }
 _SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
+_RESULT = Qt.ItemDataRole.UserRole
 _PADDING = 7
+_SIGNS = {True: "✓ ", False: "✕ ", None: ""}
+
+
+def labelled(label: str, title: Text) -> Text:
+    return Message("{label} · {title}", {"label": label, "title": title}) if label else title
 
 
 def began(run: RunSummary) -> str:
@@ -60,12 +67,16 @@ class _Item(QStyledItemDelegate):
 
 class _TwoLines(_Item):
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
-        return QSize(100, 2 * (option.fontMetrics.height() + _PADDING) + 2)
+        lines = 3 if index.data(_RESULT) else 2
+        return QSize(100, lines * (option.fontMetrics.height() + 1) + 2 * _PADDING)
 
     def write(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         box = option.rect.adjusted(10, _PADDING, -10, -_PADDING)
+        result = index.data(_RESULT) or ""
+        tones = {_SIGNS[True]: colours().good, _SIGNS[False]: colours().bad}
         for text, colour, side, scale in (
             (index.data(), colours().text, Qt.AlignmentFlag.AlignTop, 1.0),
+            (result, tones.get(result[:2], colours().text), Qt.AlignmentFlag.AlignVCenter, 1.0),
             (index.data(_SECOND_LINE), colours().muted, Qt.AlignmentFlag.AlignBottom, 0.9),
         ):
             font = painter.font()
@@ -121,10 +132,31 @@ class TwoLineList(QListWidget):
             item.setToolTip(f"<p>{escape(tr(title))}<br>{escape(tr(detail))}</p>")
 
 
+def matches(run: RunSummary, search: str) -> bool:
+    """Whether each word is in what the list says of it, in its verdict or in its file's name."""
+    verdict = "" if run.outcome.passed is None else tr(VERDICTS[run.outcome.passed])
+    said = " ".join((*_lines(run), verdict, run.path.name)).casefold()
+    return all(word in said for word in search.casefold().split())
+
+
+def _lines(run: RunSummary) -> tuple[str, str, str]:
+    passed = run.outcome.passed
+    result = run.outcome.text(current()) or ("" if passed is None else tr(VERDICTS[passed]))
+    parts = (began(run), msg("simulated") if run.simulated else None, STATES[run.state])
+    detail = " · ".join(tr(part) for part in parts if part)
+    return tr(name_of(run)), _SIGNS[passed] + result, detail
+
+
+def name_of(run: RunSummary) -> Text:
+    """With no title of its own, a run has its file's name, which only repeats the label."""
+    return run.label if run.label and run.title == run.path.stem else labelled(run.label, run.title)
+
+
 class RunList(TwoLineList):
     def __init__(self) -> None:
         super().__init__()
         self.runs: Sequence[RunSummary] = ()
+        self.setUniformItemSizes(False)
 
     @property
     def chosen(self) -> list[RunSummary]:
@@ -138,8 +170,10 @@ class RunList(TwoLineList):
         self.clear()
         self.runs = runs
         for run in runs:
-            parts = (began(run), msg("simulated") if run.simulated else None, STATES[run.state])
-            item = self.add(run.title, " · ".join(tr(part) for part in parts if part))
+            title, result, detail = _lines(run)
+            item = self.add(title, detail)
+            item.setData(_RESULT, result)
+            item.setToolTip(f"<p>{'<br>'.join(map(escape, (title, result, detail)))}</p>")
             if run.path in chosen:
                 item.setSelected(True)
                 self.scrollToItem(item)

@@ -5,8 +5,8 @@ from functools import partial
 from itertools import groupby
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtGui import QKeySequence, QShowEvent
-from PyQt5.QtWidgets import QFrame, QLabel, QLineEdit, QProgressBar, QShortcut
+from PyQt5.QtGui import QShowEvent
+from PyQt5.QtWidgets import QFrame, QLabel, QLineEdit, QProgressBar
 
 from daq.lessons import Work
 from processing.errors import InputError
@@ -64,7 +64,6 @@ class Questions(QFrame):
         self.choices: list[Button] = []
         self._choices = row(STRETCH)
         self.take.setAutoDefault(True)
-        QShortcut(QKeySequence("F1"), self.hint, self.hint.click)
         self.entry.returnPressed.connect(self.check.click)
         self._lay_out()
         self.refresh()

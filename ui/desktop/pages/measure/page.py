@@ -2,20 +2,22 @@
 
 import time
 from functools import partial
+from pathlib import Path
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QStackedLayout, QWidget
 
 from daq.plan.setup import load_plan
-from daq.storage.exclusions import store_exclusion
+from daq.results.outcome import exclude_from_stored
 from processing.messages import Message, msg
 from ui.desktop.pages.measure.bench import BenchView
 from ui.desktop.pages.measure.events import EventsView
 from ui.desktop.run_watcher import RunPage
 from ui.desktop.shell import Shell
 from ui.desktop.widgets.analysis import AnalysisView
-from ui.desktop.widgets.basic import Button, Label
+from ui.desktop.widgets.basic import Button, Label, restyle
+from ui.desktop.widgets.label_dialog import ask_for_next_sample
 from ui.desktop.widgets.layout import STRETCH, card, column, holder, row
 from ui.desktop.widgets.question_bar import QuestionBar
 from ui.desktop.widgets.readings import ReadingsView
@@ -33,6 +35,14 @@ class MeasurePage(RunPage):
         self.progress, self.question = ProgressLine(session), QuestionBar(session)
         self.bench, self.events = BenchView(shell), EventsView()
         self.readings = ReadingsView(shell, self._exclude)
+        self.samples = Button(msg("Samples"), self._show_samples)
+        self.next = Button(msg("Next sample"), self.next_sample, "primary")
+        self.next.setAutoDefault(True)
+        self.next.setToolTip("F8")
+        restyle(self.bar.again, "role", "")
+        self.bar.add_button(self.samples)
+        self.bar.add_button(self.next, last=True)
+        self._batch: dict[Path, object] = {}
         self._details_shown_at = 0.0
         self.view.top.addWidget(self.progress)
         self.view.between.addWidget(self.problem)
@@ -49,11 +59,32 @@ class MeasurePage(RunPage):
         self.bench.trace.rows_chosen.connect(self._take_rows)
         session.began.connect(self._begin)
         session.changed.connect(self._refresh)
+        session.changed.connect(self._offer_samples)
         session.outdated.connect(self.view.await_result)
         session.concluded.connect(self._conclude)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._redraw()
+
+    def next_sample(self) -> None:
+        ask_for_next_sample(self.shell, self.session.start_again)
+
+    def _offer_samples(self) -> None:
+        """The batch is the labelled runs made here in a row, of the same quantities."""
+        session, recording = self.session, self.session.recording
+        ended = bool(recording and not session.active)
+        if recording and ended and session.label and session.stored:
+            plan = recording.setup.plan
+            kind = (plan.main_results, recording.header.simulated)
+            self._batch = {path: own for path, own in self._batch.items() if own == kind}
+            self._batch[recording.path] = kind
+        self.next.setVisible(ended)
+        self.samples.setVisible(ended and len(self._batch) > 1)
+        if ended and session.label and self.isVisible():
+            self.next.setFocus()
+
+    def _show_samples(self) -> None:
+        self.shell.go("runs").open_samples(list(self._batch))
 
     def _invitation(self) -> QWidget:
         shell = self.shell
@@ -136,4 +167,4 @@ class MeasurePage(RunPage):
         if run and recording is run.recording:
             run.exclude(channel, sweep, reason)
         elif recording:
-            store_exclusion(recording, None, channel, sweep, reason)
+            exclude_from_stored(recording, channel, sweep, reason)

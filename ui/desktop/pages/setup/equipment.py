@@ -1,11 +1,12 @@
 """The tabs of the instruments and of the channels, whose choices come from the profiles."""
 
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from PyQt5.QtCore import QUrl
+from PyQt5.QtCore import QUrl, pyqtSignal
 from PyQt5.QtGui import QDesktopServices
 
 from daq.run.traffic import TrafficLog
@@ -31,12 +32,17 @@ def _profile(draft: Draft, profiles: Mapping[str, Profile], instrument: object) 
 
 
 class InstrumentsSection(ListTab):
+    tested = pyqtSignal()
+
     def __init__(self, shell: Shell, profiles: Mapping[str, Profile]) -> None:
         super().__init__(msg("Instruments"), "instruments", "meter", fields.INSTRUMENT)
         self._shell, self._profiles = shell, profiles
         self.test = Button(msg("Test connection"), self._test)
         self.find_ports = Button(msg("Find serial ports"), partial(self._find_ports, tell=True))
         self.verdict = Banner()
+        self.last_answer = 0.0
+        """When an instrument last passed its test."""
+        self._failed: dict[str, Text] = {}
         self.beside_name.addWidget(self.find_ports)
         self.beside_name.addWidget(self.test)
         self.under_name.addWidget(self.verdict)
@@ -47,6 +53,17 @@ class InstrumentsSection(ListTab):
     def load(self, draft: Draft) -> None:
         super().load(draft)
         self.verdict.hide()
+
+    def failed_tests(self) -> dict[str, Text]:
+        """By key, for the instruments that are still at the address that was tried."""
+        tried = {
+            name: self.draft.get(self.key, name, "address") for name in self.draft.names(self.key)
+        }
+        return {
+            f"{self.key}.{name}.address": self._failed[address]
+            for name, address in tried.items()
+            if isinstance(address, str) and address in self._failed
+        }
 
     def describe(self, name: str) -> Text:
         profile = _profile(self.draft, self._profiles, name)
@@ -81,6 +98,14 @@ class InstrumentsSection(ListTab):
 
         def ended(outcome: Probed | Exception) -> None:
             self.test.setEnabled(True)
+            if isinstance(outcome, Exception):
+                self._failed[address] = msg(
+                    "Nothing answered the test at {address}.", address=address
+                )
+            else:
+                self._failed.pop(address, None)
+                self.last_answer = time.time()
+            self.tested.emit()
             if draft is not self.draft or (name, address) != (self.current, self.form["address"]):
                 self.verdict.hide()
             elif isinstance(outcome, Exception):

@@ -7,11 +7,13 @@ from typing import Any
 
 from daq.procedures.direct import Direct
 from daq.procedures.sensor import Conversion
+from processing import verdicts
 from processing.errors import InputError
 from processing.messages import Text, msg, msg_in
 from processing.options import AUTOMATIC, options_of
 from processing.thermometry.drift import PREVIOUS
 from processing.thermometry.tolerances import TOLERANCE
+from processing.tolerance_options import Acceptance
 from ui.desktop.pages import vocabulary as shared
 from ui.desktop.widgets.editors import Choice, LineEditor, Rows, as_date, as_number
 from ui.desktop.widgets.form import (
@@ -286,6 +288,21 @@ EXPERIMENTS = {
     ),
 }
 
+_ACCEPTANCE = options_of(Acceptance)
+ACCEPTANCE = (
+    FieldGroup(
+        None,
+        [field_of(row, key=f"processing.{key}", span=2) for key, row in _ACCEPTANCE.items()],
+    ),
+)
+ON_ACCEPTANCE = (
+    msg(
+        "With a tolerance, each result gets a verdict. Write it like 100±1%, 99..101 or <5; "
+        "for several results, like U=10±0.1; I<2."
+    ),
+    *verdicts.RULES.values(),
+)
+
 RULES = (
     FieldGroup(
         msg("Stop at whichever comes first"),
@@ -294,6 +311,11 @@ RULES = (
             number("acquisition.duration", msg("Duration, s")),
             number("acquisition.target_bound", msg("Target bound Δ")),
             choice("acquisition.target_of", msg("The target is for")),
+            replace(
+                number("acquisition.settle_within", msg("Wait for a warm-up, readings"), AUTOMATIC),
+                span=2,
+                note=msg("At most, where “{field}” is ticked", field=_TYPED["settled"].label),
+            ),
         ),
     ),
     FieldGroup(
@@ -304,7 +326,7 @@ RULES = (
             number("acquisition.recovery_time", msg("Wait for a lost link, s"), 30),
         ),
     ),
-    *shared.processing_groups(msg_in("settings", "Processing"), "processing."),
+    *shared.processing_groups(msg_in("settings", "Processing"), "processing.", _ACCEPTANCE),
 )
 
 DESCRIPTION = (

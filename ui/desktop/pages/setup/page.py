@@ -3,20 +3,21 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from PyQt5.QtCore import QTimer
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QCheckBox, QMenu, QPushButton, QTabWidget
 
 from daq.plan.examples import Example, bundled_plans
-from daq.plan.setup import Setup, parse_plan, plan_path
-from daq.run.bench import connection_of
+from daq.plan.setup import plan_path
+from daq.storage.plan_copy import PlanCopy, plan_of_run
 from daq.storage.whole_files import write_whole
-from drivers.documents import DocumentError
+from drivers.interface import InstrumentError
 from drivers.profile import Profile
 from processing.messages import Message, Text, msg, msg_in
 from ui.desktop import dialogs
 from ui.desktop.pages.setup.calibration import CalibrationTab, CertificateTab
+from ui.desktop.pages.setup.check import Checked, check
 from ui.desktop.pages.setup.draft import Draft
 from ui.desktop.pages.setup.equipment import ChannelsSection, InstrumentsSection
 from ui.desktop.pages.setup.sections import (
@@ -24,24 +25,20 @@ from ui.desktop.pages.setup.sections import (
     FormulasTab,
     PlanTab,
     RulesTab,
+    ToleranceTab,
 )
 from ui.desktop.pages.vocabulary import load_profiles
+from ui.desktop.run_watcher import RunPage
 from ui.desktop.shell import Page, Shell, explain
 from ui.desktop.tasks import Latest
 from ui.desktop.widgets.basic import Banner, Button, ShortLabel
+from ui.desktop.widgets.label_dialog import ask_for_next_sample
 from ui.desktop.widgets.layout import column, row
 from ui.locales import tr
 
 _PAUSE_IN_TYPING_MS = 300
-_NO_ADDRESS = msg("Give the instrument's address, or tick “Simulate”.")
 _UNSAVED = msg("The plan has changes that are not saved.")
 _NO_SUCH_KEY = msg("This key is missing; add it.")
-
-
-class _Checked(NamedTuple):
-    setup: Setup | None
-    mistakes: Mapping[str, Text]
-    accuracy: Mapping[str, Sequence[Message]]
 
 
 class SetupPage(Page):
@@ -51,33 +48,40 @@ class SetupPage(Page):
         self._profiles: dict[str, Profile] = {}
         self._checking = Latest(shell.tasks)
         self._starting = False
+        self._sample: str | None = None
+        self._checked = Checked(None, {})
         self.instruments = InstrumentsSection(shell, self._profiles)
         self.channels, self.formulas = ChannelsSection(self._profiles), FormulasTab()
         self.rules, self.description = RulesTab(), DescriptionTab()
         self.calibration, self.certificate = CalibrationTab(), CertificateTab()
+        self.tolerance = ToleranceTab()
         self.sections = (
             self.instruments,
             self.channels,
             self.formulas,
             self.calibration,
             self.certificate,
+            self.tolerance,
             self.rules,
             self.description,
         )
         self.title, self.tabs, self.status = ShortLabel(role="title"), QTabWidget(), Banner()
         self.simulate, self.examples = QCheckBox(tr(msg("Simulate"))), QMenu(self)
         self.start_button = Button(msg_in("run", "Start"), self.start_plan, "primary")
+        self.sample_button = Button(msg("Measure a sample…"), self.start_sample)
+        self.sample_button.setToolTip("F8")
         self.save_button = Button(msg("Save"), self.save)
         self.pause_in_typing = QTimer(self)
         self.pause_in_typing.setSingleShot(True)
         self.pause_in_typing.timeout.connect(self._check)
-        self.simulate.clicked.connect(self._check)
+        self.simulate.clicked.connect(self._follow_change)
+        self.instruments.tested.connect(self._show_status)
         for section in self.sections:
             self.tabs.addTab(section, tr(section.title))
             section.changed.connect(self._follow_change)
         self.formulas.kind_changed.connect(self._follow_kind)
         self._lay_out()
-        self._load(self.draft)
+        self._show_draft(self.draft)
         shell.tasks.run(load_profiles, self._add_profiles)
         shell.tasks.run(bundled_plans, self._add_examples)
 
@@ -112,9 +116,37 @@ class SetupPage(Page):
                 draft.name, [dialogs.PLANS], write, partial(self._saved, draft, text)
             )
 
-    def start_plan(self) -> None:
+    def open_plan_of(self, run: Path) -> None:
+        def show(copy: PlanCopy) -> None:
+            self._load(Draft(copy.data, example=copy.simulated))
+            if copy.restored:
+                self.shell.window.warn(
+                    msg(
+                        "These files are gone or have changed, so the plan names the run's own "
+                        "copies: {files}",
+                        files=copy.restored,
+                    )
+                )
+
+        work = partial(plan_of_run, run, self.shell.memory.runs_folder / "restored")
+        self._if_nothing_is_lost(partial(self.shell.tasks.run, work, show, writes=True))
+
+    def start_plan(self, sample: str | None = None) -> None:
         self._check()
-        self._starting = True
+        self._starting, self._sample = True, sample
+
+    def start_sample(self) -> None:
+        if self._checked.mistakes:
+            self.start_plan()
+        elif not self._calibrates:
+            ask_for_next_sample(self.shell, self.start_plan)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._show_status()
+
+    @property
+    def _calibrates(self) -> bool:
+        return "calibration" in self.draft.data
 
     def _lay_out(self) -> None:
         examples = QPushButton(tr(msg("Examples")))
@@ -123,8 +155,11 @@ class SetupPage(Page):
         browse = partial(self.shell.choose_file, [dialogs.PLANS], self.open_file)
         files = (Button(msg("New"), self.new_plan), examples, Button(msg("Open…"), browse))
         head = row((self.title, 1), *files, self.save_button)
-        self.start_button.setMinimumSize(130, 38)
-        foot = row((self.status, 1), self.simulate, self.start_button, spacing=16)
+        for button in (self.sample_button, self.start_button):
+            button.setMinimumSize(130, 38)
+        foot = row(
+            (self.status, 1), self.simulate, self.sample_button, self.start_button, spacing=16
+        )
         self.setLayout(column(head, (self.tabs, 1), foot))
 
     def _add_profiles(self, profiles: Mapping[str, Profile]) -> None:
@@ -145,6 +180,10 @@ class SetupPage(Page):
             act()
 
     def _load(self, draft: Draft) -> None:
+        self._show_draft(draft)
+        self.shell.plan_taken_up.emit(self._calibrates)
+
+    def _show_draft(self, draft: Draft) -> None:
         self.draft = draft
         self.simulate.setChecked(draft.example)
         for section in self.sections:
@@ -165,23 +204,25 @@ class SetupPage(Page):
     def _fits_a_file(self) -> bool:
         """A plan with mistakes can be saved, unless TOML has no way to write them."""
         if unfit := self._unfit():
-            self._show_check(_Checked(None, unfit, {}))
+            self._show_check(Checked(None, unfit))
             self._reveal(next(iter(unfit)))
         return not unfit
 
     def _follow_kind(self) -> None:
-        for section in (self.calibration, self.certificate, self.rules):
+        for section in (self.calibration, self.certificate, self.tolerance, self.rules):
             section.load(self.draft)
 
     def _follow_change(self) -> None:
         self._checking.cancel()
         self._update_choices()
         self.pause_in_typing.start(_PAUSE_IN_TYPING_MS)
+        self.shell.plan_taken_up.emit(self._calibrates)
 
     def _update_choices(self) -> None:
         for index, section in enumerate(self.sections):
             section.update_choices()
             self.tabs.setTabVisible(index, section.applies)
+        self.sample_button.setVisible(not self._calibrates)
 
     def _check(self) -> None:
         self.pause_in_typing.stop()
@@ -191,12 +232,12 @@ class SetupPage(Page):
         name = draft.path.name if draft.path else Message(str(title)) if title else msg("New plan")
         self.title.say(msg("{name} (not saved)", name=name) if draft.modified else name)
         folder = draft.path.parent if draft.path else self.shell.memory.runs_folder
-        work = partial(_check, draft.text, draft.name, folder, self.simulate.isChecked())
+        work = partial(check, draft.text, draft.name, folder, self.simulate.isChecked())
         self._checking.run(
-            work, self._show_check, lambda e: self._show_check(_Checked(None, {"": explain(e)}, {}))
+            work, self._show_check, lambda e: self._show_check(Checked(None, {"": explain(e)}))
         )
 
-    def _show_check(self, checked: _Checked) -> None:
+    def _show_check(self, checked: Checked) -> None:
         found = {**self._unfit(), **checked.mistakes}
         mistakes = {key: _for_a_form(mistake) for key, mistake in found.items()}
         for name, profile in checked.setup.profiles.items() if checked.setup else ():
@@ -204,22 +245,49 @@ class SetupPage(Page):
         self.channels.show_accuracy(checked.accuracy)
         for index, section in enumerate(self.sections):
             section.mark(mistakes)
-            wrong = any(key.partition(".")[0] in section.keys for key in mistakes)
+            wrong = any(self._section_of(key) is section for key in mistakes)
             self.tabs.setTabText(index, f"⚠ {tr(section.title)}" if wrong else tr(section.title))
-        self._show_status(mistakes)
+        self._checked = checked._replace(mistakes=mistakes)
+        self._show_status()
         starting, self._starting = self._starting, False
         if starting and mistakes:
+            self.shell.go("setup")
             self._reveal(next(iter(mistakes)))
         elif starting and checked.setup:
-            self.shell.start_run(checked.setup, simulate=self.simulate.isChecked())
+            simulate = self.simulate.isChecked()
+            self.shell.start_run(checked.setup, simulate=simulate, sample=self._sample)
+            self.shell.plan_taken_up.emit(self._calibrates)
 
-    def _show_status(self, mistakes: Mapping[str, str]) -> None:
-        if mistakes:
-            key, problem = next(iter(mistakes.items()))
+    def _unanswered(self) -> dict[str, Text]:
+        """The instruments that failed their test, or the last start, and are still set up so."""
+        if self.simulate.isChecked() or not (setup := self._checked.setup):
+            return {}
+        found = self.instruments.failed_tests()
+        for page in self.shell.window.pages.values():
+            session = page.session if isinstance(page, RunPage) else None
+            if (
+                session
+                and session.recording
+                and not session.stored
+                and isinstance(session.failure, InstrumentError)
+                and self.instruments.last_answer < session.recording.header.started.timestamp()
+                and session.recording.setup.plan.instruments == setup.plan.instruments
+            ):
+                found.setdefault("instruments", session.failure.message)
+        return found
+
+    def _show_status(self) -> None:
+        mistakes = self._checked.mistakes
+        if problems := mistakes or self._unanswered() or self._checked.doubts:
+            key, problem = next(iter(problems.items()))
             section = self._section_of(key)
             show = [(msg("Show"), partial(self._reveal, key))] if section else []
             place = tr(section.title) if section else key
-            self.status.say("bad", f"{place}: {problem}" if place else problem, *show)
+            self.status.say(
+                "bad" if mistakes else "warning",
+                f"{place}: {tr(problem)}" if place else problem,
+                *show,
+            )
         elif self.simulate.isChecked():
             ready = msg("Ready to start on a simulated bench. No real instrument is touched.")
             self.status.say("simulated", ready)
@@ -227,7 +295,8 @@ class SetupPage(Page):
             self.status.say("good", msg("Ready to start."))
 
     def _section_of(self, key: str) -> PlanTab | None:
-        return next((s for s in self.sections if key.partition(".")[0] in s.keys), None)
+        owners = (s for s in self.sections for own in s.keys if f"{key}.".startswith(f"{own}."))
+        return next(owners, None)
 
     def _reveal(self, key: str) -> None:
         if section := self._section_of(key):
@@ -237,27 +306,3 @@ class SetupPage(Page):
 
 def _for_a_form(mistake: Text) -> str:
     return tr(msg("Fill this in.") if mistake == _NO_SUCH_KEY else mistake)
-
-
-def _check(text: str, name: str, folder: Path, simulate: bool) -> _Checked:
-    try:
-        setup = parse_plan(text, f"{name}.toml", folder)
-    except DocumentError as error:
-        return _Checked(None, error.mistakes, {})
-    mistakes: dict[str, Text] = {}
-    for instrument, profile in setup.profiles.items():
-        if simulate or profile.kind == "manual":
-            continue
-        if not setup.plan.instruments[instrument].address:
-            mistakes[f"instruments.{instrument}.address"] = _NO_ADDRESS
-            continue
-        try:
-            connection_of(setup, instrument, None)
-        except DocumentError as error:
-            mistakes |= error.mistakes
-    accuracy = {
-        name: list(channel.accuracy_lines([channel.fixed_range], 0.0))
-        for name, channel in setup.channels.items()
-        if channel.fixed_range or not channel.ranges
-    }
-    return _Checked(setup, mistakes, accuracy)

@@ -53,7 +53,7 @@ class PlanForm(Form):
 
 
 class PlanTab(QWidget):
-    """`keys` are the top-level keys of a plan that it edits."""
+    """`keys` are the dotted keys of a plan that it edits. The first tab with a key owns it."""
 
     changed = pyqtSignal()
 
@@ -92,6 +92,19 @@ class DescriptionTab(PlanTab):
         keys = ("title", "operator", "description", "conditions")
         super().__init__(msg("Description"), keys, PlanForm(fields.DESCRIPTION))
         self.setLayout(column(scrolled(self.form)))
+
+
+class ToleranceTab(PlanTab):
+    def __init__(self) -> None:
+        form = PlanForm(fields.ACCEPTANCE)
+        super().__init__(msg("Tolerance"), list(form.cells), form)
+        notes = (Label(note, "muted", wrap=True) for note in fields.ON_ACCEPTANCE)
+        self.setLayout(column(scrolled(form, *notes)))
+
+    @property
+    def applies(self) -> bool:
+        """A calibration's tolerances are those of its sensors."""
+        return "calibration" not in self.draft.data or bool(self.form.values())
 
 
 class RulesTab(PlanTab):
@@ -208,6 +221,8 @@ class ListTab(PlanTab):
         for place, name in enumerate(self.draft.names(self.key)):
             if f"{key}.".startswith(f"{self.key}.{name}."):
                 self.list.setCurrentRow(place)
+                own = key.removeprefix(f"{self.key}.{name}.")
+                self.form.reveal([cell for cell in self.form.cells if cell.startswith(own)])
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._show_entry()  # Another tab may have renamed what this entry refers to.
