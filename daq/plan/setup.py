@@ -69,6 +69,14 @@ def plan_text(data: Mapping[str, Any]) -> str:
     return tomli_w.dumps({"format": FORMAT, **data})
 
 
+def with_operator(text: str, name: str) -> str:
+    """The text of a plan, naming this operator. One that named nobody keeps its comments."""
+    data = documents.parse_toml(text, PLAN)
+    if "operator" in data:
+        return plan_text(data | {"operator": name})
+    return tomli_w.dumps({"operator": name}) + text
+
+
 def parse_plan(text: str, source: str = PLAN, folder: Path | None = None) -> Setup:
     """The files that the plan names are looked for from `folder`."""
 

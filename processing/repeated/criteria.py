@@ -116,7 +116,7 @@ def outliers_step(sample: Sample, criterion: Criterion, q: float, trials: list[T
         )
         for trial in ends
     )
-    tables = (_rounds(sample, trials),) if len(trials) > 1 else ()
+    tables = (_rounds(sample, trials, criterion),) if len(trials) > 1 else ()
     remarks = (msg("S* is the standard deviation on divisor n."),) if rule.divisor_n else ()
     return Step("outliers", title, tuple(equations), tables, checks, remarks)
 
@@ -176,7 +176,7 @@ def _verdict(sample: Sample, trial: Trial) -> Message:
     return msg("No outlier among {n} readings.", n=trial.n)
 
 
-def _rounds(sample: Sample, trials: list[Trial]) -> Table:
+def _rounds(sample: Sample, trials: list[Trial], criterion: Criterion) -> Table:
     def row(trial: Trial) -> tuple[Text, ...]:
         suspect = sample.written(trial.suspect)
         centre = _plain(sample, trial.centre, trial)
@@ -194,7 +194,7 @@ def _rounds(sample: Sample, trials: list[Trial]) -> Table:
     header = (
         "n",
         msg("Suspect"),
-        msg("Measured from"),
+        msg("Its neighbour") if criterion == "dixon" else msg("Mean"),
         msg("Divided by"),
         msg("Statistic"),
         msg("Critical value"),

@@ -159,3 +159,12 @@ def test_the_terminal_hears_the_word_while_it_waits(cli, tmp_path, monkeypatch):
     assert "Stable in 10:00 at the earliest" in outcome.err
     assert "Reading 1 of K1, mV: " in outcome.err
     assert "operator's word" in outcome.out
+
+
+def test_the_terminal_remembers_the_operator(cli, tmp_path):
+    def operator(file, *flags):
+        cli("run", "emf", "--simulate", "--count", 4, "--out", tmp_path / file, *flags)
+        return show_run(tmp_path / file).provenance.operator
+
+    assert operator("a.run", "--operator", 'И. "Петров"') == operator("b.run") == 'И. "Петров"'
+    assert operator("c.run", "--operator", "") == operator("d.run") == ""

@@ -3,6 +3,7 @@
 import functools
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from daq.plan.certificate_details import CertificateDetails, read_details
 from daq.plan.examples import bundled_plans, copy_example, example_text
 from daq.plan.processing import RunSettings
 from daq.plan.schema import MOST_READINGS
-from daq.plan.setup import load_plan
+from daq.plan.setup import PLAN, Setup, load_plan, parse_plan, plan_path, with_operator
 from daq.results.calibration_files import save_calibrations
 from daq.results.process import amend_details, conclude, show_run
 from daq.run.run import Run, RunOptions
@@ -28,6 +29,7 @@ from ui.cli.output import Callback, Output, Typed, result_options, say
 from ui.cli.terminal import table_lines
 from ui.cli.watch import watch
 from ui.locales import current, tr
+from ui.preferences import preference, set_preference
 
 _PATH = Parsed("file", Path)
 
@@ -128,6 +130,19 @@ def _remind_of_manual_source(started: Run) -> None:
         say(msg("This run does not control the heat source. Switch it off by hand."))
 
 
+def _signed(plan: str, operator: str | None) -> Setup:
+    setup = load_plan(plan)
+    if operator is not None:
+        with suppress(OSError):  # Settings are a convenience.
+            set_preference("operator", operator)
+    elif not setup.plan.operator:
+        operator = preference("operator")
+    if not (operator and isinstance(operator, str)):
+        return setup
+    say(msg("Operator: {name}", name=operator))
+    return parse_plan(with_operator(setup.documents[PLAN], operator), plan, plan_path(plan).parent)
+
+
 def _quoted(path: str) -> str:
     return f'"{path}"' if " " in path else path
 
@@ -150,6 +165,13 @@ def _quoted(path: str) -> str:
     metavar="LABEL",
     help=msg("The sample's label. The run keeps it, and is named after it."),
 )
+@option(
+    "--operator",
+    metavar="NAME",
+    help=msg(
+        "Who measures. It is remembered for plans that name nobody; an empty name forgets it."
+    ),
+)
 @_recording_options("seed")
 def run(
     plan: str,
@@ -157,11 +179,14 @@ def run(
     seed: int | None,
     out: Path | None,
     sample: str | None,
+    operator: str | None,
     options: RunOptions,
     output: Output,
 ) -> None:
     _see_through(
-        Run.start(load_plan(plan), out, options, simulate=simulate, seed=seed, sample=sample),
+        Run.start(
+            _signed(plan, operator), out, options, simulate=simulate, seed=seed, sample=sample
+        ),
         output,
     )
 

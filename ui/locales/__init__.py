@@ -42,8 +42,12 @@ def choose(code: str | None = None) -> Language:
     if code is None:
         wishes = (os.environ.get("METROBENCH_LANG"), preference("language"), _system_language())
         code = next((wish for wish in wishes if wish in available()), None)
-    _current[0] = load_language((code or "en").lower())
-    return _current[0]
+    return speak(load_language((code or "en").lower()))
+
+
+def speak(language: Language) -> Language:
+    _current[0] = language
+    return language
 
 
 def current() -> Language:

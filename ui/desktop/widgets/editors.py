@@ -66,8 +66,8 @@ def as_texts(text: str) -> list[str]:
 
 
 def as_numbers(text: str) -> list[int | float | str]:
-    """`1,5; 2`, `1.5, 2` and `1,5 2` are all two numbers."""
-    parts = as_texts(text) if ";" in text else re.split(r",?\s+", text)
+    """`1,5; 2`, `1.5, 2` and `1,5 2` are all two numbers. A unit stays with its number."""
+    parts = as_texts(text) if ";" in text else re.split(r",?\s+(?=[-+−.,\d])", text)
     return [as_number(part) for part in parts]
 
 
