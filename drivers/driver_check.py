@@ -60,7 +60,7 @@ def check_driver(found: Probed, timeout: float | None, traffic: Traffic) -> Iter
         yield _read_source(profile, connection, traffic)
         return
     trials = (_try_function(profile, name, connection, traffic) for name in profile.functions)
-    if profile.sets_ranges or any(table.configure for table in profile.file.functions.values()):
+    if profile.sets_ranges or all(table.configure for table in profile.file.functions.values()):
         yield from trials
         return
     # Its function is chosen on its panel, so only one of them can work now.
