@@ -41,7 +41,8 @@ def check(text: str, name: str, folder: Path, simulate: bool) -> Checked:
     accuracy = {
         name: list(channel.accuracy_lines([channel.fixed_range], 0.0))
         for name, channel in setup.channels.items()
-        if channel.fixed_range or not channel.ranges
+        # The limit of a frequency depends on the reading, and 0 Hz has none.
+        if (channel.fixed_range or not channel.ranges) and channel.section.function != "frequency"
     }
     return Checked(setup, mistakes, accuracy, dict(_without_accuracy(setup)))
 
