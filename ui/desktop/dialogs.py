@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -11,6 +11,8 @@ from PyQt5.QtWidgets import QFileDialog, QMessageBox, QWidget
 from processing.messages import Message, Text, msg
 from ui.locales import tr
 
+Saver: TypeAlias = Callable[[Callable[[], object]], None]
+"""Saves, and goes on with what it is given only if that has succeeded."""
 _SUFFIX = re.compile(r"\.[A-Za-z]+")
 
 
@@ -46,10 +48,17 @@ def message_box(parent: QWidget, text: str) -> QMessageBox:
 
 
 def confirm(
-    parent: QWidget, questions: Sequence[Text], action: Message, agreed: Callable[[], None]
+    parent: QWidget,
+    questions: Sequence[Text],
+    action: Message,
+    agreed: Callable[[], None],
+    save: Saver | None = None,
 ) -> None:
     """Cancel is the default, so that a stray Enter loses nothing."""
     box = message_box(parent, "\n\n".join(map(tr, questions)))
+    if save:
+        keep = box.addButton(tr(msg("Save")), QMessageBox.ButtonRole.AcceptRole)
+        box.finished.connect(lambda _: save(agreed) if box.clickedButton() is keep else None)
     agree = box.addButton(tr(action), QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     box.finished.connect(lambda _: agreed() if box.clickedButton() is agree else None)

@@ -25,6 +25,7 @@ _DEFAULTS: dict[str, Any] = {
     "not_resumed": [],
     "layout": {},
     "student": {},
+    "operator": "",
 }
 _MOST_RECENT = 30
 

@@ -18,7 +18,8 @@ from ui.desktop import dialogs
 from ui.desktop.dialogs import FileKind
 from ui.desktop.memory import Memory
 from ui.desktop.tasks import Tasks
-from ui.locales import current, tr
+from ui.desktop.wording import WindowLanguage
+from ui.locales import current, speak, tr
 
 _OPENED_BY = {".run": "runs", ".toml": "setup", ".lesson": "learn"}
 _ONE_PAGE = FileKind(msg("One-page protocol, PDF"), (".pdf",))
@@ -59,6 +60,10 @@ class Page(QWidget):
 
     def closing_question(self) -> Message | None:
         """What closing the window would cost."""
+        return None
+
+    def saver(self) -> dialogs.Saver | None:
+        """What would save the work that `closing_question` is about."""
         return None
 
     def stop(self) -> None:
@@ -140,6 +145,7 @@ class Shell(QObject):
 
     def __init__(self, window: MainWindow, entries: Sequence[PageEntry]) -> None:
         super().__init__(window)
+        speak(WindowLanguage(current().code, current().catalogue))
         self.window = window
         self.entries = {entry.key: entry for entry in entries}
         self.tasks = Tasks(self, self.failed.emit)

@@ -61,7 +61,7 @@ def test_a_plan_made_in_the_forms_is_tested_saved_and_run_on_a_meter(user, tmp_p
 def test_a_mistake_is_shown_beside_its_field_and_stops_the_start(user):
     page = user.go("setup")
     form = user.tab(page.tabs, "Stop rule and processing").form
-    user.fill(form, {"acquisition.interval": "1,5 s", "processing.confidence": "95"})
+    user.fill(form, {"acquisition.interval": "1,5 x", "processing.confidence": "95"})
     assert "not a number" in form.cells["acquisition.interval"].mistake.text()
     assert "between 0 and 1" in form.cells["processing.confidence"].mistake.text()
     user.tab(page.tabs, "Description")

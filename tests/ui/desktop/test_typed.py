@@ -1,9 +1,15 @@
 """Typed readings in the window, by the keyboard."""
 
+import re
+
 import pytest
 from PyQt5.QtCore import Qt
 
+from daq.plan.setup import load_plan
+from processing.messages import msg
 from tests.ui.desktop.user import DIAL
+from ui.desktop.wording import IN_THE_WINDOW
+from ui.locales import choose, load_language, tr
 
 
 def test_a_slip_is_queried_and_the_last_entry_can_be_typed_again(user, tmp_path):
@@ -29,3 +35,77 @@ def test_a_slip_is_queried_and_the_last_entry_can_be_typed_again(user, tmp_path)
     user.name_file(tmp_path / "protocol.html")
     protocol = " ".join((tmp_path / "protocol.html").read_text(encoding="utf-8").split())
     assert "typed as 21.3 V, taken back, and typed as 12.3 V" in protocol
+
+
+def channels(user):
+    setup = user.go("setup")
+    user.tab(setup.tabs, tr(msg("Channels")))
+    return setup, setup.channels.form
+
+
+def test_fields_take_units(user):
+    setup, form = channels(user)
+    user.click("Accuracy: a class, a scale division or data-sheet terms")
+    user.fill(form, {"range": "1500 мВ", "resolution": "0,01 В", "accuracy.class": "0.5"})
+    channel = setup.draft.get("channels", "U")
+    assert (channel["unit"], channel["range"], channel["resolution"]) == ("mV", 1500, 10)
+    user.fill(form, {"unit": "V"})
+    assert (channel["range"], channel["resolution"]) == (1.5, 0.01)
+    user.fill(form, {"range": "15 A"})
+    assert "different quantities" in form.cells["range"].mistake.text()
+    user.fill(form, {"range": "±100 mV"})
+    assert channel["range"] == "-0.1..0.1"
+    user.tab(setup.tabs, "Stop rule and processing")
+    user.fill(
+        setup.rules.form, {"acquisition.duration": "2 мин", "acquisition.target_bound": "5 mV"}
+    )
+    assert setup.draft.get("acquisition") == {"count": 20, "duration": 120, "target_bound": 0.005}
+    user.tab(setup.tabs, "Description")
+    user.fill(setup.description.form, {"conditions.temperature": "293.15 K"})
+    assert setup.draft.get("conditions", "temperature") == 20
+    assert setup.status.label.text().startswith("Ready to start")
+
+
+def test_an_unsaved_plan_can_be_saved_on_the_way_and_the_operator_is_remembered(
+    open_window, tmp_path
+):
+    user = open_window()
+    setup = user.go("setup")
+    user.tab(setup.tabs, "Description")
+    user.fill(setup.description.form, {"title": "Cell", "operator": "A. Petrov"})
+    user.click("New")
+    user.click("Save", user.dialog())
+    user.name_file(tmp_path / "cell.toml")
+    assert load_plan(tmp_path / "cell.toml").plan.title == "Cell"
+    assert setup.description.form.values() == {"operator": "A. Petrov"}
+    user.shell.memory.flush()
+    user = open_window()
+    setup = user.go("setup")
+    assert not setup.draft.modified
+    page = user.start(tmp_path, DIAL | {"acquisition": {"count": 4}})
+    user.give("12.1", "12.2", "12.3", "12.2")
+    record = user.result()["U"].record()
+    assert page.processed.provenance.operator == "A. Petrov"
+    assert user.tab(page.view.tabs, "Worked steps").toPlainText().strip().endswith(record)
+
+
+def test_a_russian_window_has_russian_names_and_no_keys(open_window):
+    choose("ru")
+    user = open_window()
+    setup, form = channels(user)
+    assert (setup.draft.name, setup.draft.names("instruments")) == ("план", ["прибор"])
+    assert form.cells["range"].editor.widget.lineEdit().placeholderText() == "Авто"
+    page = user.start_plan()
+    user.give("1", "2")
+    user.until(lambda: page.view.processed)
+    said = " ".join(map(tr, page.view.processed.analysis.warnings))
+    assert "класс точности" in said
+    assert not re.search("[a-z]{3}", said)
+
+
+def test_each_wording_of_the_window_stands_for_a_message():
+    templates = [template for _, template in load_language("ru").catalogue]
+    for opening, wording in IN_THE_WINDOW.items():
+        assert any(one.startswith(opening) and one != wording.template for one in templates), (
+            opening
+        )

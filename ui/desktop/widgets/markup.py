@@ -77,7 +77,9 @@ def summary(processed: Processed) -> str:
 
 def steps(analysis: Analysis) -> str:
     shown = (_step(number, step) for number, step in enumerate(analysis.steps[:_MOST_PARTS], 1))
-    return "".join(shown) + _cut(len(analysis.steps) - _MOST_PARTS)
+    records = (f"{one.name} = {one.record(current())}" for one in analysis.results[:_MOST_PARTS])
+    ending = _titled(msg("The result, rounded"), (f"<p><b>{words(one)}</b></p>" for one in records))
+    return "".join(shown) + _cut(len(analysis.steps) - _MOST_PARTS) + ending
 
 
 def warnings(found: Sequence[Message]) -> str:

@@ -7,15 +7,13 @@ from PyQt5.QtWidgets import QWidget
 
 from daq.lessons.marks import MarkedFile, class_table, export_class
 from processing.messages import msg
-from ui.desktop.dialogs import FileKind
+from ui.desktop import dialogs
 from ui.desktop.shell import Shell
 from ui.desktop.widgets import markup
 from ui.desktop.widgets.basic import Banner, Button, ShortLabel
 from ui.desktop.widgets.document import DocumentView
 from ui.desktop.widgets.layout import card, column, row
 from ui.locales import current
-
-_KINDS = (FileKind(msg("Excel workbook"), (".xlsx",)), FileKind(msg("CSV table"), (".csv",)))
 
 
 class ClassView(QWidget):
@@ -40,4 +38,4 @@ class ClassView(QWidget):
             export_class(path, self._marked, current())
             return [path]
 
-        self._shell.save_file(self._folder.name, _KINDS, write)
+        self._shell.save_file(self._folder.name, dialogs.SPREADSHEETS[::-1], write)

@@ -1,6 +1,5 @@
 """A plan being edited. Only the keys that the user touches change; the rest are carried along."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,32 +7,41 @@ from typing import Any, Self
 
 from configs import bundled
 from daq.plan.schema import FORMAT
-from daq.plan.setup import PLAN, plan_text
+from daq.plan.setup import plan_text, with_operator
 from drivers import documents
 from processing.errors import InputError
-from processing.messages import msg
+from processing.messages import msg, msg_in
+from ui.locales import tr
 
-_BLANK = {
-    "instruments": {"meter": {"model": "manual"}},
-    "channels": {"U": {"instrument": "meter"}},
-    "acquisition": {"count": 20},
-}
-_BLANK_CALIBRATION = {
-    "instruments": {"meter": {"model": "manual"}},
-    "channels": {
-        "reference": {"instrument": "meter", "unit": "°C"},
-        "probe": {"instrument": "meter", "sensor": "Pt100"},
-    },
-    "calibration": {"reference": "reference", "sensors": ["probe"]},
-}
+METER = msg_in("default name", "meter")
+
+
+def _blank() -> dict[str, Any]:
+    return {
+        "instruments": {tr(METER): {"model": "manual"}},
+        "channels": {"U": {"instrument": tr(METER)}},
+        "acquisition": {"count": 20},
+    }
+
+
+def _blank_calibration() -> dict[str, Any]:
+    reference, probe = tr(msg_in("default name", "reference")), tr(msg_in("default name", "probe"))
+    return {
+        "instruments": _blank()["instruments"],
+        "channels": {
+            reference: {"instrument": tr(METER), "unit": "°C"},
+            probe: {"instrument": tr(METER), "sensor": "Pt100"},
+        },
+        "calibration": {"reference": reference, "sensors": [probe]},
+    }
 
 
 @dataclass
 class Draft:
     """`path` is None for a new plan and for an example, which is never written over."""
 
-    data: dict[str, Any] = field(default_factory=lambda: copy.deepcopy(_BLANK))
-    name: str = PLAN
+    data: dict[str, Any] = field(default_factory=_blank)
+    name: str = field(default_factory=lambda: tr(msg_in("default name", "plan")))
     path: Path | None = None
     example: bool = False
 
@@ -42,7 +50,7 @@ class Draft:
 
     @classmethod
     def of_calibration(cls) -> Self:
-        return cls(copy.deepcopy(_BLANK_CALIBRATION))
+        return cls(_blank_calibration())
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -67,6 +75,18 @@ class Draft:
 
     def mark_saved(self, text: str) -> None:
         self._saved_text, self._saved_form = text, plan_text(documents.parse_toml(text, self.name))
+
+    def text_for(self, operator: str) -> str:
+        """What is started. The remembered name stands in where the plan has none."""
+        unnamed = operator and "operator" not in self.data
+        return with_operator(self.text, operator) if unnamed else self.text
+
+    def suggest_operator(self, name: str) -> None:
+        """Only in a new plan: a file may be shared, and is not given a name unasked."""
+        if not (self.path or self.example):
+            text = self.text_for(name)
+            self.data = documents.parse_toml(text, self.name)
+            self.mark_saved(text)
 
     def get(self, *keys: str) -> Any:
         found: Any = self.data

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,11 +14,16 @@ from drivers.driver_check import NOTICE, TRANSCRIPT, FunctionTrial, check_driver
 from drivers.interface import FUNCTION_NAMES, UNITS
 from drivers.probe import Probed, SerialPortInfo, probe, serial_ports
 from drivers.profile import Profile
-from processing.messages import Message, Quantity, Text, msg
+from processing.errors import InputError
+from processing.messages import Message, Quantity, Text, msg, unit_text
+from processing.options import AUTOMATIC
+from processing.thermometry.sensors import sensor
+from processing.thermometry.thermometer import CELSIUS
 from ui.desktop import dialogs
 from ui.desktop.pages.setup import fields
-from ui.desktop.pages.setup.draft import Draft
+from ui.desktop.pages.setup.draft import METER, Draft
 from ui.desktop.pages.setup.sections import ListTab
+from ui.desktop.pages.setup.units import OF_THE_READINGS, OF_THE_RESULT, unit_typed
 from ui.desktop.shell import Shell, explain
 from ui.desktop.widgets.basic import Banner, Button, Label
 from ui.locales import tr
@@ -35,7 +40,7 @@ class InstrumentsSection(ListTab):
     tested = pyqtSignal()
 
     def __init__(self, shell: Shell, profiles: Mapping[str, Profile]) -> None:
-        super().__init__(msg("Instruments"), "instruments", "meter", fields.INSTRUMENT)
+        super().__init__(msg("Instruments"), "instruments", tr(METER), fields.INSTRUMENT)
         self._shell, self._profiles = shell, profiles
         self.test = Button(msg("Test connection"), self._test)
         self.find_ports = Button(msg("Find serial ports"), partial(self._find_ports, tell=True))
@@ -193,6 +198,50 @@ class ChannelsSection(ListTab):
         self._accuracy: Mapping[str, Sequence[Message]] = {}
         self.accuracy = Label(role="muted", wrap=True)
         self.beside_name.insertWidget(2, self.accuracy, 100)
+        self._unit_from: tuple[str, str] | None = None
+        self.form.unit_of = self._unit_of
+        self.form.edited.connect(self._adopt_unit)
+
+    def target_unit(self) -> str:
+        """That of the results that a target bound is for, if they are channels of one unit."""
+        named = self.draft.get("acquisition", "target_of")
+        names = [named] if named else self.draft.names("derived") or self.draft.names(self.key)
+        units = {self._units(str(name))[1] for name in names}
+        return units.pop() if len(units) == 1 else ""
+
+    def _units(self, name: str) -> tuple[str, str]:
+        """Of a channel's readings and of its result, as far as the draft tells."""
+        own = partial(self.draft.get, self.key, name)
+        profile = _profile(self.draft, self._profiles, own("instrument"))
+        functions = profile.functions if profile else ()
+        measured = UNITS.get(functions[0] if len(functions) == 1 else own("function"), "")
+        stated = str(own("unit") or "")
+        read = (stated if profile and profile.kind == "manual" else "") or measured
+        if own("sensor") and not read:
+            with suppress(InputError):
+                read = sensor(str(own("sensor"))).unit
+        return read, CELSIUS if own("sensor") else stated or read
+
+    def _unit_of(self, key: str) -> str | None:
+        read, result = self._units(self.current)
+        if (
+            key == "correction.constant"
+            and self.form["sensor"]
+            and "calibration" in self.draft.data
+        ):
+            return read  # A calibration corrects the signal.
+        return read if key in OF_THE_READINGS else result if key in OF_THE_RESULT else None
+
+    def _adopt_unit(self, key: str) -> None:
+        """A range of `15 V` gives its unit to a channel that has none, letter by letter."""
+        here, before, self._unit_from = (self.current, key), self._unit_from, None
+        if key in OF_THE_READINGS and (before == here or not self._units(self.current)[0]):
+            profile = _profile(self.draft, self._profiles, self.form["instrument"])
+            if profile and profile.kind == "manual" and not self.form["sensor"]:
+                if unit := unit_typed(self.form[key]):
+                    self.form.set("unit", tr(unit_text(unit)))
+                    self.form.edited.emit("unit")
+                self._unit_from = here
 
     def show_accuracy(self, lines: Mapping[str, Sequence[Message]]) -> None:
         self._accuracy = lines
@@ -215,7 +264,7 @@ class ChannelsSection(ListTab):
         functions = profile.functions if profile else tuple(UNITS)
         form.offer("function", {None: "—"} | {key: FUNCTION_NAMES[key] for key in functions})
         function = functions[0] if len(functions) == 1 else form["function"]
-        ranges: dict[float, Text] = {}
+        ranges: dict[float | str, Text] = {}
         inputs, transducers = [], []
         if profile and function in UNITS:
             inputs = [*profile.inputs_of(function)]
@@ -224,7 +273,7 @@ class ChannelsSection(ListTab):
             if profile.kind != "manual" or form["unit"] in (None, UNITS[function]):
                 sizes = profile.ranges(function, form["input"])
                 ranges = {size: Quantity(size, UNITS[function], digits=10) for size in sizes}
-        form.offer("range", ranges)
+        form.offer("range", {"auto": AUTOMATIC, **ranges} if form["range"] == "auto" else ranges)
         is_ac = str(function).startswith("ac-")
         form.cells["frequency"].setVisible(is_ac or form["frequency"] is not None)
         for key, names in (("input", inputs), ("transducer", transducers)):

@@ -161,7 +161,7 @@ CHANNEL = (
         (
             choice("instrument", msg("Instrument")),
             choice("function", msg("Function")),
-            _numeric_choice("range", _TYPED["range"].label, example="auto"),
+            _numeric_choice("range", _TYPED["range"].label, example=AUTOMATIC),
             text("unit", msg("Unit of the result"), AUTOMATIC),
             number("frequency", msg("Frequency, Hz")),
             open_choice("input", msg_in("terminal", "Input")),

@@ -80,6 +80,10 @@ class SetupPage(Page):
             self.tabs.addTab(section, tr(section.title))
             section.changed.connect(self._follow_change)
         self.formulas.kind_changed.connect(self._follow_kind)
+        self.description.form.edited.connect(self._remember_operator)
+        self.rules.form.unit_of = lambda key: (
+            self.channels.target_unit() if key == "acquisition.target_bound" else None
+        )
         self._lay_out()
         self._show_draft(self.draft)
         shell.tasks.run(load_profiles, self._add_profiles)
@@ -87,6 +91,9 @@ class SetupPage(Page):
 
     def closing_question(self) -> Message | None:
         return _UNSAVED if self.draft.modified else None
+
+    def saver(self) -> dialogs.Saver | None:
+        return self.save if self.draft.modified else None
 
     def new_plan(self, blank: Callable[[], Draft] = Draft) -> None:
         self._if_nothing_is_lost(lambda: self._load(blank()))
@@ -96,15 +103,15 @@ class SetupPage(Page):
             partial(self.shell.tasks.run, partial(Draft.read, path), self._load)
         )
 
-    def save(self) -> None:
+    def save(self, then: Callable[[], object] = lambda: None) -> None:
         if (path := self.draft.path) is None:
-            self.save_as()
+            self.save_as(then)
         elif self._fits_a_file():
             draft, text = self.draft, self.draft.text
-            saved = partial(self._saved, draft, text, path)
+            saved = partial(self._saved, draft, text, then, path)
             self.shell.tasks.run(partial(write_whole, path, text), lambda _: saved(), writes=True)
 
-    def save_as(self) -> None:
+    def save_as(self, then: Callable[[], object] = lambda: None) -> None:
         draft, text = self.draft, self.draft.text
 
         def write(path: Path, _kind: object) -> list[Path]:
@@ -113,7 +120,7 @@ class SetupPage(Page):
 
         if self._fits_a_file():
             self.shell.save_file(
-                draft.name, [dialogs.PLANS], write, partial(self._saved, draft, text)
+                draft.name, [dialogs.PLANS], write, partial(self._saved, draft, text, then)
             )
 
     def open_plan_of(self, run: Path) -> None:
@@ -175,7 +182,7 @@ class SetupPage(Page):
 
     def _if_nothing_is_lost(self, act: Callable[[], None]) -> None:
         if self.draft.modified:
-            dialogs.confirm(self, [_UNSAVED], msg("Discard the changes"), act)
+            dialogs.confirm(self, [_UNSAVED], msg("Discard the changes"), act, self.save)
         else:
             act()
 
@@ -185,16 +192,18 @@ class SetupPage(Page):
 
     def _show_draft(self, draft: Draft) -> None:
         self.draft = draft
+        draft.suggest_operator(self.shell.memory["operator"])
         self.simulate.setChecked(draft.example)
         for section in self.sections:
             section.load(draft)
         self._update_choices()
         self._check()
 
-    def _saved(self, draft: Draft, text: str, path: Path) -> None:
+    def _saved(self, draft: Draft, text: str, then: Callable[[], object], path: Path) -> None:
         draft.path, draft.name = path, path.stem
         draft.mark_saved(text)
         self._check()
+        then()
 
     def _unfit(self) -> dict[str, Text]:
         return {
@@ -204,9 +213,14 @@ class SetupPage(Page):
     def _fits_a_file(self) -> bool:
         """A plan with mistakes can be saved, unless TOML has no way to write them."""
         if unfit := self._unfit():
+            self.shell.go("setup")
             self._show_check(Checked(None, unfit))
             self._reveal(next(iter(unfit)))
         return not unfit
+
+    def _remember_operator(self, key: str) -> None:
+        if key == "operator":
+            self.shell.memory[key] = self.description.form[key] or ""
 
     def _follow_kind(self) -> None:
         for section in (self.calibration, self.certificate, self.tolerance, self.rules):
@@ -231,14 +245,17 @@ class SetupPage(Page):
         title = draft.get("title")
         name = draft.path.name if draft.path else Message(str(title)) if title else msg("New plan")
         self.title.say(msg("{name} (not saved)", name=name) if draft.modified else name)
+        operator = self.shell.memory["operator"]
+        self.description.suggest(operator)
+        text = draft.text_for(operator)
         folder = draft.path.parent if draft.path else self.shell.memory.runs_folder
-        work = partial(check, draft.text, draft.name, folder, self.simulate.isChecked())
+        work = partial(check, text, draft.name, folder, self.simulate.isChecked())
         self._checking.run(
             work, self._show_check, lambda e: self._show_check(Checked(None, {"": explain(e)}))
         )
 
     def _show_check(self, checked: Checked) -> None:
-        found = {**self._unfit(), **checked.mistakes}
+        found = {**self._unfit(), **checked.mistakes} | self._unfit()
         mistakes = {key: _for_a_form(mistake) for key, mistake in found.items()}
         for name, profile in checked.setup.profiles.items() if checked.setup else ():
             self._profiles.setdefault(self.draft.get("instruments", name, "model"), profile)

@@ -1,7 +1,7 @@
 """The tabs of the Set-up page, each of which edits its part of the draft."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PyQt5.QtCore import pyqtSignal
@@ -12,6 +12,7 @@ from processing.errors import InputError
 from processing.messages import Message, Text, msg
 from ui.desktop.pages.setup import fields
 from ui.desktop.pages.setup.draft import Draft
+from ui.desktop.pages.setup.units import unit_in_label, unit_typed, without_unit
 from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.form import FieldGroup, Form, choice
 from ui.desktop.widgets.layout import STRETCH, column, holder, row, scrolled
@@ -29,13 +30,18 @@ class PlanForm(Form):
     def __init__(self, groups: Sequence[FieldGroup]) -> None:
         super().__init__(groups, _COLUMNS)
         self.unfit: dict[str, Text] = {}
+        self.unit_of: Callable[[str], str | None] = lambda _: None
+        """For the keys whose unit depends on other fields. It is empty while those name none."""
+        self._with_units: set[str] = set()
         self._draft = Draft()
         self._base: tuple[str, ...] = ()
         self.edited.connect(self._store)
 
     def bind(self, draft: Draft, *base: str) -> None:
         self._draft, self._base, self.unfit = draft, base, {}
-        self.fill({key: draft.get(*base, *key.split(".")) for key in self.cells})
+        values = {key: draft.get(*base, *key.split(".")) for key in self.cells}
+        self._with_units = {key for key, value in values.items() if unit_typed(value)}
+        self.fill(values)
 
     def mark(self, mistakes: Mapping[str, Text]) -> None:
         prefix = "".join(f"{key}." for key in self._base)
@@ -43,13 +49,24 @@ class PlanForm(Form):
         self.show_mistakes(own)
 
     def _store(self, key: str) -> None:
-        dotted = ".".join((*self._base, key))
+        """What was typed with a unit must go on meaning the same when another field changes."""
+        for one in (key, *self._with_units - {key}):
+            self._put(one)
+        self.changed.emit()
+
+    def _put(self, key: str) -> None:
+        dotted, path = ".".join((*self._base, key)), key.split(".")
         self.unfit.pop(dotted, None)
         try:
-            self._draft.put(self._base, key.split("."), self[key])
+            # As typed, at first: with a wrong unit the plan must fail, not keep an older number.
+            self._draft.put(self._base, path, typed := self[key])
+            if (unit := unit_in_label(self.cells[key].field) or self.unit_of(key)) is not None:
+                self._with_units.add(key)
+                self._draft.put(self._base, path, bare := without_unit(key, typed, unit))
+                if bare == typed:
+                    self._with_units.remove(key)
         except InputError as error:
             self.unfit[dotted] = error.message
-        self.changed.emit()
 
 
 class PlanTab(QWidget):
@@ -93,6 +110,10 @@ class DescriptionTab(PlanTab):
         super().__init__(msg("Description"), keys, PlanForm(fields.DESCRIPTION))
         self.setLayout(column(scrolled(self.form)))
 
+    def suggest(self, operator: str) -> None:
+        if isinstance(line := self.form.cells["operator"].editor.widget, QLineEdit):
+            line.setPlaceholderText(operator)
+
 
 class ToleranceTab(PlanTab):
     def __init__(self) -> None:
@@ -133,6 +154,8 @@ class FormulasTab(PlanTab):
         self._set_aside: dict[str, Any] = {}
         self.kind = Form([FieldGroup(msg("Experiment"), [choice("kind", None, span=2)])], _COLUMNS)
         self.kind.edited.connect(self._change_kind)
+        joint = experiments["joint"]
+        joint.unit_of = lambda key: joint["unit"] or "" if key in ("values", "limit") else None
         self.setLayout(column(scrolled(self.form, self.kind, *experiments.values())))
 
     def load(self, draft: Draft) -> None:
