@@ -1,6 +1,7 @@
 """Keeps a run's note of its result true, whenever the run is added to."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from daq.results.process import process
 from daq.results.samples import main_of, verdict_on
@@ -28,11 +29,20 @@ def note_outcome(recording: Recording, writer: RunWriter) -> None:
             main = main_of(analysis.results, recording.setup.plan)
             passed = verdict_on([one.conformity.passed for one in main if one.conformity])
             outcome = NotedOutcome(main[:_MOST_NOTED], passed)
-        writer.append_notes(note := outcome.note(writer.checksum))
-        recording.notes |= note
+        if (notes := recording.notes | outcome.note(writer.checksum)) != recording.notes:
+            writer.append_notes(outcome.note(writer.checksum))
+            recording.notes = notes
+
+
+@contextmanager
+def amending(recording: Recording, own: RunWriter | None = None) -> Iterator[RunWriter]:
+    """A run in progress has its `own` writer, and notes its result when it ends."""
+    with writing(recording.path, own) as writer:
+        yield writer
+        if own is None:
+            note_outcome(recording, writer)
 
 
 def exclude_from_stored(recording: Recording, channel: str, sweep: int, reason: str | None) -> None:
-    with writing(recording.path) as writer:
+    with amending(recording) as writer:
         store_exclusion(recording, writer, channel, sweep, reason)
-        note_outcome(recording, writer)

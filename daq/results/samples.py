@@ -110,7 +110,7 @@ def samples_result(samples: Sequence[MeasuredSample]) -> Processed:
         conditions=tuple(dict.fromkeys(pair for one in sources for pair in one.conditions)),
         instruments=tuple(dict.fromkeys(used for one in sources for used in one.instruments)),
         simulated=any(one.simulated for one in sources),
-        checksums=tuple(checksum for one in sources for checksum in one.checksums),
+        checksums=tuple(about(s.label, line) for s in samples for line in s.provenance.checksums),
     )
     return Processed(analysis, provenance)
 

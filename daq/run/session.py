@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from daq.plan.schema import AcquisitionSection
+from daq.results.outcome import amending, note_outcome
 from daq.run.bench import Bench
 from daq.run.calibration_sequence import CalibrationSequence
 from daq.run.control import Control, Stopped
@@ -70,13 +71,13 @@ class Session:
         recording.overrides |= self._changes
 
     def exclude(self, channel: str, sweep: int, reason: str | None) -> None:
-        with self._writing:
-            store_exclusion(self.recording, self._writer, channel, sweep, reason)
+        with self._writing, amending(self.recording, self._writer) as writer:
+            store_exclusion(self.recording, writer, channel, sweep, reason)
 
     def retype(self, entry: TypedEntry, value: float) -> None:
         def keep(told: Message) -> None:
-            with self._writing:
-                amend(self.recording, self._writer, ("retyped", told, entry.channel.name))
+            with self._writing, amending(self.recording, self._writer) as writer:
+                amend(self.recording, writer, ("retyped", told, entry.channel.name))
 
         assert self.loop
         self.loop.typist.retype(entry, value, keep)
@@ -177,6 +178,7 @@ class Session:
     def _close_file(self) -> None:
         with self._writing:
             if self._writer:
+                note_outcome(self.recording, self._writer)
                 self._writer.close()
             self._writer = None
 

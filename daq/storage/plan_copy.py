@@ -12,6 +12,9 @@ from drivers.documents import parse_toml, read_text
 from drivers.profile import load_profile
 from processing.errors import InputError
 
+# Numbers of readings mean nothing in another run.
+_OF_ITS_READINGS = ("rows", "exclude")
+
 
 class PlanCopy(NamedTuple):
     """`restored` are the files that are gone or have changed, as the plan named them."""
@@ -27,7 +30,7 @@ def plan_of_run(run: Path, folder: Path) -> PlanCopy:
         header, overrides = file.header(), file.overrides()
     data, restored = parse_toml(header.documents[PLAN], str(run)), []
     for key, value in overrides.items():
-        if value is not None:
+        if value is not None and key not in _OF_ITS_READINGS:
             data.setdefault("acquisition" if key == "count" else "processing", {})[key] = value
 
     def place(kind: str, name: str) -> str:

@@ -234,11 +234,11 @@ def test_a_reports_checksums_follow_all_that_decides_its_result(cli, path, old, 
 
 def test_notes_change_neither_the_readings_nor_the_checksum_in_either_format(path, old):
     for run in (path, old):
-        before, checksum = rows_of(run), verify_run(run).checksum
+        before, checksum, own = rows_of(run), verify_run(run).checksum, summarise(run).notes
         for notes in ({"sample": "Проба 1", "details": {"number": 4}}, {"sample": "2", "x": None}):
             with writing(run) as file:
                 file.append_notes(notes)
-        expected = {"sample": "2", "details": {"number": 4}}
+        expected = own | {"sample": "2", "details": {"number": 4}}
         assert Recording.load(run).snapshot().notes == summarise(run).notes == expected
         found = verify_run(run)
         assert (rows_of(run), found.checksum, found.format) == (before, checksum, 2)

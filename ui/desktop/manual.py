@@ -18,7 +18,7 @@ from ui.locales import current, tr
 _ROOT = Path(__file__).parents[2]
 # The wheel has it in a folder of its own; a checkout, at the top.
 FOLDER = packed if (packed := _ROOT / "metrobench_manual").is_dir() else _ROOT
-_WIDEST_PICTURE = 840
+_PICTURE_WIDTH = 840
 
 
 def page_html(text: str) -> str:
@@ -30,7 +30,7 @@ def page_html(text: str) -> str:
         return f'{heading[1]}<a name="{words}">{heading[2]}</a>'
 
     html: str = MarkdownIt("commonmark", {"html": False}).enable("table").render(text)
-    html = html.replace("<img ", f'<img width="{_WIDEST_PICTURE}" ')
+    html = html.replace("<img ", f'<img width="{_PICTURE_WIDTH}" ')
     return re.sub(r"(<h\d>)(.*?)(?=</h\d>)", anchored, html)
 
 
@@ -46,7 +46,10 @@ class _Pages(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl) -> Any:
         path = Path(self.source().resolved(name).toLocalFile())
         if kind == QTextDocument.ResourceType.ImageResource:
-            return QImage(str(path))
+            width = round(_PICTURE_WIDTH * self.devicePixelRatioF())
+            return QImage(str(path)).scaledToWidth(
+                width, Qt.TransformationMode.SmoothTransformation
+            )
         return f"<style>{''.join(_style())}</style>{page_html(path.read_text(encoding='utf-8'))}"
 
     def follow(self, link: QUrl) -> None:
@@ -65,6 +68,7 @@ class Manual(QDialog):
         self.pages.setOpenLinks(False)
         self.pages.anchorClicked.connect(self.pages.follow)
         self.search.setPlaceholderText(tr(msg("Find on this page")))
+        self.search.setMinimumWidth(240)
         self.search.returnPressed.connect(self._find)
         back = Button(msg("Back"), self.pages.backward)
         contents = Button(msg("Contents"), lambda: self._turn_to("README.md", "manual"))

@@ -38,7 +38,13 @@ def short_form(
     page.take([Paragraph(line, "Small") for line in parts.letterhead(laboratory)])
     opening = page.take([_facts(analysis, provenance, laboratory, language)])
     remark = msg("Short form. The full protocol has the readings and the working.")
-    closing = page.take([parts.origin(summed, provenance.checksums, remark)])
+    of_runs, of_samples = provenance.checksums, analysis.kind == "samples"
+    if of_samples:
+        of_runs, remark = (), msg("Short form. The full protocol has the checksums of the runs.")
+    closing = page.take([parts.origin(summed, of_runs, remark)])
+    notes = parts.listed(msg("Notes"), analysis.notes)
+    # Those of samples are the count of verdicts and their rule, which must not give way to rows.
+    noted = page.take_if_room(notes) if of_samples else []
     heading = page.take([Heading(msg("Result"))])
     warn = partial(_first_warnings, warnings)
     kept_back = min(page.height(warn(len(warnings))), page.room / 2)
@@ -46,7 +52,7 @@ def short_form(
     warned = page.take_most(warn, len(warnings))
     rows = sum(len(table.rows) for table in analysis.tables)
     tabled = page.take_most(partial(_first_rows, analysis.tables), rows)
-    noted = page.take_if_room(parts.listed(msg("Notes"), analysis.notes))
+    noted = noted or page.take_if_room(notes)
     checked = page.take_if_room(parts.checks_blocks(analysis.checks))
     budgets = page.take_if_room(parts.budget_blocks(results))
     drawn = page.take_if_room(parts.charts_blocks(analysis.charts[:1]))

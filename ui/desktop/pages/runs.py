@@ -111,6 +111,7 @@ class RunsPage(Page):
         self.view.add_tab(6, self.certificate, self.certificate.title)
         self.view.between.addWidget(self.problem)
         self.channel.widget.setMinimumWidth(140)
+        self.treatment.widget.setMinimumWidth(26 * self.fontMetrics().averageCharWidth() + 30)
         self.search.setPlaceholderText(tr(msg("Find a label, a title or a date")))
         self.search.setClearButtonEnabled(True)
         self.search.returnPressed.connect(self.list.selectAll)
