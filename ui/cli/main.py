@@ -35,6 +35,8 @@ COMMANDS = {
     "lesson": "lessons",
     "critical": "series",
     "laboratory": "laboratory",
+    "window": "window",
+    "menu": "window",
 }
 
 

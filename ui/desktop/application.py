@@ -18,11 +18,13 @@ _SIGNAL_CHECK_MS = 100
 _SMALLEST_FONT = 10
 
 
-def run_application() -> int:
+def run_application(file: Path | None = None) -> int:
     application = make_application()
     window = Window()
     with reporting_errors(window), _closing_on_signals(window):
         window.show()
+        if file:
+            QTimer.singleShot(0, lambda: window.shell.open_file(file))
         return application.exec_()
 
 

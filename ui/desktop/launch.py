@@ -3,9 +3,11 @@
 import ctypes
 import os
 import sys
+from pathlib import Path
 
 from processing.errors import InputError
 from processing.messages import msg
+from ui.locales import tr
 
 # What Qt's X11 plug-in needs beyond its wheel, with the Debian and Ubuntu package of each.
 _PACKAGES = {
@@ -28,27 +30,29 @@ _PACKAGES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+_ERROR_SIGN = 0x10
 _NO_DISPLAY = msg(
     "There is no display to open the window on. To measure in the terminal, use "
     "“metrobench run”, for example: metrobench run emf --simulate"
 )
 
 
-def launch() -> int:
+def launch(file: Path | None = None) -> int:
     """Returns the exit status, once the window has closed."""
     if sys.platform == "linux":
         _require_display()
     try:
         from ui.desktop.application import run_application
     except ImportError as error:
-        raise InputError(
-            msg(
-                "The window cannot be opened: {reason}. Install what is missing, or use "
-                "“metrobench run” in the terminal.",
-                reason=str(error),
-            )
-        ) from error
-    return run_application()
+        problem = msg(
+            "The window cannot be opened: {reason}. Install what is missing, or use "
+            "“metrobench run” in the terminal.",
+            reason=str(error),
+        )
+        if sys.platform == "win32" and sys.__stderr__ is None:  # Started with no console.
+            ctypes.windll.user32.MessageBoxW(None, tr(problem), "Metrobench", _ERROR_SIGN)
+        raise InputError(problem) from error
+    return run_application(file)
 
 
 def _require_display() -> None:

@@ -19,9 +19,10 @@ from processing.errors import MetrobenchError
 from processing.messages import Text, msg
 from ui.desktop import dialogs, icons
 from ui.desktop.contents import PAGES
+from ui.desktop.menu_entry import ICON
 from ui.desktop.menus import add_menus
 from ui.desktop.shell import MainWindow, Page, PageEntry, Shell, explain
-from ui.desktop.theme import THEMES, apply_theme, colours
+from ui.desktop.theme import apply_theme, colours
 from ui.desktop.widgets.basic import Banner, slot
 from ui.desktop.widgets.layout import STRETCH, column, holder, row
 from ui.locales import tr
@@ -81,7 +82,7 @@ class Window(MainWindow):
         body = column((self._stack, 1), self.notice, margin=14)
         self.setCentralWidget(holder(row(self.rail, (body, 1), spacing=0)))
         self.setWindowTitle("Metrobench")
-        self.setWindowIcon(QIcon(icons.pixmap("measure", THEMES["light"].accent, 64)))
+        self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.shell.failed.connect(self._show_failure)
         add_menus(self)
