@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 import tempfile
-import venv
+from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -32,48 +32,54 @@ print(all((FOLDER / name).is_file() for name in ("README.md", "docs/images/windo
 """
 
 
+def call(folder: Path, *command: object) -> str:
+    settings = {
+        "QT_QPA_PLATFORM": "windows" if sys.platform == "win32" else "offscreen",
+        "METROBENCH_HOME": str(folder / "home"),
+        "METROBENCH_LANG": "en",
+    }
+    return subprocess.run(
+        [str(part) for part in command],
+        cwd=folder,
+        env=os.environ | settings,
+        check=True,
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
+        timeout=600,
+    ).stdout
+
+
+def require(holds: object, what: str) -> None:
+    if not holds:
+        sys.exit(f"The installed program lacks {what}.")
+
+
 def check(folder: Path, from_git: bool) -> None:
-    def call(*command: object) -> str:
-        settings = {
-            "QT_QPA_PLATFORM": "offscreen",
-            "METROBENCH_HOME": str(folder / "home"),
-            "METROBENCH_LANG": "en",
-        }
-        return subprocess.run(
-            [str(part) for part in command],
-            cwd=folder,
-            env=os.environ | settings,
-            check=True,
-            stdout=subprocess.PIPE,
-            encoding="utf-8",
-            timeout=600,
-        ).stdout
-
-    def require(holds: bool, what: str) -> None:
-        if not holds:
-            sys.exit(f"The installed program lacks {what}.")
-
-    venv.create(folder / "env")
+    call(folder, sys.executable, "-m", "venv", "--without-pip", "env")
     programs = folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
     pip = (sys.executable, "-m", "pip", "-q", "--disable-pip-version-check")
     source: object = f"git+{ROOT.as_uri()}"
     if not from_git:
-        call(*pip, "wheel", "--no-deps", ROOT)
+        call(folder, *pip, "wheel", "--no-deps", ROOT)
         source = next(folder.glob("metrobench-*.whl"))
     python = programs / ("python.exe" if sys.platform == "win32" else "python")
-    call(*pip, "--python", python, "install", "--no-compile", source)
+    call(folder, *pip, "--python", python, "install", "--no-compile", source)
 
-    metrobench = programs / "metrobench"
-    run = json.loads(call(metrobench, "run", "emf", "--simulate", "--out", "a.run", "--json"))
+    try_main_jobs(folder, programs / "metrobench", python)
+
+
+def try_main_jobs(folder: Path, program: Path, python: Path) -> None:
+    metrobench, script = partial(call, folder, program), partial(call, folder, python, "-c")
+    run = json.loads(metrobench("run", "emf", "--simulate", "--out", "a.run", "--json"))
     require(run["results"][0]["systematic_bound"] > 0, "the instrument's accuracy")
     for report in ("a.pdf", "a.docx", "a.html"):
-        russian = call(metrobench, "show", "a.run", "--lang", "ru", "--report", report)
+        russian = metrobench("show", "a.run", "--lang", "ru", "--report", report)
         require(") В, P = 0,95" in russian, "its translation")
         require((folder / report).stat().st_size > 10_000, report)
-    require("keysight-34461a" in call(metrobench, "instruments"), "its profiles")
-    require("potentiometer" in call(metrobench, "lesson", "list"), "its lessons")
-    require(call(python, "-c", FIND_THE_MANUAL).strip() == "True", "its manual")
-    require(call(python, "-c", OPEN_THE_WINDOW).strip() == "1", "its window")
+    require("keysight-34461a" in metrobench("instruments"), "its profiles")
+    require("potentiometer" in metrobench("lesson", "list"), "its lessons")
+    require(script(FIND_THE_MANUAL).strip() == "True", "its manual")
+    require(script(OPEN_THE_WINDOW).strip() == "1", "its window")
 
 
 if __name__ == "__main__":

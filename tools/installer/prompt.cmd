@@ -1,0 +1,2 @@
+@set "PATH=%~dp0..;%PATH%"
+@cmd /k metrobench --help
