@@ -1,7 +1,9 @@
 import json
 import os
+import sys
 import warnings
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -23,6 +25,10 @@ except ImportError as error:
 else:
     os.environ["PYTEST_QT_API"] = "pyqt5"
     pytest_plugins = ["pytestqt.plugin"]
+    if sys.platform == "win32":
+        # There the offscreen platform finds no fonts by itself.
+        matplotlib = Path(find_spec("matplotlib").origin).parent
+        os.environ.setdefault("QT_QPA_FONTDIR", str(matplotlib / "mpl-data" / "fonts" / "ttf"))
 
 
 @pytest.fixture(autouse=True)

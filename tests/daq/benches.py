@@ -17,8 +17,11 @@ from drivers.clock import Clock
 from drivers.interface import ChannelSetup
 from drivers.profile import load_profile
 from drivers.simulated import Behaviour, simulate_meter
+from tests.signals import APART
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs ptys and POSIX signals")
+posix_only = pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows has no such signal, limit or file operation"
+)
 EXACT = {"noise": 0.0, "hidden_error": False}
 
 
@@ -83,5 +86,5 @@ def metrobench(*arguments, **options):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",
-        **options,
+        **APART | options,
     )

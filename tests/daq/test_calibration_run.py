@@ -1,7 +1,6 @@
 """Whole calibration runs: on the simulated bench, and against simulators at their addresses."""
 
 import io
-import signal
 import tomllib
 from contextlib import ExitStack
 
@@ -24,7 +23,8 @@ from drivers.simulated import Behaviour, ThermalBlock, simulate_heat_source, sim
 from processing.errors import InputError
 from processing.messages import msg
 from processing.thermometry.stability import latest_window
-from tests.daq.benches import EXACT, metrobench, posix_only, rows_of, start, until
+from tests.daq.benches import EXACT, metrobench, rows_of, start, until
+from tests.signals import send
 
 
 def changed(plan, changes):
@@ -448,7 +448,6 @@ def test_a_safe_state_that_is_not_confirmed_is_told_everywhere(rig, cli):
     assert "CHECK THE HEAT SOURCE" in again.err
 
 
-@posix_only
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_finished_points_outlive_the_program(rig, tmp_path, ending):
     (tmp_path / "p.toml").write_text(rig.plan(window=1), encoding="utf-8")
@@ -456,7 +455,7 @@ def test_finished_points_outlive_the_program(rig, tmp_path, ending):
         try:
             rig.heating(200)
         finally:
-            child.send_signal(getattr(signal, ending))
+            send(child, ending)
         child.communicate()
     until(lambda: not rig.heater.controlling)
     wait_for_rescue(rig.path)

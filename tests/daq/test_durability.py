@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -24,6 +23,8 @@ from tests.daq.benches import (
     voltmeter,
     voltmeter_plan,
 )
+from tests.drivers.bench import SERIAL
+from tests.signals import send
 
 
 @pytest.fixture
@@ -71,15 +72,14 @@ def test_a_reading_that_was_shown_survives_a_kill_at_full_speed(tmp_path, path):
     assert kept == pytest.approx([1 + 1e-4 * n for n in range(len(kept))], abs=1e-9)
 
 
-@posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGQUIT", "SIGTERM"])
 def test_ctrl_c_prints_the_result_so_far_and_frees_the_instrument(tmp_path, path, name):
-    with voltmeter(counter(), "hp-34401a", "pty") as meter:
+    with voltmeter(counter(), "hp-34401a", SERIAL) as meter:
         rule = {"count": 10**6, "interval": 0.01}
         plan = plan_file(tmp_path, meter.address, "hp-34401a", acquisition=rule)
         with metrobench("run", plan, "--out", path, "--json") as process:
             until(lambda: len(meter.log) >= 5)
-            process.send_signal(getattr(signal, name))
+            send(process, name)
             out, err = process.communicate()
         until(lambda: "LOC" in str(meter.commands[-1]).upper())
     assert process.returncode == 0

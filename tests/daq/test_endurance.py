@@ -4,13 +4,14 @@ from datetime import datetime, timedelta
 import pytest
 
 from daq.run.run import Run, RunOptions
-from tests.daq.benches import posix_only, rows_of, start, until, voltmeter_plan
+from tests.daq.benches import rows_of, start, until, voltmeter_plan
 from tests.daq.soaks import fault_soak
+from tests.drivers.bench import SERIAL
 
 
 @pytest.mark.parametrize(
     ("model", "transport"),
-    [("keysight-34461a", "tcp"), pytest.param("hp-34401a", "pty", marks=posix_only)],
+    [("keysight-34461a", "tcp"), ("hp-34401a", SERIAL)],
 )
 def test_no_fault_is_stored_as_a_reading(tmp_path, model, transport):
     tally = fault_soak(tmp_path / "a.run", 1000, 0.04, model, transport)

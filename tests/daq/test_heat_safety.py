@@ -16,6 +16,7 @@ from daq.storage.recording import Recording
 from drivers.profile import load_profile
 from tests.daq.benches import posix_only, start, until
 from tests.daq.mock_block import MockBlock
+from tests.signals import APART, send
 
 HOT, SAFE = ("on", 550), ("off", 50)
 COMMAND = ["-m", "ui", "run", "p.toml", "--out", "a.run", "--lang", "en"]
@@ -64,7 +65,7 @@ def heating(block, path, **settings):
 @contextmanager
 def program(block, path, arguments, **settings):
     path.with_name("p.toml").write_text(block.plan(**settings), encoding="utf-8")
-    options = {"cwd": path.parent, "stderr": subprocess.PIPE, "start_new_session": True}
+    options = {"cwd": path.parent, "stderr": subprocess.PIPE, **APART}
     env = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     # The tests themselves may have been started with these signals ignored.
     usual = {n: signal.signal(n, lambda *_: None) for n in (signal.SIGINT, signal.SIGTERM)}
@@ -157,7 +158,6 @@ def test_a_slow_pattern_ends_the_run_and_not_the_program(block, path):
     assert ("takes too long" in str(run.failure), block.left) == (True, SAFE)
 
 
-@posix_only
 @pytest.mark.parametrize(
     ("arguments", "ending"),
     [
@@ -178,7 +178,7 @@ def test_every_ending_that_a_process_can_see(block, path, arguments, ending):
     with program(block, path, arguments) as child:
         if ending:
             until_polled(block)
-            child.send_signal(getattr(signal, ending))
+            send(child, ending)
         child.communicate(timeout=60)
     assert (block.left, block.switched_off_at) == (SAFE, [50])
     assert story(path).splitlines()[-2:] == [

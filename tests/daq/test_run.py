@@ -23,7 +23,6 @@ from processing.errors import InputError
 from tests.daq.benches import (
     EXACT,
     counter,
-    posix_only,
     rows_of,
     start,
     until,
@@ -31,6 +30,7 @@ from tests.daq.benches import (
     voltmeter,
     voltmeter_plan,
 )
+from tests.drivers.bench import SERIAL
 
 
 def noisy(mean, spread, seed=3):
@@ -45,7 +45,7 @@ def path(tmp_path):
 
 @pytest.mark.parametrize(
     ("model", "transport"),
-    [("keysight-34461a", "tcp"), pytest.param("hp-34401a", "pty", marks=posix_only)],
+    [("keysight-34461a", "tcp"), ("hp-34401a", SERIAL)],
 )
 def test_result_has_the_data_sheets_limit_in_it(cli, tmp_path, path, model, transport):
     with voltmeter(noisy(5, 3e-4), model, transport) as meter:
@@ -180,7 +180,7 @@ def test_a_target_under_the_instruments_limit_ends_with_a_warning(path):
 
 @pytest.mark.parametrize(
     ("model", "transport"),
-    [("keysight-34461a", "tcp"), pytest.param("hp-34401a", "pty", marks=posix_only)],
+    [("keysight-34461a", "tcp"), ("hp-34401a", SERIAL)],
 )
 def test_every_fault_is_recorded_and_the_run_reaches_its_count(path, model, transport):
     faults = dict(zip(itertools.count(3, 3), Fault))

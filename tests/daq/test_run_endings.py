@@ -11,7 +11,6 @@ from daq.results.process import show_run
 from processing.messages import ENGLISH
 from tests.daq.benches import (
     EXACT,
-    posix_only,
     rows_of,
     start,
     until,
@@ -44,7 +43,6 @@ def test_a_target_is_not_waited_for_with_the_largest_deviation(path):
     assert start(voltmeter_plan(**sections), path, simulate=True).result().analysis["U"].n <= 10
 
 
-@posix_only
 def test_a_run_outlives_the_pipe_that_takes_its_messages(path):
     unread, messages = os.pipe()
     os.close(unread)

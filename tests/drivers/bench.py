@@ -18,6 +18,7 @@ PROFILES = {name: load_profile(name) for name in bundled("instruments")}
 METERS = [name for name, profile in PROFILES.items() if profile.kind == "meter"]
 HEAT_SOURCES = [name for name, profile in PROFILES.items() if profile.kind == "heat-source"]
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+SERIAL = "serial-socket" if sys.platform == "win32" else "pty"
 TRANSPORTS = ["tcp", "serial-socket", pytest.param("pty", marks=needs_pty)]
 EXACT = {"noise": 0, "hidden_error": False, "keep_log": True}
 

@@ -12,9 +12,9 @@ from tests.drivers.bench import (
     EXACT,
     METERS,
     PROFILES,
+    SERIAL,
     TRANSPORTS,
     connected,
-    needs_pty,
     persist,
     ramp,
     steady,
@@ -28,7 +28,7 @@ AS_STATUS = {
     Fault.NOT_A_NUMBER: Status.INVALID,
 }
 UNANSWERED = (Fault.LATE, Fault.TORN, Fault.SILENCE, Fault.RESTART)
-BOTH = [("keysight-34461a", "tcp"), pytest.param("hp-34401a", "pty", marks=needs_pty)]
+BOTH = [("keysight-34461a", "tcp"), ("hp-34401a", SERIAL)]
 
 
 def take(meter, count, burst=1):
@@ -111,7 +111,7 @@ def test_a_line_printer_survives(fault):
         ("keysight-34461a", "tcp", OHMS, 1),
         ("keysight-34461a", "tcp", ChannelSetup("resistance"), 1),
         ("keithley-2000", "serial-socket", OHMS, 3),
-        pytest.param("hp-34401a", "pty", OHMS, 1, marks=needs_pty),
+        ("hp-34401a", SERIAL, OHMS, 1),
     ],
 )
 def test_soak_returns_only_what_was_sent_for_that_query(model, transport, setup, burst):

@@ -1,4 +1,3 @@
-import signal
 import socket
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from drivers.simulated import Behaviour
 from drivers.simulated.standalone import simulate_alone
 from tests.drivers.bench import PROFILES, needs_pty
 from tests.drivers.scripted import scripted
+from tests.signals import APART, send
 
 
 def serving(model, transport="tcp"):
@@ -123,7 +123,6 @@ def test_simulate_explains_a_port_in_use(cli):
     assert (outcome.status, "another port" in outcome.err) == (2, True)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_simulate_serves_clients_in_turn_and_stops_on_ctrl_c():
     # A test run in the background would pass its deafness to Ctrl-C on to the child.
     code = (
@@ -132,14 +131,14 @@ def test_simulate_serves_clients_in_turn_and_stops_on_ctrl_c():
     )
     arguments = ["simulate", "keysight-34461a", "--value", "1,018", "--noise", "0", "--exact"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", code, *arguments], **pipes) as process:
+    with subprocess.Popen([sys.executable, "-c", code, *arguments], **pipes, **APART) as process:
         try:
             address = process.stdout.readline().strip()
             for _ in range(2):
                 manager = pyvisa.ResourceManager("@py")
                 with manager.open_resource(address, read_termination="\n", timeout=30_000) as dmm:
                     assert dmm.query("MEAS:VOLT:DC?") == "+1.01800000E+00"
-            process.send_signal(signal.SIGINT)
+            send(process, "SIGINT")
             assert process.wait(30) == 0
             assert "Traceback" not in process.stderr.read()
         finally:

@@ -1,6 +1,16 @@
+import sys
+
 import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from tests.ui.desktop.user import Operator
+
+# The system's own file dialog has no widgets that a test could type into.
+QApplication.setAttribute(Qt.AA_DontUseNativeDialogs)
+if sys.platform == "win32":
+    # Qt 5.15 asks a message box for its system menu, and crashes where it is offscreen.
+    QMessageBox.showEvent = lambda box, event: super(QMessageBox, box).showEvent(event)
 
 
 @pytest.fixture

@@ -1,5 +1,3 @@
-import os
-import signal
 import subprocess
 import sys
 import threading
@@ -16,6 +14,7 @@ from processing.charts import Band, Bars, Chart, Line, Points
 from processing.errors import InputError
 from processing.messages import msg
 from processing.results import Result
+from tests.signals import APART, send
 from tests.ui.desktop.user import DIAL
 from ui import locales
 from ui.desktop import launch
@@ -61,14 +60,14 @@ raise SystemExit(main([]))
 """
 
 
-@pytest.mark.skipif(os.name != "posix", reason="Windows has no such signals to send")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_stops_the_run_and_ends_the_program_cleanly(name):
     folder = settings_folder() / "Metrobench"
-    with subprocess.Popen([sys.executable, "-c", PRESSES_START], stderr=subprocess.PIPE) as program:
+    command = [sys.executable, "-c", PRESSES_START]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, **APART) as program:
         while not list_runs([], folder) and program.poll() is None:
             time.sleep(0.02)
-        program.send_signal(getattr(signal, name))
+        send(program, name)
         assert b"Traceback" not in program.communicate(timeout=60)[1]
     assert program.returncode == 0
     assert [run.state for run in list_runs([], folder)] in (["stopped"], ["finished"])
@@ -228,3 +227,18 @@ def test_closing_waits_for_a_file_and_stays_to_say_that_it_failed(user, fails):
     user.until(lambda: user.notice or not user.window.isVisible())
     user.bot.wait(100)
     assert user.window.isVisible() == fails
+
+
+OPENS_A_FILE = """
+import sys
+from ui.cli.main import main
+from ui.desktop.pages.runs import RunsPage
+RunsPage.open_file = lambda page, path: (print(path), page.shell.window.close())
+raise SystemExit(main(sys.argv[1:]))
+"""
+
+
+def test_a_file_on_the_command_line_goes_to_its_page(tmp_path):
+    file = tmp_path / "запись №1.RUN"
+    command = [sys.executable, "-c", OPENS_A_FILE, "window", file]
+    assert subprocess.check_output(command, encoding="utf-8").strip() == str(file)
