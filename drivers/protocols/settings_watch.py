@@ -10,9 +10,9 @@ from drivers.protocols.dialogue import Dialogue
 from processing.messages import msg
 
 # Checks cost nothing that anyone would notice until they add up to this many seconds.
-_ALLOWANCE = 0.02
+_ALLOWANCE = 0.01
 # After that, measuring goes on for this many times as long as a check takes, and this at least.
-_REST, _SHORTEST_REST = 12, 0.05
+_REST, _SHORTEST_REST = 12, 0.1
 _JUMP, _STEPS_TO_JUDGE_BY = 5, 5
 
 
