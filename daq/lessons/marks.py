@@ -48,6 +48,7 @@ class MarkedFile:
     score: Score | None = None
     hints: int | None = None
     problem: Message | None = None
+    title: Message | None = None
 
     @property
     def counts(self) -> dict[str, int | None]:
@@ -95,8 +96,10 @@ def _marked(
     try:
         saved = read_progress(path)
     except InputError as error:
-        foreign = msg("This is not a student's file.")
-        problem = error.message if path.suffix.lower() == SUFFIX else foreign
+        problem = msg("This is not a student's file.")
+        if path.suffix.lower() == SUFFIX:
+            is_newer = "newest" in error.message.values
+            problem = error.message if is_newer else msg("The file is damaged and cannot be read.")
         return MarkedFile(file, "unreadable", problem=problem)
     source = PureWindowsPath(saved.lesson)  # It knows the separators of every system.
     who = (saved.student, source.stem, saved.variant)
@@ -106,12 +109,13 @@ def _marked(
         return MarkedFile(file, "unreadable", *who, problem=error.message)
     false = work.mark_again(languages)
     hints = work.score.hints if saved.format > 1 else None
-    if false:
-        problem = msg(
-            "The file was edited. Marks in it that its answers do not earn: {count}.", count=false
-        )
-        return MarkedFile(file, "edited", *who, work.score, hints, problem)
-    return MarkedFile(file, "finished" if work.finished else "unfinished", *who, work.score, hints)
+    edited = msg(
+        "The file was edited. Marks in it that its answers do not earn: {count}.", count=false
+    )
+    state: WorkState = "edited" if false else "finished" if work.finished else "unfinished"
+    return MarkedFile(
+        file, state, *who, work.score, hints, edited if false else None, work.lesson.title
+    )
 
 
 def _lesson_at(source: PureWindowsPath, path: str) -> Lesson:
@@ -126,7 +130,15 @@ def _lesson_at(source: PureWindowsPath, path: str) -> Lesson:
 
 def class_table(marked: Sequence[MarkedFile]) -> Table:
     rows: tuple[tuple[Text, ...], ...] = tuple(
-        (a.student, a.lesson, a.variant, *a.counts.values(), _STATES[a.state], a.file, a.problem)
+        (
+            a.student,
+            a.title or a.lesson,
+            a.variant,
+            *a.counts.values(),
+            _STATES[a.state],
+            a.file,
+            a.problem,
+        )
         for a in marked
     )
     return Table(msg("The class, checked from the stored answers"), _HEADER, rows)

@@ -105,6 +105,15 @@ def test_the_command_gives_every_file_a_row(cli, tmp_path):
         assert (rows[file]["state"], rows[file]["steps_done"]) == ("unreadable", None)
         assert told in rows[file]["problem"]
     _, first, *rest = openpyxl.load_workbook(tmp_path / "marks.xlsx").active
-    assert [cell.value for cell in first[:8]] == ["=1+1", "ranges", 7, 3, 14, 0, 0, 0]
+    assert [cell.value for cell in first[:8]] == [
+        "=1+1",
+        load_lesson("ranges").file.title,
+        7,
+        3,
+        14,
+        0,
+        0,
+        0,
+    ]
     assert (first[0].data_type, len(rest)) == ("s", 4)
     assert "Борис" in cli("lesson", "class", folder).out

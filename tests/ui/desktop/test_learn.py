@@ -202,4 +202,4 @@ def test_a_stuck_student_finishes_and_the_teacher_marks_the_class(open_window, t
     user.click(tr(msg("Export…")))
     user.name_file(tmp_path / "marks.xlsx")
     _, anna, _ = openpyxl.load_workbook(tmp_path / "marks.xlsx").active.values
-    assert anna[:8] == ("Anna K", "ranges", 7, 13, 14, 3, 1, 1)
+    assert anna[:8] == ("Anna K", tr(view.work.lesson.title), 7, 13, 14, 3, 1, 1)

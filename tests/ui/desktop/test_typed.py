@@ -8,6 +8,7 @@ from PyQt5.QtCore import Qt
 from daq.plan.setup import load_plan
 from processing.messages import msg
 from tests.ui.desktop.user import DIAL
+from ui.desktop.widgets.basic import Tile
 from ui.desktop.wording import IN_THE_WINDOW
 from ui.locales import choose, load_language, tr
 
@@ -109,3 +110,46 @@ def test_each_wording_of_the_window_stands_for_a_message():
         assert any(one.startswith(opening) and one != wording.template for one in templates), (
             opening
         )
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_two_thermocouples_are_typed_from_a_blank_plan_up_to_certificates(
+    open_window, tmp_path, language
+):
+    choose(language)
+    user = open_window()
+    user.click(user.go("calibrate").plans.findChildren(Tile)[0])
+    setup, form = channels(user)
+    assert tr(msg("Set points in order, °C")) in setup.status.label.text()
+    user.click(tr(msg("Accuracy: a class, a scale division or data-sheet terms")))
+    user.fill(form, {"accuracy.constant": "0,05 °C"})
+    user.click_row(setup.channels.list, 1)
+    for name in ("K1", "K2"):
+        if name == "K2":
+            user.click(setup.channels.add)
+        user.enter(setup.channels.name, name)
+        user.fill(form, {"sensor": "K", "tolerance_class": "2", "accuracy.constant": "5 мкВ"})
+    form = user.tab(setup.tabs, tr(setup.calibration.title)).form
+    form.cells["sensors"].editor.widget.item(2).setCheckState(Qt.Checked)
+    stability = {"stability.drift": "0,02", "stability.spread": "0,2", "stability.window": "10 мин"}
+    user.fill(form, {"set_points": "200 °C", "cycles": "2", **stability})
+    page = user.start_plan()
+    bar = page.question
+    user.give("", "200")
+    user.until(lambda: re.search(r"2:\d\d\. .* (10:00|9:\d\d)", bar.waiting.text()))
+    user.click(bar.stable)
+    user.give("200", "200", "200,3")
+    assert bar.unit.text() in ("mV", "мВ")
+    assert re.search("8[.,]138", bar.mistake.text())
+    # IEC 60584-1: 8.138 mV at 200 °C, and 40 µV for each degree.
+    user.give("8,178", "8,098", "200", "200", "8,178", "8,098", "200")
+    found = [one.points[0].deviation for one in user.result().calibrations]
+    assert found == pytest.approx([1, -1], abs=0.02)
+    user.settle()
+    user.click(page.bar.report)
+    user.name_file(tmp_path / "c.html")
+    [certificate] = tmp_path.glob("c*K2.html")
+    assert re.search(
+        "operator.{1,6}s word|со слов оператора",
+        " ".join(certificate.read_text(encoding="utf-8").split()),
+    )

@@ -52,9 +52,10 @@ class QuestionBar(QFrame):
         self.confirm.setAutoDefault(True)
         for button in (self.take_back, self.stable):  # A click must leave the field its keyboard.
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        texts = column(self.prompt, self.waiting, self.mistake, spacing=0)
         parts = (self.stable, self.take_back, self.entry, self.unit, self.confirm)
-        layout = row((texts, 1), *parts, spacing=12)
+        layout = column(
+            row((self.prompt, 1), *parts, spacing=12), self.waiting, self.mistake, spacing=2
+        )
         layout.setContentsMargins(18, 8, 12, 8)
         self.setLayout(layout)
 

@@ -110,7 +110,9 @@ class Shelf(QWidget):
         def tick(finished: set[str]) -> None:
             for place, one in enumerate(self.lessons):
                 if item := self.list.item(place):
-                    done = f"  ✓ {tr(msg_in('lesson', 'Finished'))}" * (one.source in finished)
+                    done = f"  ✓\N{NO-BREAK SPACE}{tr(msg_in('lesson', 'Finished'))}" * (
+                        one.source in finished
+                    )
                     item.setText(_listed(one) + done)
 
         folder, name = self._shell.memory.runs_folder, self.student["name"] or ""

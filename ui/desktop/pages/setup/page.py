@@ -299,7 +299,8 @@ class SetupPage(Page):
             key, problem = next(iter(problems.items()))
             section = self._section_of(key)
             show = [(msg("Show"), partial(self._reveal, key))] if section else []
-            place = tr(section.title) if section else key
+            labels = [form.label_of(key) for form in section.forms] if section else []
+            place = " › ".join(map(tr, filter(None, [section.title, *labels]))) if section else key
             self.status.say(
                 "bad" if mistakes else "warning",
                 f"{place}: {tr(problem)}" if place else problem,

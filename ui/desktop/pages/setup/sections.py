@@ -48,6 +48,10 @@ class PlanForm(Form):
         own = {k.removeprefix(prefix): m for k, m in mistakes.items() if k.startswith(prefix)}
         self.show_mistakes(own)
 
+    def label_of(self, dotted: str) -> Text:
+        own = dotted.removeprefix("".join(f"{key}." for key in self._base))
+        return self.cells[own].field.label if own in self.cells else None
+
     def _store(self, key: str) -> None:
         """What was typed with a unit must go on meaning the same when another field changes."""
         for one in (key, *self._with_units - {key}):

@@ -26,7 +26,11 @@ def unit_in_label(field: Field) -> str | None:
     """“Duration, s” and “% of the range” name theirs."""
     label = field.label.template if isinstance(field.label, Message) else ""
     last = label.rpartition(", ")[2].rpartition(": ")[2]
-    return canonical_unit(last.partition(" of ")[0]) if last != label or " of " in label else None
+    return (
+        canonical_unit(last.partition(" of ")[0].lstrip("± "))
+        if last != label or " of " in label
+        else None
+    )
 
 
 def unit_typed(value: object) -> str:
@@ -47,6 +51,8 @@ def without_unit(key: str, value: object, unit: str) -> object:
     if key == "range" and str(value).casefold() in (tr(AUTOMATIC).casefold(), tr(AUTOMATIC)[:4]):
         return "auto"
     if not (typed := unit_typed(value)) or not (found := _SPAN_AND_UNIT.fullmatch(str(value))):
+        return value
+    if typed == "%" and unit not in ("%", "ppm"):  # A share of something, as in a tolerance.
         return value
     if not unit:
         raise InputError(
