@@ -153,7 +153,7 @@ def test_the_terminal_queries_and_takes_back(cli, tmp_path, monkeypatch, stdin, 
 
 def test_the_terminal_hears_the_word_while_it_waits(cli, tmp_path, monkeypatch):
     (tmp_path / "p.toml").write_text(text_of(OVEN), encoding="utf-8")
-    monkeypatch.setattr("sys.stdin", Keyboard("\n200\nstable\n200\n" + "200\n8.178\n200\n" * 2))
+    monkeypatch.setattr("sys.stdin", Keyboard("\n200\n\nstable\n200\n" + "200\n8.178\n200\n" * 2))
     monkeypatch.setattr("ui.cli.watch.has_typed", lambda: True)
     outcome = cli("run", tmp_path / "p.toml", "--out", tmp_path / "a.run")
     assert "Stable in 10:00 at the earliest" in outcome.err

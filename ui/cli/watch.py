@@ -42,6 +42,10 @@ _TOLD = (
 _UNDO, _STABLE = msg_in("typed word", "undo"), msg_in("typed word", "stable")
 _HOW_TO_UNDO = msg("Type “{word}” to take the last entry back.", word=_UNDO)
 _HOW_TO_VOUCH = msg("If it is stable, type “{word}”. That is recorded as your word.", word=_STABLE)
+_HOW_TO_SPEAK = msg("Press Enter to say that it is stable, or to take an entry back.")
+_WORDS_IN_A_WAIT = msg(
+    "Type “{stable}” or “{undo}”, or press Enter to wait: ", stable=_STABLE, undo=_UNDO
+)
 
 
 def _is(typed: str, word: Message) -> bool:
@@ -141,13 +145,13 @@ class _Watcher:
         return Group(
             line,
             *(Text(result, "bold") for result in self._results()),
-            Text(tr(advice.message if advice else self._offer()), "dim"),
+            Text(tr(advice.message if advice else self._offer(_HOW_TO_SPEAK)), "dim"),
             Text(tr(msg("Ctrl-C stops the run and keeps its readings.")), "dim"),
         )
 
-    def _offer(self) -> Message | None:
+    def _offer(self, how: Message) -> Message | None:
         wait = self.run.stability_wait
-        return _HOW_TO_VOUCH if wait and not wait.vouched and at_keyboard() else None
+        return how if wait and not wait.vouched and at_keyboard() else None
 
     def _log_line(self) -> None:
         """For a log file or a pipe: a line now and then, more seldom as the run grows long."""
@@ -159,7 +163,12 @@ class _Watcher:
     def _listen(self) -> None:
         """To a line typed during a wait. One that is no word is for the next prompt."""
         ahead, self._typed_ahead = self._typed_ahead, deque()
-        if (typed := self._typed("")) is None:
+        typed = self._typed("")
+        if typed == "" and not ahead:  # The panel would wipe out the letters as they are typed.
+            typed = self._typed(printable(tr(_WORDS_IN_A_WAIT)))
+            if typed == "":
+                return
+        if typed is None:
             self._listening = False
         elif not self._obey(typed):
             ahead.append(typed)
@@ -167,7 +176,7 @@ class _Watcher:
 
     def _ask(self, question: OperatorQuestion) -> None:
         self._prompted = True
-        for line in filter(None, (*self._results(), self._offer())):
+        for line in filter(None, (*self._results(), self._offer(_HOW_TO_VOUCH))):
             say(f"  {tr(line)}")
         if self.run.last_entry and not self._told_of_undo and at_keyboard():
             self._told_of_undo = True

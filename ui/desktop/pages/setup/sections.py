@@ -129,7 +129,8 @@ class ToleranceTab(PlanTab):
     @property
     def applies(self) -> bool:
         """A calibration's tolerances are those of its sensors."""
-        return "calibration" not in self.draft.data or bool(self.form.values())
+        stated = any(self.draft.get(*key.split(".")) for key in self.keys)
+        return "calibration" not in self.draft.data or stated
 
 
 class RulesTab(PlanTab):
