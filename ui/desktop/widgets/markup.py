@@ -8,6 +8,7 @@ from daq.results.provenance import Processed, Provenance
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Analysis, Result
 from processing.steps import Check, Step, Table
+from processing.verdicts import VERDICTS
 from ui import summaries
 from ui.desktop.theme import colours
 from ui.desktop.widgets.take_out import COPY, SAVE
@@ -131,7 +132,7 @@ def table(source: Table) -> str:
             f'<td {small}class="figure" align="right">{words(cell)}</td>'
             if index in numeric and tag == "td"
             else f'<{tag} {small}class="cell" align="{"right" if index in numeric else "left"}">'
-            f"{words(cell)}</{tag}>"
+            f"{_stressed(cell)}</{tag}>"
             for index, cell in enumerate(cells)
         )
         return f"<tr>{''.join(shown)}</tr>"
@@ -141,12 +142,17 @@ def table(source: Table) -> str:
     return f'{title}<table class="ruled">{body}</table>{_cut(len(source.rows) - _MOST_ROWS)}'
 
 
+def _stressed(cell: Text) -> str:
+    failed = cell == VERDICTS[False]
+    return f'<b style="color: {colours().bad}">{words(cell)}</b>' if failed else words(cell)
+
+
 def _links(source: Table) -> str:
     if (tables := _tables.get()) is None:
         return ""
     tables.append(source)
-    return "".join(
-        f' &nbsp; <a href="{act}:{len(tables) - 1}">{words(text)}</a>'
+    return " " + "".join(
+        f'&nbsp;&nbsp;<a href="{act}:{len(tables) - 1}">{words(text)}</a>'
         for act, text in (("copy", COPY), ("save", SAVE))
     )
 

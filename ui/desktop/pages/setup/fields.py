@@ -297,8 +297,8 @@ ACCEPTANCE = (
 )
 ON_ACCEPTANCE = (
     msg(
-        "With a tolerance, each result gets a verdict. Write it like 100±1%, 99..101 or <5; "
-        "for several results, like U=10±0.1; I<2."
+        "With a tolerance, each result gets a verdict. Write it like 100+-1%, 99..101 or <5; "
+        "for several results, like U=10+-0.1; I<2."
     ),
     *verdicts.RULES.values(),
 )
