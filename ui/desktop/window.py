@@ -162,7 +162,8 @@ class Window(MainWindow):
         if questions and not self._closing:
             event.ignore()
             action = msg("Stop and close") if self.busy else msg("Close without saving")
-            dialogs.confirm(self, questions, action, partial(self.shut_down, attended=True))
+            save = next(filter(None, (page.saver() for page in self.pages.values())), None)
+            dialogs.confirm(self, questions, action, partial(self.shut_down, attended=True), save)
         elif self._at_work:
             event.ignore()
             if not self._closing:

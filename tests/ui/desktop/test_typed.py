@@ -153,3 +153,19 @@ def test_two_thermocouples_are_typed_from_a_blank_plan_up_to_certificates(
         "operator.{1,6}s word|со слов оператора",
         " ".join(certificate.read_text(encoding="utf-8").split()),
     )
+
+
+def test_closing_the_window_offers_to_save_the_plan(user, tmp_path):
+    setup = user.go("setup")
+    user.tab(setup.tabs, "Description")
+    user.fill(setup.description.form, {"title": "Cell"})
+    user.window.close()
+    user.click("Save", user.dialog())
+    user.dialog().reject()
+    user.settle()
+    assert user.window.isVisible()
+    user.window.close()
+    user.click("Save", user.dialog())
+    user.name_file(tmp_path / "cell.toml")
+    user.until(lambda: not user.window.isVisible())
+    assert load_plan(tmp_path / "cell.toml").plan.title == "Cell"
