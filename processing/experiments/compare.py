@@ -236,11 +236,11 @@ def _tests(
     q = options.significance
     if any(group.wander for group in groups):
         # The other tests take each reading for an independent one, and would find a difference.
-        (welch,) = _other_tests(groups, False, replace(options, ranks=False))
+        *shown, deciding = _other_tests(groups, False, replace(options, ranks=False))
         why = msg(
             "The readings are not independent, so only the means are compared, and not by ranks."
         )
-        return [replace(welch, remarks=(why,))], False
+        return [*shown, replace(deciding, remarks=(why,))], False
     spread = scatter.scatter_tests(groups, q)
     equal = all(step.checks[0].passed for step in spread)
     located = means.analysis_of_variance(anova, q), *_other_tests(groups, equal, options)
@@ -256,6 +256,8 @@ def _other_tests(
         steps.append(means.two_means(groups[0], groups[1], equal_scatter, q))
     elif not equal_scatter:
         steps.append(means.welch_anova(groups, q))
+        if not options.handbook:
+            steps.append(means.alexander_govern(groups, q))
     if options.ranks:
         readings = [group.offsets for group in groups if group.offsets is not None]
         if len(readings) < len(groups):

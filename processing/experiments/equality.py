@@ -77,6 +77,22 @@ def welch_anova(groups: Sequence[Group], q: float) -> Statistic:
     return Statistic(a / (1 + 2 * (count - 2) * b), critical.fisher(*point), (a, b, *point))
 
 
+def alexander_govern(groups: Sequence[Group], q: float) -> Statistic:
+    """Alexander and Govern (1994). It keeps its level for many short series; Welch's does not."""
+    centre = weighted_centre(groups, inverse_variance_shares(groups))
+    scores = [_normal_score((g.centre - centre) / g.std_error, g.mean_dof) for g in groups]
+    limit = critical.chi_square(q, len(groups) - 1)
+    return Statistic(math.fsum(z**2 for z in scores), limit, tuple(scores))
+
+
+def _normal_score(t: float, dof: float) -> float:
+    """The normal variable that is as far in the tail as Student's, by Hill's series (1970)."""
+    a = dof - 0.5
+    b, c = 48 * a**2, math.sqrt(a * math.log1p(t**2 / dof))
+    last = (4 * c**7 + 33 * c**5 + 240 * c**3 + 855 * c) / (10 * b**2 + 8 * b * c**4 + 1000 * b)
+    return math.copysign(c + (c**3 + 3 * c) / b - last, t)
+
+
 def rank_sums(readings: Sequence[Floats]) -> tuple[list[float], float]:
     """Each series' sum of ranks, and the correction for ties."""
     together = np.concatenate(readings)

@@ -69,6 +69,16 @@ def welch_anova(groups: Sequence[Group], q: float) -> Step:
     return _step("welch_anova", msg("Welch's analysis of variance"), found, *lines)
 
 
+def alexander_govern(groups: Sequence[Group], q: float) -> Step:
+    found = equality.alexander_govern(groups, q)
+    rows = tuple((g.name, Quantity(z)) for g, z in zip(groups, found.parts, strict=True))
+    title = msg("Each mean's t from the weighted mean, as a normal variable")
+    total = Equation(r"\chi^{2}", r"\sum z_{j}^{2}", value=Quantity(found.value))
+    limit = chi_square_line(q, len(groups) - 1, found.limit)
+    step = _step("alexander_govern", msg("Alexander–Govern test"), found, total, limit)
+    return replace(step, tables=(Table(title, (msg("Series"), "zⱼ"), rows),))
+
+
 def rank_test(names: Sequence[str], readings: Sequence[Floats], q: float) -> Step:
     """Mann–Whitney for two series, Kruskal–Wallis for more. Neither assumes a normal law."""
     sizes, (sums, untied) = [len(one) for one in readings], equality.rank_sums(readings)

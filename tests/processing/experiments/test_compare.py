@@ -135,3 +135,12 @@ def test_thirteen_constant_leading_digits_cost_nothing():
 def test_what_cannot_be_compared_is_refused(samples):
     with pytest.raises(InputError):
         run(*samples)
+
+
+@pytest.mark.parametrize("shift", [0.1, 3])
+def test_unequal_series_are_judged_by_alexander_and_governs_test(shift):
+    x = [sample(5 + shift * j, 0.1 * 4**j, 4 + j, j) for j in range(4)]
+    oracle, analysis = stats.alexandergovern(*x), run(*x)
+    assert statistics(analysis)["alexander_govern"] == pytest.approx(oracle.statistic)
+    assert (analysis["x"].bound is None) == (oracle.pvalue < 0.05)
+    assert "alexander_govern" not in statistics(run(*x, handbook=True))
