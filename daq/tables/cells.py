@@ -12,7 +12,7 @@ OTHER_MARK = {".": ",", ",": "."}
 
 _OVERLOAD = re.compile(
     r"[+-]?(?:o\.?l\.?|ovld|ovl|ovf|ovr|over(?:[ _-]?(?:load|flow|range))?|open|inf(?:inity)?|∞"
-    r"|перегрузка|перегр\.?|обрыв)",
+    r"|burnout|\+{4,}|перегрузка|перегр\.?|обрыв)",
     re.IGNORECASE,
 )
 _MISSING = re.compile(r"[-–—−]{1,8}|-?nan|n/?a|#n/a|null|none|undefined|#?н/д", re.IGNORECASE)

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from daq.tables.cells import Kind, is_number, kind_of
+from daq.tables.headings import known_unit, parse_heading
 from daq.tables.spaced import split_spaced
 from processing.messages import Message, msg
 from processing.series import listed
@@ -41,10 +42,11 @@ def without_comments(text: str, *, captions: bool) -> Uncommented:
     leading: dict[int, str] = {}
     below = ""
     row = done = 0
-    above_table = True
+    above_table, titled = True, False
     for comment in _COMMENT.finditer(text):
         between = text[done : comment.start()]
-        above_table = above_table and not between.strip()
+        if above_table and between.strip():
+            above_table = titled = _is_title(between)
         row += between.count("\n") + 1
         done = comment.end()
         words = _words(comment[1])
@@ -54,7 +56,7 @@ def without_comments(text: str, *, captions: bool) -> Uncommented:
         elif words and "```" not in comment[0]:
             if captions:
                 pieces[-1] = '"{}"'.format(comment[1].strip(" \t,;").replace('"', ""))
-            elif above_table:
+            elif above_table and (not titled or _has_unit(comment[1])):
                 leading[len(pieces) - 1] = comment[1]
         if above_table:
             below = text[done : done + _LONGEST_LINE].lstrip("\n").partition("\n")[0]
@@ -67,6 +69,21 @@ def without_comments(text: str, *, captions: bool) -> Uncommented:
 
 def _words(line: str) -> list[str]:
     return [word for word in _ANY_DELIMITER.split(_BRACKETS.sub("", line[:_LONGEST_LINE])) if word]
+
+
+def _is_title(text: str) -> bool:
+    """Lines that are neither readings nor a header with a unit."""
+    return len(text) < _LONGEST_LINE and all(
+        kind_of(words[0]) is Kind.TEXT and not _has_unit(line)
+        for line in text.split("\n")
+        if (words := _words(line))
+    )
+
+
+def _has_unit(line: str) -> bool:
+    line = line[:_LONGEST_LINE]
+    cells = (*re.split(r"[\t;]|,(?! )", line), *split_spaced(line))
+    return any(known_unit(parse_heading(cell)[1]) for cell in cells)
 
 
 def _headers(comments: dict[int, str], below: str) -> dict[int, str]:

@@ -20,6 +20,8 @@ from processing.messages import msg
 _HEAD_LENGTH = 1 << 20
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t]*(?=\n)', re.IGNORECASE)
+# Graphtec pads between the sign and the digits. At the start of a line that is a list's dash.
+_PADDED_SIGN = re.compile(r"(?<=[,;\t][+-]) +(?=\d)")
 _NIST_HEADER = re.compile(r"Data:\s+(?=[A-Za-z])")
 
 
@@ -52,6 +54,8 @@ def _tidied(text: str) -> str:
     if not text.isascii():
         for character in _INVISIBLE:
             text = text.replace(character, "")
+    if _PADDED_SIGN.search(text, 0, _HEAD_LENGTH >> 4):
+        text = _PADDED_SIGN.sub("", text)
     # Blank rows at the end go, but not the empty cells that end the last filled row.
     return _cut_after_line(text, len(text.rstrip(" \t\n,;")))[0]
 

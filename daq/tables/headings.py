@@ -24,6 +24,7 @@ _UNIT_WORD = re.compile(
 )
 _SHORT_NAME = re.compile(r"^(.+?) - |<([^<>]+)>|(?<![\d.,])(\d+)(?![.,]?\d)")
 _LAST_WORD = re.compile(r"(?:(?:^|[ _])(?=[^\s_/]{2})|/)([^\s_/]+)$")
+_OTHER_BRACKETS = str.maketrans("{}<>", "    ")
 _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 # Units out of a heading that was typed in small letters.
 _LOWERED = re.compile(r"[kmuµ][vaw]|[kmuµ]?ω|(?:мк|[км])?[ва]")
@@ -100,7 +101,7 @@ def short_names(name: str) -> list[str]:
 
 def unit_in_name(name: str) -> str | None:
     """That of `R_kOhm`, `U/V` or `Voltage in mV`. Too unsure to label the readings with."""
-    last = _LAST_WORD.search(name)
+    last = _LAST_WORD.search(name.translate(_OTHER_BRACKETS).rstrip())
     return known_unit(last[1]) if last and last[1] != "min" else None
 
 

@@ -21,7 +21,7 @@ from daq.tables.header_rows import (
 )
 from daq.tables.headings import parse_heading
 from daq.tables.options import MAX_COLUMNS, SURVEYED_ROWS
-from daq.tables.several_tables import unread, with_readings
+from daq.tables.several_tables import settings, unread, with_readings
 from daq.tables.summary_rows import is_rule, is_summary
 from daq.tables.table import Footprint
 from processing.errors import InputError
@@ -88,7 +88,11 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     names, units = head[header], None
     if grid.delimiter == ",":
         names = with_units_rejoined(names, len(head[first].cells))
-    if header and are_units(names, head[header - 1]):
+    # Among units, a logger may repeat the names of its times and alarms.
+    over_numbers = names._replace(
+        cells=[cell if p in _numeric(shape) else "" for p, cell in enumerate(names.cells)]
+    )
+    if header and any(are_units(row, head[header - 1]) for row in (names, over_numbers)):
         header, names, units = header - 1, head[header - 1], names
     above = head[:header]
     rows = HeaderRows(names, units, upper_row(above, names))
@@ -274,9 +278,11 @@ def _doubts(header: Row, first: Row, shape: Shape) -> tuple[Message, ...]:
 
 
 def _unread(grid: Grid, above: Sequence[Row], shape: Shape) -> tuple[Message, ...]:
-    """Readings above the header."""
+    """Readings and other numbers above the header."""
     places = [row.place for row in (*with_readings(above), *(r for r in above if _fits(r, shape)))]
-    return tuple(unread([grid[min(places) : max(places) + 1]] if places else []))
+    span = range(min(places, default=0), max(places, default=-1) + 1)
+    others = settings(row for row in above if row.place not in span)
+    return (*unread([grid[span.start : span.stop]] if span else []), *others)
 
 
 def _resembles(heading: str, reading: str) -> bool:

@@ -29,7 +29,7 @@ from daq.tables.options import (
     limit_bytes,
 )
 from daq.tables.ranges import CellRange
-from daq.tables.several_tables import one_table
+from daq.tables.several_tables import joined_blocks, one_table
 from daq.tables.shape_checks import (
     check_unit_case,
     check_widths,
@@ -154,6 +154,8 @@ def _table(sheet: Grid, options: TableOptions, name: str) -> DataTable:
         column = _block_column(grid, layout, BlockOfReadings(body, notation))
         warnings += check_unit_case(grid, layout, [column])
         return DataTable((column,), Provenance(source=name), warnings, question=question)
+    if not options.cells and not grid.across:
+        warnings += joined_blocks(grid[layout.start :], body)
     body, numbering = without_column_numbers(body, layout)
     warnings += check_widths(body, layout) + numbering
     if grid.delimiter == "," and options.decimal != "." and not grid.across:
@@ -180,9 +182,9 @@ def _located(sheet: Grid, options: TableOptions) -> tuple[Grid, Layout, Message 
     above, question = grid[:0], None
     if options.cells:
         above, grid = _cut(grid, CellRange.parse(options.cells), options)
-    if options.by_rows:
+    elif options.by_rows:
         grid = transposed(grid)
-    elif not options.cells:
+    else:
         start = int(np.searchsorted(grid.numbers, header_row or 0))
         table, notes, question = one_table(grid[start:], options.asked, first=bool(header_row))
         grid = grid[: start + len(table)] if header_row else table
@@ -196,7 +198,7 @@ def _located(sheet: Grid, options: TableOptions) -> tuple[Grid, Layout, Message 
             )
         )
     layout = find_layout(grid, header_row)
-    if layout.header or header_row is not None or options.by_rows or layout.start or not len(above):
+    if layout.header or header_row is not None or layout.start or not len(above):
         return grid, layout, question
     # Readings that were chosen without their header must not lose its unit.
     headed = header_above(above, layout.shape).followed_by(grid)
@@ -204,18 +206,23 @@ def _located(sheet: Grid, options: TableOptions) -> tuple[Grid, Layout, Message 
 
 
 def _cut(grid: Grid, cells: CellRange, options: TableOptions) -> tuple[Grid, Grid]:
-    """The part of their table that is above the cells, and the cells."""
+    """The part of their table that is above the cells, and the cells; both turned `by_rows`."""
     if names_row := campbell_names(list(grid[:_SAMPLE_ROWS].filled_rows())):
         grid = replace(grid, names_row=names_row)
     ends = grid[np.flatnonzero((np.diff(grid.numbers) > 1) & (grid.numbers[:-1] < cells.top))]
     grid = grid[grid.numbers > ends.numbers[ends.numeric_counts() > 0].max(initial=-1)]
-    grid = grid.between(cells.left, cells.right)
+    whole, grid = grid, grid.between(cells.left, cells.right)
     inside = (grid.numbers >= cells.top) & (grid.numbers <= cells.bottom)
     if not any(grid[inside].filled_rows()):
         raise InputError(msg("These cells are empty. Check {@cells}."))
     if not options.by_rows:
-        inside |= grid.numbers == options.header_row
-    return grid[grid.numbers < cells.top], grid[inside]
+        return grid[grid.numbers < cells.top], grid[inside | (grid.numbers == options.header_row)]
+    chosen = transposed(grid[inside])
+    if cells.left == 1 or any(chosen.row(0).cells):
+        return chosen[:0], chosen
+    # The names of the rows may stand to the left of the cells.
+    turned = transposed(whole[np.isin(whole.numbers, chosen.columns)].between(1, cells.right))
+    return turned[turned.numbers < cells.left], turned[turned.numbers >= cells.left]
 
 
 def _block_column(grid: Grid, layout: Layout, block: BlockOfReadings) -> Column:

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
+
+import numpy as np
 
 from daq.tables.cells import Kind, is_number, kind_of, split_unit
 from daq.tables.grid import Grid, Row
@@ -11,6 +14,7 @@ from daq.tables.headings import parse_heading, short_names
 from daq.tables.summary_rows import is_summary
 from processing.errors import InputError
 from processing.messages import Message, msg
+from processing.series import listed
 
 _SAMPLE_ROWS = 40
 _SAMPLE_CELLS = 40
@@ -51,18 +55,48 @@ def one_table(grid: Grid, asked: Collection[str], *, first: bool) -> Chosen:
 
 
 def unread(parts: Sequence[Grid]) -> list[Message]:
-    if not parts:
-        return []
+    text = msg(
+        "Numbers outside the table were not read: {cells}. To take them, give {@cells} {first}."
+    )
+    return [_naming(text, parts)] if parts else []
+
+
+def joined_blocks(rows: Grid, readings: Grid) -> tuple[Message, ...]:
+    """Blank lines may part two tables, or only space out the rows of one."""
+    # Lines of nothing but spaces are still among the rows.
+    sieved = map(rows.row, rows.column(0).wordy()[:_MOST_HEADERS])
+    blank = [row.number for row in sieved if not any(row.cells)]
+    body = rows[(rows.numbers <= readings.numbers[-1]) & ~np.isin(rows.numbers, blank)]
+    starts = (np.flatnonzero(np.diff(body.numbers) > 1) + 1).tolist()
+    if not 0 < 2 * len(starts) < len(body) - 1:
+        return ()
+    edges = [0, *starts, len(body)][: _MOST_NAMED + 2]
+    text = msg(
+        "Empty or comment lines part the readings into blocks, which were joined: {cells}. "
+        "To take one, give {@cells} {first}."
+    )
+    return (_naming(text, [body[start:stop] for start, stop in pairwise(edges)]),)
+
+
+def _naming(text: Message, parts: Sequence[Grid]) -> Message:
     extents = [part.extent for part in parts]
     shown = extents if len(extents) <= _MOST_NAMED else [*extents[:_MOST_NAMED], "…"]
-    return [
-        msg(
-            "Numbers outside the table were not read: {cells}. "
-            "To take them, give {@cells} {first}.",
-            cells=shown,
-            first=extents[0],
+    return replace(text, values={"cells": shown, "first": extents[0]})
+
+
+def settings(rows: Iterable[Row]) -> tuple[Message, ...]:
+    """A word on the rows above a table that hold numbers."""
+    numbered = [row.number for row in rows if _numbers(row)]
+    return (
+        (
+            msg(
+                "Rows above the table were taken for settings, and their numbers not read: {rows}.",
+                rows=listed(numbered),
+            ),
         )
-    ]
+        if numbered
+        else ()
+    )
 
 
 def with_readings(rows: Iterable[Row]) -> list[Row]:

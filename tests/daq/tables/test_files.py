@@ -131,12 +131,17 @@ def test_the_logs_of_real_programs(shared):
             case["n"],
             pytest.approx(case["mean"], 1e-10),
         )
-        found[name] = (series.unit, said(warnings))
+        found[name] = (series.unit, said(w for w in warnings if "for settings" not in str(w)))
     assert found == {
         "scanner-utf16.csv": ("°C", "101: overloads were left out. Rows: 17."),
         "meter-buffer.csv": ("V", ""),
         "decimal-comma.lvm": ("Ω", ""),
-        "excel-cp1251.csv": ("mV", "Row 12 (“Среднее -3,2034”) is a summary, and was left out."),
+        "excel-cp1251.csv": (
+            "mV",
+            "Row 12 (“Среднее -3,2034”) is a summary, and was left out. "
+            "Empty or comment lines part the readings into blocks, which were joined: "
+            "A4:C7, A9:C11. To take one, give --cells A4:C7.",
+        ),
         "one-column-comma.txt": ("", ""),
         "quoted-logger.csv": ("V", ""),
     }

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from daq.tables import ColumnKind
+from daq.tables.headings import unit_in_name
 from tests.daq.tables.helpers import read, refusal, said, table, values
 
 EMF = [-3.21, -3.26, -3.19]
@@ -64,7 +65,8 @@ def test_a_form_reads_as_the_clean_file_does(form):
     series, warnings = table(SAME_AS_CLEAN[form]).series()
     assert (series.name, series.unit, values(series)) == ("E", "mV", EMF)
     assert series.resolution == 0.01
-    assert said(warnings) == ""
+    passed_over = {"preamble": "not read: 1, 2.", "LabVIEW": "not read: 2, 4."}
+    assert said(warnings).endswith(passed_over[form]) if form in passed_over else not warnings
 
 
 @pytest.mark.parametrize(
@@ -288,3 +290,52 @@ def test_any_numbers_survive_any_dialect(rows, dialect, line_end):
     (first, second), _ = table(line_end.join([f"U{delimiter}I", *lines])).paired(["U", "I"])
     assert values(first) == [a / 100 for a, _ in rows]
     assert values(second) == [b / 10 for _, b in rows]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("E\n1.5\n1.7\n1.6\n\n5.5\n5.7\n", "joined: A2:A4, A6:A7. To take one, give"),
+        ("n,E\n1,1.5\n2,1.7\n,\n,\n1,5.5\n2,5.7\n", "joined: A2:B3, A6:B7"),
+        ("E\n1.5\n1.7\n  \n5.5\n5.7\n", "joined: A2:A3, A5:A6"),
+        ("Zero,0.012\nGain,100\n\nn,E\n1,1.5\n2,1.7\n3,1.6\n", "numbers not read: 1, 2"),
+    ],
+)
+def test_blocks_that_are_joined_and_settings_that_are_skipped_are_named(text, told):
+    assert told in read(text, "E")[1]
+
+
+def test_rows_that_are_only_spaced_out_are_no_blocks():
+    assert read("E\n\n1.5\n\n1.7\n\n1.6\n\n1.8\n") == ([1.5, 1.7, 1.6, 1.8], "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Run of Monday\n# E (mV)\n1.5\n1.7\n",
+        "Run 3, bench 2\n\n# by hand\n# t (s)\tE (mV)\n0.1\t1.5\n0.2\t1.7\n",
+        "Monday\n# t[s] E[mV]\n0.1 1.5\n0.2 1.7\n",
+        "E (mV)\n# range (V)\n1.5\n1.7\n",
+    ],
+)
+def test_a_title_does_not_hide_a_commented_header(text):
+    series, _ = table(text).series("E")
+    assert (series.unit, list(series.values)) == ("mV", pytest.approx([1.5, 1.7]))
+
+
+def test_a_padded_sign_belongs_to_its_number_but_a_lists_dash_does_not():
+    text = "n,E\n1,+ 23.1\n2,-  0.5\n3,+++++++\n4,+123.0\n5,BURNOUT\n"
+    assert read(text, "E") == ([23.1, -0.5, 123], "E: overloads were left out. Rows: 4, 6.")
+    assert "“- 1.5” is not a number" in refusal("E\n- 1.5\n- 1.7\n", delimiter="")
+
+
+def test_units_are_found_among_a_loggers_second_names():
+    head = "Number,Date&Time,ms,CH1,Alarm1-10,AlarmOut\nNO.,Time,ms,V,A1234567890,A1234\n"
+    rows = "".join(f"{n},2020/01/01 10:00:0{n},0,+ 1.{n * n},LLLL,LL\n" for n in (1, 2, 3))
+    series, _ = table(head + rows).series("CH1")
+    assert (series.name, series.unit, values(series)) == ("CH1", "V", [1.1, 1.4, 1.9])
+
+
+@pytest.mark.parametrize("heading", ["U {mV}", "U <mV>"])
+def test_a_unit_in_odd_brackets_is_not_relabelled(heading):
+    assert unit_in_name(heading) == "mV"

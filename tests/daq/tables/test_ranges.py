@@ -86,3 +86,11 @@ def test_series_along_the_rows_are_not_pooled_down_the_columns(form):
 )
 def test_series_down_the_columns_raise_no_question(text):
     assert len(table(text).each().series) > 2
+
+
+@pytest.mark.parametrize("cells", ["B2:D2", "C2:E3", "C2:E2"])
+def test_cells_along_a_row_keep_its_name_and_unit(cells):
+    text = "№;1;2;3;4\nU, mV;1,5;1,6;1,7;1,8\nI, mA;2,5;2,6;2,7;2,8\n"
+    series, _ = table(text, cells=cells, by_rows=True).series("U")
+    first = "BC".index(cells[0])
+    assert (series.unit, values(series)) == ("mV", [1.5, 1.6, 1.7, 1.8][first : first + 3])
