@@ -19,6 +19,11 @@ from processing.repeated.coarse import rounding_error
 from processing.repeated.dependence import SLOW_WAVES, dependence_warnings
 from processing.steps import Equation, Step
 
+# A second chance to fail the tests of order must seldom come to independent readings.
+_STRICTER = 10
+# Of the result's S, and of the power that the arguments' slow waves have apart.
+_TELLING_SHARE, _CANCELLED = 0.5, 0.25
+
 
 class Allowance(NamedTuple):
     """`printed` is the handbook's propagation. `orders` are of the batches found dependent."""
@@ -64,7 +69,21 @@ def _order(printed: Propagation, part: Part, batch: Batch) -> Order | None:
         series += [row for row, read in zip(batch.deviations, used, strict=True) if read]
     q = printed.options.significance or 0.01
     orders = (examine_order(one, q) for one in series if np.ptp(one))
-    return min((one for one in orders if one.dependent), key=lambda one: one.dof, default=None)
+    dependent = [one for one in orders if one.dependent] or _masked(printed, part, batch, q)
+    return min(dependent, key=lambda one: one.dof, default=None)
+
+
+def _masked(printed: Propagation, part: Part, batch: Batch, q: float) -> Iterator[Order]:
+    """One argument's wander may hide in another's noise. It counts if large, and not cancelled."""
+    if not part.u or len(batch.series) < 2 or printed.rows is not None:
+        return
+    rows = printed.gradient[_places(printed, batch), None] / part.u * batch.deviations
+    for row in filter(np.ptp, rows):
+        order = examine_order(row, q / _STRICTER)
+        if order.dependent and order.std_error > _TELLING_SHARE:
+            waves = np.array([slow_waves(one)[: order.dof] for one in rows])
+            if np.square(waves.sum(axis=0)).sum() > _CANCELLED * np.square(waves).sum():
+                yield order
 
 
 def _widened(printed: Propagation, part: Part, batch: Batch, order: Order) -> ErrorSource:

@@ -115,3 +115,13 @@ def test_a_fit_in_time_allows_for_correlated_residuals():
 def test_a_new_reading_adds_only_its_own_scatter_to_a_wandering_fit():
     curve, new = (line(0, predict=[{"y": 20, **n}]).results[-1] for n in ({}, {"n": 1}))
     assert (new.std_error**2 - curve.std_error**2) ** 0.5 == pytest.approx(1 / 0.1, rel=0.25)
+
+
+def test_a_wander_that_hides_in_another_arguments_noise_is_still_allowed_for():
+    found = [
+        indirect(
+            "y = U - W", [column("U", 0, filtered(k, 200)), column("W", 0, 3 * white(k + 50, 200))]
+        )["y"]
+        for k in range(20)
+    ]
+    assert sum(one.handbook_bound is not None for one in found) >= 16
