@@ -13,9 +13,8 @@ from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.models.common import once
 from processing.models.curve import Given
-from processing.models.formula import match_names, parse_equation
 from processing.models.inputs import parse_quantity, split_name
-from processing.models.joint import columns_named, joint
+from processing.models.joint import columns_named, doubtful_case, joint
 from processing.option_types import OptionType, once_each
 from processing.options import ESSENTIAL, option
 from processing.series import Series
@@ -39,24 +38,6 @@ def _uncertainty(text: str) -> tuple[str, Quantity | str]:
         return name, Quantity(*Amount.parse(rest))
     except InputError:
         return name, rest.strip()
-
-
-def _refuse_doubtful_case(formula: str, needed: Mapping[str, str], offered: list[str]) -> None:
-    """The a of `a + b*f` may be a column A only if the model would have no argument without it."""
-    _, right = parse_equation(formula, "e" in offered)
-    arguments = match_names(right.names, offered)
-    for name in arguments if len(arguments) > 1 else ():
-        column = needed.get(name, name)
-        if name.isupper() != column.isupper() and sum(map(str.isalpha, name)) == 1:
-            raise InputError(
-                msg(
-                    "“{name}” in the formula may be an unknown, or the column “{column}”. "
-                    "Write “{column}” for the column, or give the unknown another name.",
-                    name=name,
-                    column=column,
-                ),
-                option="formula",
-            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +88,8 @@ class Joint(LeastSquares):
             c.name for c in table.columns if c.kind in (ColumnKind.NUMBERING, ColumnKind.TEXT)
         }
         needed = columns_named(self.formula, offered, reserved, exact_only)
-        _refuse_doubtful_case(self.formula, needed, offered)
+        for doubt in doubtful_case(self.formula, needed, offered):
+            raise InputError(doubt, option="formula")
         series, left_out = table.each(needed.values() or None)
         weights, weights_left_out = self.weighting.read(table)
         known: dict[str, Quantity | Series] = {}

@@ -159,6 +159,24 @@ def columns_named(
     return {name: matched[name] for name in names if name in matched}
 
 
+def doubtful_case(
+    formula: str, matched: Mapping[str, str], columns: Collection[str]
+) -> list[Message]:
+    """The a of `a + b*f` may be a column A only if the model would have no argument without it."""
+    arguments = match_names(parse_equation(formula, "e" in columns)[1].names, columns)
+    return [
+        msg(
+            "“{name}” in the formula may be an unknown, or the column “{column}”. "
+            "Write “{column}” for the column, or give the unknown another name.",
+            name=name,
+            column=column,
+        )
+        for name, column in matched.items()
+        if len(arguments) > 1 and name in arguments
+        if name.isupper() != column.isupper() and sum(map(str.isalpha, name)) == 1
+    ]
+
+
 @lru_cache(maxsize=64)
 def _model(
     formula: str,
@@ -189,7 +207,11 @@ def _model(
         )
     units = {name: unit for name, unit in columns if name in used} | fixed
     reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
-    reconciled = replace(reconciled, notes=(*reading_notes(formula, matched), *reconciled.notes))
+    reconciled = replace(
+        reconciled,
+        notes=(*reading_notes(formula, matched), *reconciled.notes),
+        warnings=(*doubtful_case(formula, matched, dict(columns)), *reconciled.warnings),
+    )
     return _Relation(Condition.of(*reconciled.sides[0]), used, unknowns, reconciled)
 
 
