@@ -89,7 +89,9 @@ def define(
         # Among plain numbers a unit of the result is only its label.
         converts = unit and (any(own.values()) or not parse_unit(unit).dimension)
         left = variable(_RESULT) if converts else None
-        found = reconcile([(left, expression)], {**own, _RESULT: unit}, constants=constants)
+        found = reconcile(
+            [(left, expression)], {**own, _RESULT: unit}, constants=constants, result=name
+        )
         expression = found.sides[0][1].substitute(meanings)
         if expression.depth > 2 * MAX_DEPTH or expression.size > _MAX_SIZE:
             raise too_deep()

@@ -25,13 +25,16 @@ from processing.models.inference import (
     raised,
 )
 from processing.models.products import known_unit
-from processing.models.temperatures import absolute_temperatures
+from processing.models.temperatures import SHIFTED, absolute_temperatures, on_scale_of
 from processing.models.turns import own_conversions, per_minute_as_rpm
 from processing.units import Unit, parse_unit
 
 _LOGARITHMS = ("ln", "lg", "log2")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot")
 _RADIAN = parse_unit("rad")
+_EQUAL_STEPS = msg(
+    "The formula mixes °C and K. They are taken as equal steps of temperature: 273.15 is not added."
+)
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,12 @@ def reconcile(
     *,
     unknowns: Collection[str] = (),
     constants: Collection[str] = (),
+    result: str = "",
 ) -> Reconciled:
-    """With None for its left side, an equation's right side finds its own unit."""
+    """With None for its left side, an equation's right side finds its own unit.
+
+    `result` is the user's name for the left side, where the equation defines it.
+    """
     given: dict[str | Node, Unit] = {name: parse_unit(unit) for name, unit in units.items() if unit}
     notes: list[Message] = []
     warnings: list[Message] = []
@@ -66,6 +73,13 @@ def reconcile(
     equations = [
         (left and as_meant(left, right), as_meant(right, left)) for left, right in equations
     ]
+    if result:
+        equations = [
+            (left, on_scale_of(result, known_unit(left, given), right, given, warnings))
+            if left
+            else (left, right)
+            for left, right in equations
+        ]
     inference = Inference(given, unknowns, constants)
     for left, right in equations:
         if left is None:
@@ -86,6 +100,8 @@ def reconcile(
             )
         sides.append((left_node, scaling.converted(right_node, right_unit, unit)))
     found = {name: str(unit) for name, unit in scaling.taken.items() if isinstance(name, str)}
+    if SHIFTED in warnings:
+        scaling.warnings = [one for one in scaling.warnings if one is not _EQUAL_STEPS]
     return Reconciled(
         tuple(sides),
         {**units, **found},
@@ -140,12 +156,7 @@ class _Scaling:
                 )
             )
         if (unit, target.unprefixed()) in ((CELSIUS, KELVIN), (KELVIN, CELSIUS)):
-            self.warnings.append(
-                msg(
-                    "The formula mixes °C and K. They are taken as equal steps of temperature: "
-                    "273.15 is not added."
-                ),
-            )
+            self.warnings.append(_EQUAL_STEPS)
         if (unit / target).full_circles:
             # In a longer expression, a constant may already stand for 2π.
             (self.warnings if node.parts else self.notes).append(

@@ -1,17 +1,20 @@
-"""°C and °F in a product: the zero of their scale matters there, unless they are differences."""
+"""°C and °F in a product, or beside K: the zero of their scale matters, but not to differences."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from processing.messages import Message, msg, unit_text
 from processing.models.expression import Node, number
-from processing.models.inference import CELSIUS, KELVIN
+from processing.models.inference import CELSIUS, KELVIN, after_shift
 from processing.models.products import each_product, factors, known_unit
 from processing.units import Unit, parse_unit
 
 _FAHRENHEIT = parse_unit("°F")
 _DIFFERENCE = re.compile(r"[dD](?:_?[tTθ]|elta|iff)|[Δδ∆]")
+_TEMPERATURE = re.compile(r"[tTтТθΘ](?!ol|au)")
+_ICE_POINT = 273.15
 # The gas constants and Boltzmann's share their units with heat capacities, so the name decides.
 _CONSTANTS = {
     parse_unit("J/(mol·K)").dimension: re.compile("[^cCсС]"),
@@ -22,6 +25,10 @@ _CONSTANTS = {
 # The same as bare numbers: R in J and in L·atm, R of air, k in J and in eV, and σ.
 _VALUES = (8.314, 0.08206, 287.05, 1.3806e-23, 8.617e-5, 5.670e-8)
 _NAMES = ("R", "kB", "k_B")
+SHIFTED = msg(
+    "The formula gives a temperature on one scale and the result is on the other, so 273.15 was "
+    "allowed for between °C and K. If the result is a difference, name it like dT."
+)
 
 
 def _has_kelvins(unit: Unit) -> bool:
@@ -40,8 +47,8 @@ def _levels(node: Node, given: Mapping[str | Node, Unit]) -> list[str]:
     return [name for term in node.parts for name in _levels(term, given)]
 
 
-def _needs_kelvins(product: Node, given: Mapping[str | Node, Unit]) -> bool:
-    """With a constant of thermodynamics, or in a ratio to a temperature in kelvins."""
+def _has_constant(product: Node, given: Mapping[str | Node, Unit]) -> bool:
+    """One of thermodynamics."""
     for node, _ in factors(product):
         if any(abs(node.value / value - 1) < 1e-3 for value in _VALUES):
             return True
@@ -49,11 +56,95 @@ def _needs_kelvins(product: Node, given: Mapping[str | Node, Unit]) -> bool:
             continue
         if (pattern := _CONSTANTS.get(unit.dimension)) and pattern.match(node.text):
             return True
-        if unit.dimension == KELVIN.dimension and not _DIFFERENCE.match(node.text):
-            powers = known_unit(product, given).dimension
-            if not sum(power for symbol, power in powers if symbol in ("K", "°F")):
-                return True
     return False
+
+
+def _needs_kelvins(product: Node, given: Mapping[str | Node, Unit]) -> bool:
+    """With a constant of thermodynamics, under a root, or in a ratio to kelvins or to its like."""
+    parts = list(factors(product))
+    powers = [n for node, n in parts if any(map(_TEMPERATURE.match, _levels(node, given)))]
+    if _has_constant(product, given) or any(n.denominator > 1 for n in powers):
+        return True
+    whole = known_unit(product, given).dimension
+    if sum(power for symbol, power in whole if symbol in ("K", "°F")):
+        return False
+    for node, power in parts:
+        unit = known_unit(node, given).unprefixed()
+        # A temperature, or the b of Wien's b/t; not a coefficient per kelvin.
+        kelvins = unit == KELVIN or unit.power_of("K") == power == 1
+        if kelvins and node.kind == "name" and not _DIFFERENCE.match(node.text):
+            return True
+    return len(powers) > 1 and not sum(powers)
+
+
+def _zeros(node: Node, given: Mapping[str | Node, Unit]) -> tuple[float, float]:
+    """How many times a value is counted from 0 °C, and how many from 0 K. NaN if it is not clear.
+
+    A difference has neither; the mean of two temperatures in °C has (1, 0).
+    """
+    if node.kind == "name":
+        unit = known_unit(node, given)
+        absolute = unit.unprefixed() == KELVIN and _TEMPERATURE.match(node.text)
+        return float(unit == CELSIUS and bool(_levels(node, given))), float(bool(absolute))
+    if node.kind == "sum":
+        celsius, kelvin = map(sum, zip(*(_zeros(term, given) for term in node.parts), strict=True))
+        if after_shift(node, CELSIUS) == KELVIN:
+            return celsius - 1, kelvin + 1
+        return (
+            (celsius + 1, kelvin - 1) if after_shift(node, KELVIN) == CELSIUS else (celsius, kelvin)
+        )
+    if node.kind == "negative":
+        celsius, kelvin = _zeros(node.parts[0], given)
+        return -celsius, -kelvin
+    parts = list(factors(node))
+    counted = [(z, n) for part, n in parts if part is not node and any(z := _zeros(part, given))]
+    if _has_constant(node, given) and not counted and node.parts:
+        return 0.0, 1.0
+    if not counted:
+        return 0.0, 0.0
+    (celsius, kelvin), power = counted[0]
+    if len(counted) > 1 or power != 1 or sum(bool(part.names) for part, _ in parts) > 1:
+        return math.nan, math.nan
+    scale = math.prod(part.value ** float(n) for part, n in parts if part.value > 0)
+    return celsius * scale, kelvin * scale
+
+
+def _is_absolute(side: Node, given: Mapping[str | Node, Unit]) -> bool:
+    """A temperature in K, or one scaled as in T₀·p/p₀ and 1/(1/T₀ + ln(R/R₀)/B)."""
+    if side.kind == "name" or math.isclose(_zeros(side, given)[1], 1):
+        return not _DIFFERENCE.match(side.text)
+    terms = [
+        term
+        for node, power in factors(side)
+        for term in (node.parts if node.kind == "sum" and power < 0 else (node,))
+    ]
+    inner = (part for term in terms for part, _ in factors(term) if part is not side)
+    return math.isnan(_zeros(side, given)[1]) and any(_zeros(p, given) == (0, 1) for p in inner)
+
+
+def on_scale_of(
+    result: str, target: Unit, side: Node, given: dict[str | Node, Unit], warnings: list[Message]
+) -> Node:
+    """A temperature, unlike a difference, moves by 273.15 when it is stated on the other scale."""
+    named = bool(_TEMPERATURE.match(result))
+    if _DIFFERENCE.match(result) or known_unit(side, given).dimension != KELVIN.dimension:
+        return side
+    celsius, kelvin = _zeros(side, given)
+    shift = number(_ICE_POINT)
+    if target.unprefixed() == KELVIN and math.isclose(celsius, 1) and not kelvin:
+        # The 20 of t − 20 may be a temperature too.
+        if not named and any(term.kind == "negative" for term in side.parts):
+            return side
+        given[shift] = CELSIUS
+    elif target == CELSIUS and _has_kelvins(known_unit(side, given)) and _is_absolute(side, given):
+        if celsius > 0 or not (named or math.isclose(kelvin, 1)):
+            return side
+        given[shift] = KELVIN
+        shift = Node("negative", (shift,))
+    else:
+        return side
+    warnings.append(SHIFTED)
+    return Node("sum", (side, shift))
 
 
 def absolute_temperatures(
@@ -66,7 +157,7 @@ def absolute_temperatures(
             unit = given[node.text]
             warnings.append(_converted(node.text, unit))
             if unit == CELSIUS:
-                return Node("sum", (node, number(273.15)))
+                return Node("sum", (node, number(_ICE_POINT)))
             zero, step = number(459.67), number(1.8)
             given.update({zero: unit, step: unit / KELVIN})
             return Node("over", (Node("sum", (node, zero)), step))
@@ -94,7 +185,19 @@ def absolute_temperatures(
                 warnings.extend(_doubtful(name, given[name]) for name in _levels(node, given))
         return product
 
-    return each_product(each_product(side, converted), doubted)
+    def on_one_scale(node: Node) -> Node:
+        """In t − T and (t + T)/2. But the T₀ of t + T₀ is the user's own 273.15."""
+        celsius, kelvin = _zeros(node, given)
+        if celsius and kelvin and round(celsius + kelvin, 9) in (0, 1):
+            return shifted(node)
+        return replace(node, parts=tuple(map(on_one_scale, node.parts))) if node.parts else node
+
+    def shifted(node: Node) -> Node:
+        if not node.parts or not _zeros(node, given)[0]:
+            return in_kelvins(node) if node.kind == "name" else node
+        return replace(node, parts=tuple(map(shifted, node.parts)))
+
+    return each_product(on_one_scale(each_product(side, converted)), doubted)
 
 
 def _is_quotient(term: Node) -> bool:

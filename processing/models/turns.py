@@ -1,6 +1,7 @@
 """Finds where a formula already turns rpm and Hz into rad/s, or back, so as not to do it twice."""
 
 import math
+import re
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from processing.units import Unit, parse_unit
 _RADIAN, _DEGREE, _TURN = parse_unit("rad"), parse_unit("°"), parse_unit("rev")
 _MINUTE_IN_SECONDS = parse_unit("min/s")
 _RPM, _PER_MINUTE = parse_unit("rpm"), parse_unit("1/min")
+_METRE, _INERTIA = parse_unit("m"), parse_unit("kg·m²")
+_RADIUS = re.compile(r"[rR](?:adius|[\d_].*)?")
 # 3.1416 and 9550 pass for what they are rounded from.
 _ROUNDED = 6e-4
 
@@ -69,6 +72,19 @@ def per_minute_as_rpm(given: dict[str | Node, Unit], side: Node) -> None:
         given |= {name: _RPM for name, unit in given.items() if unit == _PER_MINUTE}
 
 
+def _sweeps_angle(product: Node, given: dict[str | Node, Unit]) -> bool:
+    """With a radius or a moment of inertia, rpm is an angular velocity. With a pitch it is not."""
+    whole = known_unit(product, given)
+    if whole.power_of("rpm") <= 0 or whole.angles:
+        return False
+    return any(
+        (unit := known_unit(node, given)).dimension == _INERTIA.dimension
+        or (unit.dimension == _METRE.dimension and _RADIUS.fullmatch(node.text))
+        for node, power in factors(product)
+        if power > 0
+    )
+
+
 def own_conversions(
     side: Node, target: Unit, given: dict[str | Node, Unit], notes: list[Message]
 ) -> Node:
@@ -83,9 +99,12 @@ def own_conversions(
         found = [(node, n, held) for node, n in parts if (held := _holds(node, with_pi))]
         written = known_unit(product, given)
         unit = _converted(written.in_turns(), target.in_turns(), found) if found else None
-        if unit is None:
-            return product
         label = number(1.0)
+        if unit is None:
+            if with_pi or not target or not _sweeps_angle(product, given):
+                return product
+            given[label] = _RADIAN**-written.turns
+            return Node("times", (product, label))
         given.update({node: PLAIN for node, _, _ in found})
         given[label] = unit / written
         notes.append(

@@ -133,7 +133,8 @@ def test_unlike_units_are_an_error(formula):
         ("U/I - 0.5", "taken in Ω"),
         ("P [W] = U*I/1000", "your own conversion"),
         ("U + x", "taken in V"),
-        ("T [K] = t", "273.15 is not added"),
+        ("T [K] = t", "273.15 was allowed for"),
+        ("dT [K] = t", "273.15 is not added"),
     ],
 )
 def test_a_doubtful_reading_of_units_is_told(formula, warning):
@@ -216,7 +217,8 @@ def test_a_column_of_rpm_converts_to_radians_and_a_fit_keeps_its_numbers():
 
 HEAT = ["t=20±0.1 °C", "f=68±0.1 °F", "s=30±0.1 °C", "dt=10±0.1 °C", "T=293.15 K", "B=3000 K"]
 HEAT += ["R=8.314 J/(mol·K)", "r=0.008314 J/(mol·mK)", "n=1 mol", "V=0.0224 m³", "c=4 J/K"]
-HEAT += ["dut=20 °C"]
+HEAT += ["dut=20 °C", "t1=100 °C", "b=2898 µm·K", "d=0.5 K", "T0=273.15 K", "p=108805.763 Pa"]
+HEAT += ["Tm=293150 mK", "q=2±0.1", "U=1 mV", "S=40 µV/K"]
 HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=293150 mK"]
 
 
@@ -233,6 +235,10 @@ HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=2931
         ("c*t", 80, "give t in K"),
         ("1 + a*t", 1.08, "give t in K"),
         ("s/t", 1.5, "give t in K"),
+        ("t1/t|(t1 + t1)/(2*t)", 373.15 / 293.15, "converted to K"),
+        ("(t1 - t)/t", 4, "give t in K"),
+        ("sqrt(t)", 293.15**0.5, "converted to K"),
+        ("y [µm] = b/t", 2898 / 293.15, "converted to K"),
     ],
 )
 def test_celsius_in_a_product(formulas, value, warning):
@@ -241,3 +247,42 @@ def test_celsius_in_a_product(formulas, value, warning):
         told = " ".join(str(one) for one in found.warnings if "°" in str(one))
         assert found.results[0].value == pytest.approx(value, rel=1e-5), formula
         assert warning in told if warning else not told, formula
+
+
+@pytest.mark.parametrize(
+    ("formulas", "value"),
+    [
+        ("y [K] = t|Ta [K] = t + 273.15|Ta [K] = t + T0|y [K] = (t + T)/2|Ta [K] = s - 10", 293.15),
+        ("Ta [K] = (t + t)/2|Ta [K] = t + d - 0.5|Ta [K] = d + t - d|x = t; Ta [K] = x", 293.15),
+        ("Ta [mK] = t", 293150),
+        ("y [°C] = T|ta [°C] = Z|ta [°C] = T - 273.15|ta [°C] = T - T0|ta [°C] = (t + T)/2", 20),
+        ("ta [°C] = p*V/(n*R)|ta [°C] = T*q/2|ta [°C] = 1/(1/T + ln(q/2)/B)|y [°C] = Tm", 20),
+        ("ta [°C] = (t + 273.15)*q/2|ta [°C] = t + d - 0.5|ta [°C] = t + (T - T)", 20),
+        ("ta [°C] = p*V/(n*R) - 273.15|ta [°C] = 1/(1/T + ln(q/2)/B) - 273.15", 20),
+        ("y = s - T|y [K] = s - T|y [°C] = s - T|y [K] = s - t|y [K] = s - 20|y [K] = dt", 10),
+        ("y = T + 10 - t|y [°C] = (T - T0)/2|y [K] = 0.5*t|dT [K] = s - 20", 10),
+        ("1 + a*(t - T0)", 1.08),
+        ("ta [°C] = U/S|ta [°C] = t + U/S - 20", 25),
+        ("ta [°C] = p*V/(n*R)/58.63*q/2 + t", 25),
+    ],
+)
+def test_a_temperature_moves_between_the_scales_and_a_difference_does_not(formulas, value):
+    inputs = [one if "±" in one else one.replace(" ", "±1e-6 ", 1) for one in HEAT]
+    for formula in formulas.split("|"):
+        assert result(formula, *inputs).value == pytest.approx(value, rel=1e-5), formula
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("v [m/s] = n*r", OMEGA / 10),
+        ("v [m/s] = 2*pi*n*r", OMEGA / 10),
+        ("y [m/s²] = n^2*r", OMEGA**2 / 10),
+        ("E [J] = J*n^2/2", OMEGA**2),
+        ("E [J] = J*(2*pi*n/60)^2/2", OMEGA**2),
+        ("feed [m/s] = n*D", 5),
+    ],
+)
+def test_rpm_with_a_radius_or_a_moment_of_inertia_is_an_angular_velocity(formula, value):
+    found = result(formula, *SHAFT, "r=0.1 m", "J=2 kg·m²")
+    assert found.value == pytest.approx(value), found.unit
