@@ -85,7 +85,7 @@ class FittedCurve:
             return float(np.interp(evaluate(left, values), levels, means))
 
         parts = [slopes.get(name, 0) * there(u) for name, u in adjustment.known.items()]
-        one = math.hypot(*parts) if parts else there(conditions.weights**-0.5) / abs(own)
+        one = math.hypot(*parts) or there(conditions.weights**-0.5) / abs(own)
         return NewReadings(one / math.sqrt(count), adjustment.limits_at(point, slopes))
 
     def _what_is_bounded(self, count: int) -> Message:

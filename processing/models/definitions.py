@@ -16,6 +16,7 @@ from processing.models.formula import (
     reading_notes,
     too_deep,
 )
+from processing.models.temperatures import shifts_itself
 from processing.units import canonical_unit, parse_unit
 
 MAX_FORMULAS = 20
@@ -70,9 +71,15 @@ def quantities_named(texts: Sequence[str], known: Collection[str]) -> dict[str, 
 
 @lru_cache(maxsize=64)
 def define(
-    texts: tuple[str, ...], quantities: tuple[tuple[str, str], ...], exact: tuple[str, ...]
+    texts: tuple[str, ...],
+    quantities: tuple[tuple[str, str], ...],
+    exact: tuple[str, ...],
+    ice_points: tuple[str, ...] = (),
 ) -> Definitions:
-    """`quantities` pairs names with units. A formula may use the results before it."""
+    """`quantities` pairs names with units. A formula may use the results before it.
+
+    `ice_points` are the quantities whose value is about 273.15.
+    """
     known = dict(quantities)
     matched = quantities_named(texts, known)
     units = {quantity: known[quantity] for quantity in matched.values()}
@@ -90,7 +97,10 @@ def define(
         converts = unit and (any(own.values()) or not parse_unit(unit).dimension)
         left = variable(_RESULT) if converts else None
         found = reconcile(
-            [(left, expression)], {**own, _RESULT: unit}, constants=constants, result=name
+            [(left, expression)],
+            {**own, _RESULT: unit},
+            constants=constants,
+            result="" if shifts_itself(expression, ice_points) else name,
         )
         expression = found.sides[0][1].substitute(meanings)
         if expression.depth > 2 * MAX_DEPTH or expression.size > _MAX_SIZE:

@@ -32,6 +32,7 @@ from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
 from processing.models.inputs import Input, from_result, parse_input
 from processing.models.propagation import PartialError, Propagation, simulate_all
+from processing.models.temperatures import near_ice_point
 from processing.models.wander import Allowance, allowance, with_allowance
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
 from processing.options import changed
@@ -67,7 +68,12 @@ def indirect(
         for one in (parse_input(one) if isinstance(one, str) else one for one in quantities)
     )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
-    model = define(formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact)
+    ice = tuple(
+        n for n, one in given.items() if isinstance(one, Input) and near_ice_point(one.value)
+    )
+    model = define(
+        formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact, ice
+    )
     series = [with_true_step(one) for name in model.units if isinstance(one := given[name], Series)]
     inputs = [one for name in model.units if isinstance(one := given[name], Input)]
     findings = Findings(warnings=list(model.warnings), notes=list(model.notes))

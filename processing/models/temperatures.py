@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from processing.messages import Message, msg, unit_text
@@ -87,12 +87,9 @@ def _zeros(node: Node, given: Mapping[str | Node, Unit]) -> tuple[float, float]:
         absolute = unit.unprefixed() == KELVIN and _TEMPERATURE.match(node.text)
         return float(unit == CELSIUS and bool(_levels(node, given))), float(bool(absolute))
     if node.kind == "sum":
-        celsius, kelvin = map(sum, zip(*(_zeros(term, given) for term in node.parts), strict=True))
-        if after_shift(node, CELSIUS) == KELVIN:
-            return celsius - 1, kelvin + 1
-        return (
-            (celsius + 1, kelvin - 1) if after_shift(node, KELVIN) == CELSIUS else (celsius, kelvin)
-        )
+        terms = [_zeros(term, given) for term in node.parts]
+        shift = (after_shift(node, CELSIUS) == KELVIN) - (after_shift(node, KELVIN) == CELSIUS)
+        return sum(c for c, _ in terms) - shift, sum(k for _, k in terms) + shift
     if node.kind == "negative":
         celsius, kelvin = _zeros(node.parts[0], given)
         return -celsius, -kelvin
@@ -120,6 +117,21 @@ def _is_absolute(side: Node, given: Mapping[str | Node, Unit]) -> bool:
     ]
     inner = (part for term in terms for part, _ in factors(term) if part is not side)
     return math.isnan(_zeros(side, given)[1]) and any(_zeros(p, given) == (0, 1) for p in inner)
+
+
+def near_ice_point(value: float) -> bool:
+    return abs(value - _ICE_POINT) < 1
+
+
+def shifts_itself(side: Node, ice_points: Collection[str]) -> bool:
+    """As t + c does with c = 273.15. The T₀ of t + T₀ is counted as a temperature instead."""
+    terms = side.parts if side.kind == "sum" else ()
+    return any(
+        near_ice_point(node.value)
+        or (node.text in ice_points and not _TEMPERATURE.match(node.text))
+        for term in terms
+        for node, _ in factors(term)
+    )
 
 
 def on_scale_of(

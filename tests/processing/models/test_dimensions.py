@@ -218,7 +218,7 @@ def test_a_column_of_rpm_converts_to_radians_and_a_fit_keeps_its_numbers():
 HEAT = ["t=20±0.1 °C", "f=68±0.1 °F", "s=30±0.1 °C", "dt=10±0.1 °C", "T=293.15 K", "B=3000 K"]
 HEAT += ["R=8.314 J/(mol·K)", "r=0.008314 J/(mol·mK)", "n=1 mol", "V=0.0224 m³", "c=4 J/K"]
 HEAT += ["dut=20 °C", "t1=100 °C", "b=2898 µm·K", "d=0.5 K", "T0=273.15 K", "p=108805.763 Pa"]
-HEAT += ["Tm=293150 mK", "q=2±0.1", "U=1 mV", "S=40 µV/K"]
+HEAT += ["Tm=293150 mK", "q=2±0.1", "U=1 mV", "S=40 µV/K", "zero=273.15 K", "bare=273.15 "]
 HEAT += ["sigma=5.67e-8 W/(m²·K⁴)", "a=0.004 1/K", "k=1.38e-23 J/K", "Z=293150 mK"]
 
 
@@ -255,6 +255,8 @@ def test_celsius_in_a_product(formulas, value, warning):
         ("y [K] = t|Ta [K] = t + 273.15|Ta [K] = t + T0|y [K] = (t + T)/2|Ta [K] = s - 10", 293.15),
         ("Ta [K] = (t + t)/2|Ta [K] = t + d - 0.5|Ta [K] = d + t - d|x = t; Ta [K] = x", 293.15),
         ("Ta [mK] = t", 293150),
+        ("Ta [K] = t + zero|Ta [K] = t + bare|Ta [K] = t + 273.1 + 0.05", 293.15),
+        ("ta [°C] = T - zero|ta [°C] = T - bare|ta [°C] = T0 + 20", 20),
         ("y [°C] = T|ta [°C] = Z|ta [°C] = T - 273.15|ta [°C] = T - T0|ta [°C] = (t + T)/2", 20),
         ("ta [°C] = p*V/(n*R)|ta [°C] = T*q/2|ta [°C] = 1/(1/T + ln(q/2)/B)|y [°C] = Tm", 20),
         ("ta [°C] = (t + 273.15)*q/2|ta [°C] = t + d - 0.5|ta [°C] = t + (T - T)", 20),
@@ -292,3 +294,13 @@ def test_an_unknown_that_may_be_a_series_in_another_letter_case_is_warned_of():
     columns = [Series.of([1, 2, 3, 5], "f"), Series.of([3, 5.1, 7, 11], "U")]
     found = joint("U = a + b*f", [*columns, Series.of([1, 1.1, 0.9, 1], "A")])
     assert "“a” in the formula may be an unknown, or the column “A”" in str(found.warnings[0])
+
+
+def test_new_readings_scatter_as_the_fits_did_even_if_only_x_has_an_uncertainty():
+    x = np.arange(1.0, 31)
+    columns = [Series.of(x, "x"), Series.of(2 * x + 0.1 * np.sin(x**2), "y")]
+    plain, known = (
+        joint("y = a + b*x", columns, predict=[{"y": 20, "n": 2}], uncertainty=given).results[-1]
+        for given in ({}, {"x": 0.001})
+    )
+    assert known.bound == pytest.approx(plain.bound, rel=0.05)
