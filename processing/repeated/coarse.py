@@ -13,6 +13,7 @@ from processing.series import Component, Series
 _PROBES = 10_000
 # A lone reading further from the rest than this share of the value may be a blunder.
 _LARGEST_LONE_STEP = 1e-3
+_BINARY_STEPS = [2.0**-bits for bits in range(3, 8)]
 # Readings shared evenly between two codes scatter by a little over half a step.
 _COARSE = 0.55
 
@@ -30,9 +31,22 @@ def with_true_step(series: Series) -> Series:
     wide = gap > _LARGEST_LONE_STEP * abs(series.origin + code)
     # No meter whose own step is known moves in far wider ones: it is the quantity that jumps.
     known = series.resolution and any(part.instrument for part in series.components)
-    if not count or (wide and (count < 2 or known)) or gap < 1.5 * (series.resolution or 0):
+    # A digital sensor counts in binary fractions, which no slip of the hand is likely to hit.
+    binary = any(
+        math.isclose(gap, step) and _is_multiple(series.origin + code, step)
+        for step in _BINARY_STEPS
+    )
+    if (
+        not count
+        or (wide and ((count < 2 and not binary) or known))
+        or gap < 1.5 * (series.resolution or 0)
+    ):
         return series
     return replace(series, resolution=gap)
+
+
+def _is_multiple(value: float, step: float) -> bool:
+    return abs(math.remainder(value, step)) < 1e-6 * step
 
 
 def _nearest(offsets: Floats, code: float) -> tuple[float, int]:

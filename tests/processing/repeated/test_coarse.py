@@ -44,3 +44,8 @@ def test_the_bound_holds_a_value_between_the_codes():
         readings = np.round(truth + random.normal(0, 0.00025, 50), 3)
         result = direct(readings)["x"]
         assert result.bound is None or abs(result.value - truth) <= result.bound
+
+
+def test_a_lone_reading_one_binary_step_away_is_kept():
+    result = direct(Series.from_text(["20.0625"] * 18 + ["20.1250"], "t"))["t"]
+    assert (result.n, result.systematic_bound) == (19, pytest.approx(0.0625 / 2))
