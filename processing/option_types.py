@@ -8,7 +8,9 @@ from processing.errors import InputError, require_choice
 from processing.messages import Text, msg
 from processing.numerals import parse_number, plain_numeral
 
-Control: TypeAlias = Literal["text", "number", "switch", "choice", "column", "pairs", "whole"]
+Control: TypeAlias = Literal[
+    "text", "number", "switch", "choice", "column", "pairs", "whole", "file"
+]
 Value = TypeVar("Value")
 _YES, _NO = (
     ("true", "t", "yes", "y", "on", "1", "1.0"),

@@ -50,7 +50,7 @@ class Check:
     """A statistical test. `name` is its JSON key; `passed` is None when it could not be made.
 
     With `allowed_for`, the result takes account of what the test looks for, so nothing is wrong
-    if it is not passed.
+    if it is not passed. An `undecided` one was made, but only in part.
     """
 
     name: str
@@ -62,6 +62,7 @@ class Check:
     critical_low: float | None = None
     subject: str = ""
     allowed_for: bool = False
+    undecided: bool = False
 
     @property
     def failed(self) -> bool:

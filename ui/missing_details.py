@@ -50,12 +50,14 @@ def missing(
         "wiring": one.wires,
     }
     given |= {key for key, value in known.items() if value}
+    points = (*one.points, *(one.as_found.points if one.as_found else ()))
     required = {
         msg("Laboratory's name"): laboratory.name,
         msg("Laboratory's address"): laboratory.address,
         msg("Laboratory's country"): laboratory.country_code or not digital,
         **{DETAILS[key]: key in given for key in _REQUIRED},
-        msg("Uncertainty at every point"): all(point.expanded for point in one.points),
+        msg("Uncertainty at every point"): all(point.expanded for point in points),
+        msg("Reference's uncertainty"): all(point.budget.has_reference for point in points),
         msg("Results before adjustment"): one.as_found or not details.as_found,
     }
     usual = (*_USUAL, *(("current", "wiring") if one.sensor.unit == "Ω" else ()))

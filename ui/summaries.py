@@ -86,7 +86,7 @@ def rejection_table(result: Result, most: int = 20) -> Table:
 
 def outcome(check: Check) -> Message:
     if check.passed is None:
-        return msg("not tested")
+        return msg("UNDECIDED") if check.undecided else msg("not tested")
     if check.failed:
         return msg("FAILED")
     return msg("passed") if check.passed else msg("found, and allowed for")

@@ -22,6 +22,7 @@ from processing.messages import msg
 from processing.option_types import SWITCH, TEXT, OptionType
 from processing.options import build, included, option, options_of
 from processing.record import RecordOptions
+from processing.repeated.options import HANDBOOK
 from processing.series import Series
 from processing.thermometry import calibration
 from processing.thermometry.analysis import analyse
@@ -33,7 +34,7 @@ from processing.thermometry.rules import RuleChoice
 from processing.thermometry.sensors import is_its90, is_thermistor
 from processing.thermometry.thermometer import Sensor
 
-_FILE = OptionType(Path, "FILE")
+_FILE = OptionType(Path, "FILE", "file")
 _EARLIER = msg("Earlier results")
 
 
@@ -81,6 +82,7 @@ class Calibrate(Procedure):
         msg("A .toml file with the certificate's details: customer, serial number and others."),
     )
     record: RecordOptions = included(RecordOptions)
+    handbook: bool = HANDBOOK.row(False)
 
     def run(self, table: DataTable) -> Processed:
         """The analysis is a CalibrationAnalysis. With `save`, its file is written too."""
@@ -163,6 +165,7 @@ class Calibrate(Procedure):
             previous=(*map(load_calibration, self.previous), *own_file),
             same_within=self.layout.group_within,
             day=day,
+            handbook=self.handbook,
         )
 
     def _each_sensor(

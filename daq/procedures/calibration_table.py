@@ -23,15 +23,19 @@ from processing.series import Series, row_numbers
 from processing.thermometry.influences import BUDGET, Pairs, parse_pairs
 from processing.thermometry.points import SAME_WITHIN, PointReadings, reaching
 from processing.thermometry.thermometer import CELSIUS, Sensor, celsius
-from processing.thermometry.visits import REPEATS, Repeats, rows_of_points, temperature_numbers
+from processing.thermometry.visits import REPEATS, Repeats, rows_of_points
 
 COLUMNS_AND_REFERENCE = msg("Columns and reference")
 # Headings, in lower case and without spaces, dots, dashes or underscores.
 _ONLY_A_REFERENCE = re.compile(r"[tтer]?(ref(erence)?|эт(алон)?)")
 _REFERENCE_NAMES = re.compile(rf"[tт]|{_ONLY_A_REFERENCE.pattern}|temp(erature)?|температура")
+# Where both columns are temperatures, these words tell them apart.
+_OF_THE_REFERENCE = re.compile(r".*(reference|эталон|образц|действ).*|standard|(actual|true)(t.*)?")
+_OF_THE_INDICATOR = re.compile(r".*(indicat|display|[du]ut|поверя|калибруе|показан).*")
 _JUNCTION_NAMES = re.compile(r"[tт]?(cjc?|coldjunction|хс|холодныйспай|ск|свободныеконцы)")
 _SET_POINT_NAMES = re.compile(r"t?(set(point)?|уст(авка)?)")
 _TEMPERATURE_UNITS = (CELSIUS, "K", "°F")
+_SAME_SIGNAL = 2.0  # °C: wider than the step of a coarse indicator
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +126,7 @@ class PointsReader:
     ) -> None:
         self.table, self.choices, self.reference = table, choices, reference
         self.unit = sensor.unit if sensor else "Ω"
-        self._converts = bool(sensor and sensor.converts)
+        self._sensor = sensor
         self.layout = layout = _layout(table, choices, self.unit)
         self.series: dict[int, Series] = {}
         self.notes = [
@@ -163,23 +167,29 @@ class PointsReader:
         if layout.junction:
             junctions = series[layout.junction].values
         set_points = series[layout.set_point].values if layout.set_point else None
-        t = self._temperatures(references, junctions)
+        t = _temperatures(self.reference, references, junctions)
         points = [
             PointReadings(
                 references[rows],
                 signals[rows],
                 reference_meter=reference.components,
                 meter=signal.components,
+                reference_bounded=reference.unit == CELSIUS and bool(reference.components),
                 cold_junction=junctions[rows],
                 junction_meter=series[layout.junction].components if layout.junction else (),
                 set_point=None if set_points is None else float(set_points[rows[0]]),
                 resolution=step,
+                cycle_starts=tuple((np.flatnonzero(np.diff(rows) > 1) + 1).tolist()),
                 paired=True,
                 label=self._label(signal, rows),
             )
             for rows in self._groups(t, set_points)
         ]
-        missing = self._unread(reference, float(junctions.mean()), t)
+        junction = float(junctions.mean())
+        missing = (
+            *self._unread(reference, junction),
+            *self._unreferenced(signal_column, signal, junction),
+        )
         return SensorReadings(points, missing, selection.warnings)
 
     def _corrected(self, reference: Series) -> Series:
@@ -197,7 +207,7 @@ class PointsReader:
             return in_unit(
                 replace(self.series[column.position], resolution=given), self.unit
             ).resolution
-        if not (self._converts and signal.resolution):
+        if not (self._sensor and self._sensor.converts and signal.resolution):
             return None
         self.notes.append(
             msg(
@@ -209,23 +219,28 @@ class PointsReader:
         )
         return signal.resolution
 
-    def _unread(self, paired: Series, junction: float, read: Floats) -> tuple[float, ...]:
-        """The temperatures that the reference was at while the sensor gave no valid reading."""
-        whole = self.table.series(self.layout.reference).series
-        alone = ~np.isin(row_numbers(whole), row_numbers(paired))
-        if not alone.any():
-            return ()
-        unit = self.series[self.layout.reference.position].unit
-        values = in_unit(replace(whole, unit=unit), paired.unit).values[alone]
-        t, within = self._temperatures(values, junction), self.choices.group_within
-        _, first = np.unique(temperature_numbers(t, within), return_index=True)
-        return tuple(float(x) for x in t[first] if np.abs(read - x).min() > within)
+    def _whole(self, column: Column, paired: Series) -> tuple[Floats, NDArray[np.bool_]]:
+        """All the column's valid readings, and which of them have a partner."""
+        whole = replace(self.table.series(column).series, unit=self.series[column.position].unit)
+        return in_unit(whole, paired.unit).values, np.isin(row_numbers(whole), row_numbers(paired))
 
-    def _temperatures(self, references: Floats, junctions: Floats | float) -> Floats:
-        if self.reference is None:
-            return references
-        couple = self.reference.kind == "thermocouple"
-        return self.reference.indicated(references, junctions if couple else 0.0)
+    def _unread(self, paired: Series, junction: float) -> list[float]:
+        """The points that the reference was at while the sensor gave no valid reading."""
+        values, kept = self._whole(self.layout.reference, paired)
+        if kept.all():
+            return []
+        t = _temperatures(self.reference, values, junction)
+        groups, _ = rows_of_points(t, self.choices.group_within, self.choices.repeats)
+        return [float(t[rows[0]]) for rows in groups if not kept[rows].any()]
+
+    def _unreferenced(self, column: Column, paired: Series, junction: float) -> list[float]:
+        """The points with no valid reading of the reference, by what the sensor read there."""
+        values, kept = self._whole(column, paired)
+        if kept.all() or self._sensor is None:
+            return []
+        t = _temperatures(self._sensor, values, junction)
+        groups, _ = rows_of_points(t, _SAME_SIGNAL, self.choices.repeats)
+        return [round(float(t[rows[0]]), 1) for rows in groups if not kept[rows].any()]
 
     def _label(self, signal: Series, rows: NDArray[np.intp]) -> Message:
         source, row = self.table.name, signal.number(int(rows[0]))
@@ -283,6 +298,12 @@ class PointsReader:
         return groups
 
 
+def _temperatures(sensor: Sensor | None, readings: Floats, junctions: Floats | float) -> Floats:
+    if sensor is None:
+        return readings
+    return sensor.indicated(readings, junctions if sensor.kind == "thermocouple" else 0.0)
+
+
 def _named(columns: Sequence[Column], names: re.Pattern[str]) -> Iterator[Column]:
     return (c for c in columns if names.fullmatch(re.sub(r"[\s._-]", "", c.name.lower())))
 
@@ -294,7 +315,8 @@ def _layout(table: DataTable, choices: PointsLayout, unit: str) -> _Columns:
     taken = (junction, set_point, *signals)
     free = [column for column in table.columns if column not in taken]
     if choices.reference_column is None:
-        reference = _reference_column(table, free)
+        named = _beside_indicator(table, free) if unit == CELSIUS else None
+        reference = named or _reference_column(table, free)
     else:
         reference = table.column(choices.reference_column)
     if not signals:
@@ -308,6 +330,14 @@ def _layout(table: DataTable, choices: PointsLayout, unit: str) -> _Columns:
     if choices.cold_junction is not None or junction in (reference, *signals):
         junction = None
     return _Columns(reference, signals, junction, None if set_point in signals else set_point)
+
+
+def _beside_indicator(table: DataTable, free: Sequence[Column]) -> Column | None:
+    """Of two columns of temperatures, the reference by its words: the other may be named t."""
+    data = [column for column in free if column in table.data_columns]
+    indications = [*_named(data, _OF_THE_INDICATOR)]
+    found = [*_named(data, _OF_THE_REFERENCE)] or [c for c in data if c not in indications]
+    return found[0] if (len(data), len(found)) == (2, 1) else None
 
 
 def _reference_column(table: DataTable, free: Sequence[Column]) -> Column:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -85,11 +86,13 @@ def _calibrate(
         groups = [*np.arange(len(visits))[:, None]]
     readings = [_joined([visits[n] for n in group]) for group in groups]
 
+    comparison = roles.comparison(sensor, snapshot.time_at(snapshot.last_reading_time).date())
+
     def with_fit(fit: FitChoice | None) -> Calibration:
         return calibrate(
             None if sensor.on_own_curve else sensor.standard,
             readings,
-            roles.comparison(sensor, snapshot.time_at(snapshot.last_reading_time).date()),
+            replace(comparison, handbook=snapshot.settings.handbook),
             name=sensor.name,
             fit=fit,
             confidence=snapshot.settings.confidence,
@@ -124,6 +127,7 @@ def _joined(cycles: list[PointReadings]) -> PointReadings:
 
     return replace(
         cycles[0],
+        cycle_starts=tuple(accumulate(np.size(one.signal) for one in cycles[:-1])),
         reference=whole("reference"),
         signal=whole("signal"),
         cold_junction=whole("cold_junction"),
@@ -186,10 +190,17 @@ class _FinishedPoint:
             signals, meter = _as_signal(sensor.standard, signals, meter)
         junction, junction_meter = self._junction(sensor)
         reference_junction, reference_junction_meter = self._junction(reference)
+        further = tuple(self._further(reference, reference.curve))
+        # A thermometer read by eye is whole; a readout's accuracy leaves out its probe.
+        by_eye = (
+            self._snapshot.setup.profiles[reference.channel.section.instrument].kind == "manual"
+        )
+        whole = by_eye and (reference.curve is None or reference.indicator)
         return PointReadings(
             references,
             signals,
-            reference_meter=(*theirs.components, *self._further(reference, reference.curve)),
+            reference_meter=(*theirs.components, *further),
+            reference_bounded=bool(further or (whole and theirs.components)),
             meter=(*meter, *self._further(sensor, sensor.standard)),
             cold_junction=junction,
             junction_meter=junction_meter,

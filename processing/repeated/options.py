@@ -75,18 +75,20 @@ def _bins(text: str) -> str | int:
     return int(whole_number(1, MOST_BINS).parse(text))
 
 
+HANDBOOK = Option(
+    SWITCH,
+    msg("The handbook's formulas as printed"),
+    msg("State what the handbook's formulas give, whatever the checks find."),
+)
+
+
 @dataclass(frozen=True, kw_only=True)
 class BoundOptions(RecordOptions):
     """Of every procedure that adds a random and a systematic error up."""
 
     method: Method = _METHOD.row("gost-8.736")
     significance: float | None = SIGNIFICANCE_LEVEL.row()
-    handbook: bool = option(
-        False,
-        SWITCH,
-        msg("The handbook's formulas as printed"),
-        msg("State what the handbook's formulas give, whatever the checks find."),
-    )
+    handbook: bool = HANDBOOK.row(False)
 
     @property
     def composition(self) -> bounds.Method:

@@ -122,7 +122,8 @@ class _Sheet:
 
     def check(self) -> Check:
         one = self.calibration
-        return Check("tolerance", msg("Tolerance"), one.verdict, one.passed, subject=one.name)
+        check = Check("tolerance", msg("Tolerance"), one.verdict, one.passed, subject=one.name)
+        return replace(check, undecided=one.outcome == "incomplete")
 
     def notes(self) -> Iterator[Message]:
         one = self.calibration

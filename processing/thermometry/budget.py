@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -70,6 +70,10 @@ class Term:
     law: Law = "uniform"
     dof: float = math.inf
     confirmed: bool = True
+    printed: "Term | None" = None
+    """S/√n, where this term allows for dependent readings in its place."""
+    growing: bool = False
+    """The readings are too few to hold their own wander."""
 
     @property
     def limit(self) -> float:
@@ -92,6 +96,18 @@ class Budget:
     not_included: tuple[str, ...] = ()
     floor: float = 0.0
     """The laboratory's accredited uncertainty, below which no U is stated."""
+    reference_bounded: bool = False
+    """A limit of the reference's whole error, such as its class, stands for its certificate."""
+
+    @property
+    def has_reference(self) -> bool:
+        """Without the reference's own error, U is only a part of the uncertainty."""
+        return "reference_uncertainty" not in self.not_included or self.reference_bounded
+
+    @property
+    def printed(self) -> "Budget":
+        """As the handbook's formulas give it."""
+        return replace(self, terms=tuple(term.printed or term for term in self.terms))
 
     @property
     def u(self) -> float:

@@ -123,6 +123,8 @@ def _about_uncertainty(one: Calibration) -> Iterator[Message]:
                 k=Quantity(max(point.budget.k for point in one.points), digits=3),
             )
         )
+    if t := one.where(lambda point: any(term.growing for term in point.budget.terms)):
+        yield msg("At {t} the deviation was still drifting, so U may be too small.", t=t)
     for point in one.points:
         for term in point.budget.terms:
             if not term.confirmed:
@@ -154,8 +156,14 @@ def _about_verdicts(one: Calibration) -> Iterator[Message]:
         yield msg("{reason} There is no verdict there.", reason=tolerance.undefined_at(t))
     if t := one.where(lambda point: point.tolerance and tolerance.at(point.t) is None):
         yield msg("At {t}, just past the end of the class, its formula is continued.", t=t)
-    if t := one.where(lambda point: point.tolerance and point.passed is None):
-        yield msg("The guarded rule needs U, so there is no verdict at {t}.", t=t)
+    if t := one.where(lambda p: p.passed and round(p.worst_cycle - (p.tolerance or 0), 9) > 0):
+        yield msg("At {t} the mean of the cycles is within tolerance, but not every cycle is.", t=t)
+    if t := one.where(lambda point: point.tolerance is not None and point.passed is None):
+        yield msg(
+            "The guarded rule needs a U that includes the reference's uncertainty, so there is no "
+            "verdict at {t}.",
+            t=t,
+        )
     if t := one.where(
         lambda p: p.tolerance and (p.expanded or 0) > rules.max_uncertainty * p.tolerance
     ):

@@ -15,7 +15,7 @@ from processing.thermometry.points import SOURCE_OVERRUN, CalibrationPoint
 from processing.thermometry.thermometer import Certificate, Sensor
 
 PREVIOUS = Option(
-    OptionType(str, "FILE").repeated(),
+    OptionType(str, "FILE", "file").repeated(),
     msg("Earlier calibration files, for the drift"),
     msg("An earlier calibration file of this sensor, to state its drift. May be repeated."),
 )

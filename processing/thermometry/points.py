@@ -57,6 +57,10 @@ class PointReadings:
     """Where the readings came from, for an error message."""
     source_field: Mapping[str, Component] = field(default_factory=dict)
     """The source's `stability` and `uniformity` by its data sheet, for want of stated ones."""
+    reference_bounded: bool = False
+    """`reference_meter` has a limit of the reference thermometer itself, such as its class."""
+    cycle_starts: tuple[int, ...] = ()
+    """Where the paired readings of each later visit begin, if several visits are averaged."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +77,14 @@ class Comparison:
     """Points this close, in °C, are visits to one temperature."""
     day: date = field(default_factory=date.today)
     """That of the work, with which due dates are compared."""
+    handbook: bool = False
+    """The scatter of a mean is S/√n, even for dependent readings."""
+
+    def decide(self, deviation: float, budget: Budget, tolerance: float | None) -> bool | None:
+        """A guard band that lacks the reference's error can fail a point, but not pass it."""
+        passed = self.rules.decide(deviation, budget.expanded, tolerance)
+        partial = self.rules.decision == "guarded" and not budget.has_reference
+        return None if passed and partial else passed
 
     def certified(self, t: float) -> float | None:
         """The U in the reference's own file, unless a larger one was typed."""
@@ -101,6 +113,8 @@ class CalibrationPoint:
     budget: Budget
     tolerance: float | None
     passed: bool | None
+    worst_cycle: float = 0.0
+    """The largest |deviation| of the visits that are averaged in it."""
 
     @property
     def signal_deviation(self) -> float:
@@ -164,6 +178,9 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
     deviation = round(float(sensor.indicated(np.array([signal]))[0]) - t, 11)
     budget = _budget(readings, reference, tested, comparison)
     tolerance = comparison.tolerance.at(t, SOURCE_OVERRUN) if comparison.tolerance else None
+    cycles = []
+    if readings.cycle_starts:
+        cycles = np.split(tested.temperatures - reference.temperatures, readings.cycle_starts)
     return CalibrationPoint(
         t=t,
         set_point=readings.set_point,
@@ -177,7 +194,8 @@ def evaluate(readings: PointReadings, sensor: Sensor, comparison: Comparison) ->
         deviation=deviation,
         budget=budget,
         tolerance=tolerance,
-        passed=comparison.rules.decide(deviation, budget.expanded, tolerance),
+        passed=comparison.decide(deviation, budget, tolerance),
+        worst_cycle=max((abs(float(cycle.mean())) for cycle in cycles), default=0.0),
     )
 
 
@@ -253,7 +271,9 @@ def _budget(
                 msg("{name}: this does not apply to these thermometers.", name=SOURCES[source])
             )
     missing = tuple(source for source in SOURCES if source not in known | idle)
-    return Budget(tuple(term for term in terms if term.u), missing, given.at("cmc", t) or 0.0)
+    floor = given.at("cmc", t) or 0.0
+    budget = Budget(tuple(one for one in terms if one.u), missing, floor, point.reference_bounded)
+    return budget.printed if comparison.handbook else budget
 
 
 def _scatter_terms(point: PointReadings, reference: _Channel, tested: _Channel) -> Iterator[Term]:
@@ -270,15 +290,17 @@ def _scatter_terms(point: PointReadings, reference: _Channel, tested: _Channel) 
     for name, side, values in parts:
         if (n := len(values)) > 1:
             std = float(np.std(values - values[0], ddof=1))
-            size, dof, title = std / math.sqrt(n) if std > _ROUND_OFF else 0.0, n - 1, name
+            size = std / math.sqrt(n) if std > _ROUND_OFF else 0.0
+            term = Term("scatter", name, side, size, law="scatter", dof=n - 1)
             if (
                 size
                 and n >= FEWEST_IN_ORDER
                 and (order := examine_order(values - values[0])).dependent
             ):
                 title = msg("{name}, allowing for their dependence", name=name)
-                size, dof = order.std_error, order.dof
-            yield Term("scatter", title, side, size, law="scatter", dof=dof)
+                wider = replace(term, name=title, size=order.std_error, dof=order.dof)
+                term = replace(wider, printed=term, growing=order.growing)
+            yield term
 
 
 def _circuit_terms(

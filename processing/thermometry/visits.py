@@ -150,7 +150,7 @@ def with_hysteresis(
             return point
         term = Term("hysteresis", HYSTERESIS, "sensor", limit)
         budget = replace(point.budget, terms=(*point.budget.terms, term))
-        passed = comparison.rules.decide(point.deviation, budget.expanded, point.tolerance)
+        passed = comparison.decide(point.deviation, budget, point.tolerance)
         return replace(point, budget=budget, passed=passed)
 
     return tuple(map(widened, points))

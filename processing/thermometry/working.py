@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from processing import critical
-from processing.bounds import Stated, state_result
+from processing.bounds import Stated, beside_handbook, state_result
 from processing.messages import Message, Quantity, Text, msg
 from processing.results import Gum
 from processing.series import Component
@@ -26,7 +26,13 @@ _LAWS: dict[Law, tuple[Message, str]] = {
 
 def state_deviation(name: str, point: CalibrationPoint, calibration: Calibration) -> Stated:
     """Δt with its GOST bound, and with the budget's own U as the GUM view."""
-    budget = point.budget
+    stated = _stated(name, point, point.budget, calibration)
+    if (printed := point.budget.printed) != point.budget:
+        return beside_handbook(stated, _stated(name, point, printed, calibration))
+    return stated
+
+
+def _stated(name: str, point: CalibrationPoint, budget: Budget, calibration: Calibration) -> Stated:
     std_error, dof = budget.scatter
     stated = state_result(
         name,

@@ -121,3 +121,18 @@ def test_a_mistake_names_its_key(tmp_path, key, value):
     with pytest.raises(DocumentError) as raised:
         setup_of(tmp_path, "indicator", {key: value})
     assert list(raised.value.mistakes) == [key]
+
+
+def test_a_meters_limit_follows_the_references_correction(tmp_path):
+    def limits(out, **correction):
+        reference = {"instrument": "typed", "unit": "°C", "accuracy": {"percent_of_reading": 0.1}}
+        changes = ONE_SENSOR | {
+            "channels.reference": reference | correction,
+            "calibration.set_points": [75],
+        }
+        (point,) = result(tmp_path, changes, "indicator", out).analysis.calibrations[0].points
+        return [term.limit for term in point.budget.terms if term.source == "reference_meter"]
+
+    # It reads 73 °C for 75, and then 60 °C, whose 0.1 % the factor widens again.
+    assert limits("a.run", correction={"constant": 2}) == pytest.approx([0.073], abs=3e-4)
+    assert limits("b.run", correction={"factor": 1.25}) == pytest.approx([0.075], abs=3e-4)

@@ -139,7 +139,7 @@ def test_no_verdict_outside_the_class_or_without_u_for_a_guard():
     guarded = Comparison(tolerance=CLASS_A, rules=Rules(decision="guarded"))
     found = calibrate(PT100, [off_by(100, 0)], guarded)
     assert found.passed is None
-    assert "guarded rule needs U" in said(doubts(found))
+    assert "guarded rule needs a U" in said(doubts(found))
 
 
 def test_warnings_that_bear_on_trust():

@@ -182,3 +182,66 @@ def test_format_2_stays_readable(calibrate):
     table = "t,I\n0,4.016\n50,12.032\n100,20.016\n"  # the readings that it was made from
     answer = calibrate(table, "4-20mA 0..100", "--previous", stored).json
     assert column(answer, "drift") == pytest.approx([0, 0, 0], abs=1e-3)
+
+
+def test_format_1_serves_as_an_earlier_calibration(calibrate):
+    stored = Path(__file__).parents[2] / "compatibility" / "data" / "format-1" / "calibration.toml"
+    then = 100.05305 * (1 + 3.909586e-3 * 100 - 5.796925e-7 * 100**2)  # its alpha is A, beta B
+    answer = calibrate(f"t,R\n100,{then + 0.03796}\n", "Pt100", "--previous", stored).json
+    assert column(answer, "drift") == pytest.approx([0.1], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("last", "verdict"),
+    [
+        ("0.01,", "incomplete"),
+        ("0.01,9.9E37", "incomplete"),
+        (",100.01", "incomplete"),
+        (",175.86", "incomplete"),
+        ("100.01,", "passed"),
+        (",138.51", "passed"),
+    ],
+)
+def test_a_visit_that_was_not_read_is_no_pass(calibrate, last, verdict):
+    answer = calibrate(f"{pt100([0, 100], 0)}{last}\n", "Pt100", "--class=A").json
+    assert answer["sensors"][0]["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("second", "remarked"), [(0.2, True), (0.14, False)])
+def test_a_failing_cycle_is_not_hidden_in_the_mean(calibrate, second, remarked):
+    table = pt100([0, 0, 100] * 2, [0.2, -0.1, 0, second, second, 0])
+    answer = calibrate(table, "Pt100", "--class=A").json
+    assert any("not every cycle" in line for line in answer["warnings"]) == remarked
+
+
+@pytest.mark.parametrize(
+    ("error", "option", "verdict"),
+    [
+        (0.05, "--cmc=0.02", "incomplete"),
+        (0.145, "--cmc=0.02", "failed"),
+        (0.05, "--reference-uncertainty=0.02", "passed"),
+        (0.05, "--bound=t=0.02", "passed"),
+    ],
+)
+def test_a_guarded_pass_needs_the_references_error(calibrate, cli, error, option, verdict):
+    options = ("--class=A", "--rule=guarded", "--bound=0.004", option)
+    assert calibrate(pt100([0], error), "Pt100", *options).json["sensors"][0]["verdict"] == verdict
+    told = cli("calibrate", "data.csv", "--sensor=Pt100", *options, "--report=c.html")
+    assert ("Tolerance: UNDECIDED" in told.out) == (verdict == "incomplete")
+    assert ("Reference's uncertainty" in told.err) == (verdict != "passed")
+
+
+@pytest.mark.parametrize("head", ["t,Эталон ЛТ-300", "temperature,standard", "Indication,bath"])
+def test_an_indicator_is_not_taken_for_the_reference(calibrate, head):
+    answer = calibrate(f"{head}\n0.4,0.01\n100.1,100.02\n", "indicator").json
+    assert column(answer, "deviation") == pytest.approx([0.39, 0.08])
+
+
+def test_a_drifting_point_is_allowed_for_unless_the_handbook_is_asked(calibrate):
+    errors = np.linspace(0, 0.05, 40) + np.random.default_rng(1).normal(0, 0.002, 40)
+    table, printed = pt100([50] * 40, errors), 2.0227 * errors.std(ddof=1) / math.sqrt(40)
+    allowed, plain = (calibrate(table, "Pt100", *flag).json for flag in ((), ("--handbook",)))
+    assert plain["results"][0]["bound"] == pytest.approx(printed, rel=1e-3)
+    assert allowed["results"][0]["handbook_bound"] == pytest.approx(printed, rel=1e-3)
+    assert allowed["results"][0]["bound"] > 3 * printed
+    assert any("still drifting" in line for line in allowed["warnings"])

@@ -170,3 +170,15 @@ def test_after_a_crash_a_real_heat_source_comes_first(open_window, monkeypatch, 
     offer = open_window().page.offer.label.text()
     assert offer.startswith("The run “Cell”" if simulated else "CHECK THE HEAT SOURCE")
     assert ("Bath" in offer) != simulated
+
+
+def test_earlier_calibrations_are_picked_as_files(user, tmp_path):
+    page = user.go("setup")
+    form = user.tab(page.tabs, "Channels").form
+    files = [tmp_path / "2024.toml", tmp_path / "2025.toml"]
+    for file in files:
+        file.touch()
+        form.cells["previous"].editor.browse.trigger()
+        user.name_file(file)
+    assert [*map(Path, form["previous"])] == files
+    assert "2025.toml" in page.draft.text

@@ -7,22 +7,26 @@ import datetime
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from PyQt5.QtCore import QObject, Qt, pyqtSignal
 from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import (
+    QAction,
     QCheckBox,
     QComboBox,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QStyle,
     QStyledItemDelegate,
     QWidget,
 )
 
 from processing.messages import Text, msg
 from processing.numerals import plain_numeral
+from ui.desktop import dialogs
 from ui.desktop.widgets.basic import Button, Label
 from ui.desktop.widgets.layout import STRETCH, column, holder, row
 from ui.locales import current, tr
@@ -100,6 +104,27 @@ class LineEditor(Editor):
         if as_typed(value) != self.widget.text():
             self.widget.setText(as_typed(value))
             self.widget.setCursorPosition(0)
+
+
+class FileEditor(LineEditor):
+    """A file's name, typed or picked. With `several`, each pick joins the list."""
+
+    def __init__(self, *, several: bool = False) -> None:
+        super().__init__(as_texts if several else str)
+        self._several = several
+        self.browse = QAction(tr(msg("Open…")), self.widget)
+        if style := self.widget.style():
+            self.browse.setIcon(style.standardIcon(QStyle.StandardPixmap.SP_DirOpenIcon))
+        self.browse.triggered.connect(self._choose)
+        self.widget.addAction(self.browse, QLineEdit.ActionPosition.TrailingPosition)
+
+    def _choose(self) -> None:
+        last = self.widget.text().rpartition(";")[2].strip()
+        dialogs.choose_file(self.widget, Path(last).parent, (), self._take)
+
+    def _take(self, path: Path) -> None:
+        self.set([*dict.fromkeys([*(self.get() or ()), str(path)])] if self._several else str(path))
+        self.edited.emit()
 
 
 class ComboBox(QComboBox):

@@ -32,6 +32,8 @@ def _editor(option: Option) -> Editor:
             return Tick(option.label)
         case "column":
             return Picks() if kind.gather else ColumnChoice(unset)
+        case "file":
+            return editors.FileEditor(several=bool(kind.gather))
         case "pairs":
             return editors.pairs(*kind.choices.values())
         case "choice" if default is None:
