@@ -19,6 +19,8 @@ _SHORTEST = 8
 _CHANCE = 1e-5
 _GREATEST_SHARE = 0.4
 _NEAR = 10  # times the scatter of the live readings
+_AMPLE = 3  # times the length needed: then less noise is proof enough
+_LATELY = 9
 _FINE = 1e-3  # their range, relative to their level
 
 
@@ -50,7 +52,7 @@ def frozen_stretches(
         live = values[max(start - _WINDOW, 0) : start]
         if start < _FEWEST_LIVE:
             live = values[end : end + _WINDOW][::-1]
-        if _is_noisy(live, values[start], steady):
+        if _is_noisy(live, values[start], steady, end - start >= _AMPLE * needed[index]):
             # Once a meter has frozen, its later pauses need no new proof.
             enough = np.minimum(needed, 2 * needed[index]) if steady else needed
             frozen |= (ends - starts >= enough) & (starts >= start)
@@ -65,7 +67,7 @@ def _length_needed(repeats: _Counts, readings: _Counts, passed: _Counts) -> Floa
     return np.asarray(1 + np.log(allowed) / np.log(np.minimum(chance, 1 - 1e-12)))
 
 
-def _is_noisy(live: Floats, stuck: float, steady: bool) -> bool:
+def _is_noisy(live: Floats, stuck: float, steady: bool, is_ample: bool) -> bool:
     """`live` ends next to the stretch."""
     codes = np.unique(np.append(live, stuck))
     if len(codes) < 3 or np.count_nonzero(live == stuck) > _GREATEST_SHARE * len(live):
@@ -75,12 +77,16 @@ def _is_noisy(live: Floats, stuck: float, steady: bool) -> bool:
     fine = np.ptp(live) < _FINE * max(abs(stuck), abs(level))
     # If the moves are not whole steps, the last digit is much finer than the step that was found.
     whole = abs(moves / step - np.round(moves / step)).max() < 0.3
-    if not _zigzags(moves, 1.5 * step):
+    away, third = abs(live - stuck), max(len(live) // 3, 2)
+    # A quantity that settles may flicker by one step, but does not draw back by two.
+    draws_back = (away[-_LATELY:] - np.minimum.accumulate(away[-_LATELY:])).max() > 1.5 * step
+    if not _zigzags(moves, (0.5 if is_ample and draws_back else 1.5) * step):
         # Under a drift, the noise shows in the changes of the moves.
         abrupt = abs(moves[-3:]).max() > typical_move / 2
         return bool(fine and abrupt and not whole and _zigzags(np.diff(moves), step / 10))
-    away, third = abs(live - stuck), max(len(live) // 3, 2)
-    if whole and away[-1] < 2.5 * step and 5 * away[-third:].max() < away[:third].max():
+    # A few noisy readings can end small by chance, so their middle must have shrunk too.
+    shrinks = len(live) > _LATELY or 2 * away[third:].max() < away[:third].max()
+    if whole and shrinks and away[-1] < 2.5 * step and 5 * away[-third:].max() < away[:third].max():
         return False  # a swing that has died away
     among = abs(stuck - level) < _NEAR * np.median(abs(live - level))
     follows_on = away[-1] < _NEAR * typical_move

@@ -124,6 +124,20 @@ def test_each_frozen_stretch_is_found_wherever_it_lies(seed):
     assert frozen_stretches(np.r_[live(30) + 1e-3 * np.arange(-30, 0) / 7, stuck]) == [(30, 130)]
 
 
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [-25, -19, -17, -16, -19, -18, -21, -22, -21],
+        [-14, -14, -15, -14, -10, -8, -9, -10, -11],
+        [-4, -3, -4, -5, -3, -4, -5, -4, -3],
+        [-19, -17, -5, 0, -8, 16, -3, -2, 0],
+    ],
+)
+def test_nine_live_readings_of_a_coarse_meter_show_that_it_froze(steps):
+    ((start, end),) = frozen_stretches(5 + 1e-5 * np.r_[steps, [0] * 191])
+    assert (start, end) == (9 if steps[-1] else 8, 200)
+
+
 @pytest.mark.parametrize("noise", [0, 0.1, 0.3, 0.5, 1, 3])
 def test_a_quiet_or_coarse_meter_is_not_accused(noise):
     chance, time = np.random.default_rng(1), np.arange(1000)
