@@ -1,5 +1,6 @@
 """The keys of a profile file. Commands default to plain SCPI, so a profile lists what differs."""
 
+import functools
 import math
 import re
 from typing import Annotated, Literal, Self
@@ -21,6 +22,7 @@ PLACEHOLDERS = (
     *("autozero", "transducer", "count", "temperature"),
 )
 DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_SPAN = re.compile(r"([0-9]{1,4})-([0-9]{1,4})")
 
 
 def _command(text: str) -> str:
@@ -51,16 +53,25 @@ def _listed(value: object) -> object:
     return ([value] if value else []) if isinstance(value, str) else value
 
 
+def _input(text: str) -> str:
+    if not (_SPAN.fullmatch(text) or (text.isascii() and text.isalnum())):
+        raise InputError(msg("An input is Latin letters and digits, or a span like 101-120."))
+    return text
+
+
+@functools.lru_cache(maxsize=64)
 def _expand_inputs(spans: tuple[str, ...]) -> tuple[str, ...]:
-    """`101-103` stands for 101, 102 and 103."""
+    """`101-103` stands for 101, 102 and 103. Each comes once, however the spans overlap."""
     names: list[str] = []
+    taken = bytearray(10_000)
     for span in spans:
-        if ends := re.fullmatch(r"([0-9]{1,4})-([0-9]{1,4})", span):
-            names += map(str, range(int(ends[1]), int(ends[2]) + 1))
-        elif span.isascii() and span.isalnum():
+        if not (ends := _SPAN.fullmatch(span)):
             names.append(span)
-        else:
-            raise InputError(msg("An input is Latin letters and digits, or a span like 101-120."))
+            continue
+        number, end = int(ends[1]), int(ends[2]) + 1
+        while (number := taken.find(0, number, end)) >= 0:
+            taken[number] = 1
+            names.append(str(number))
     return tuple(names)
 
 
@@ -81,7 +92,17 @@ ByTemperature = Annotated[tuple[tuple[Number, NonNegative], ...], BeforeValidato
 Command = Annotated[str, AfterValidator(_command)]
 CommandList = Annotated[tuple[Command, ...], BeforeValidator(_listed)]
 Pattern = Annotated[str, AfterValidator(_pattern)]
-Inputs = Annotated[tuple[str, ...], AfterValidator(_expand_inputs)]
+Input = Annotated[str, AfterValidator(_input)]
+
+
+class ForInputs(Section):
+    """Spans are written out only when they are asked for: a short file can name millions."""
+
+    input_spans: tuple[Input, ...] = Field(default=(), alias="inputs")
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return _expand_inputs(self.input_spans)
 
 
 class Figure(Section):
@@ -123,18 +144,16 @@ class Figure(Section):
         return self
 
 
-class Range(Figure):
+class Range(Figure, ForInputs):
     range: Positive
     code: Command | None = None
     """What the instrument calls this range, where that is not its value."""
-    inputs: Inputs = ()
 
 
-class ConditionalFigure(Figure):
+class ConditionalFigure(Figure, ForInputs):
     """A figure that holds only where all of its conditions do."""
 
     transducers: Names = ()
-    inputs: Inputs = ()
     ranges: tuple[Positive, ...] = ()
     between: Interval | None = None
     """Of the reading. A class is a percentage of this span."""
@@ -184,7 +203,7 @@ class Transducers(Section):
     configure: CommandList
 
 
-class FunctionTable(Figure):
+class FunctionTable(Figure, ForInputs):
     """A function. Its own figure stands for an instrument that has no ranges."""
 
     code: Command = ""
@@ -194,7 +213,6 @@ class FunctionTable(Figure):
     """The first that holds comes before the figure of the range, or of the function."""
     default_transducer: str | dict[str, str] | None = None
     """The one whose figures apply where a channel names none; or one for each input."""
-    inputs: Inputs = ()
     autozero: bool = True
     """False where this function has no autozero command."""
     leads: NonNegative = 0.0
@@ -337,7 +355,7 @@ class Extension(Section):
     """Every figure that is taken over counts as unconfirmed."""
 
 
-class ProfileFile(Section):
+class ProfileFile(ForInputs):
     format: Literal[1] = 1
     title: str
     protocol: Literal[
@@ -352,7 +370,6 @@ class ProfileFile(Section):
     rated_temperature: Interval | None = None
     limits: Interval | None = None
     field: FieldTable = Field(default_factory=FieldTable)
-    inputs: Inputs = ()
     counts_per_range: Positive | None = None
     link: LinkTable = Field(default_factory=LinkTable)
     timing: Timing = Field(default_factory=Timing)

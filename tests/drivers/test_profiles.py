@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
@@ -212,6 +213,22 @@ VOLTS = HEAD + "[functions.dc-voltage]\n"
 def test_a_mistake_in_a_profile_is_explained(text, words):
     with pytest.raises(InputError, match=re.escape(words)):
         parse_profile(text, "mine.toml")
+
+
+def test_many_spans_of_inputs_take_little_memory():
+    spans = ", ".join(f'"{first}-9999"' for first in range(100))
+    rows = ", ".join(f'{{ range = {n}, inputs = ["{n}-9999"] }}' for n in range(1, 101))
+    text = (
+        f'title = "A"\nidentity = "A"\ninputs = [{spans}]\nfunctions.dc-voltage.ranges = [{rows}]'
+    )
+    tracemalloc.start()
+    try:
+        profile = parse_profile(text, "a.toml")
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert (profile.input_spans, profile.ranges("dc-voltage", "2")) == (["0–9999"], (1, 2))
+    assert peak < 10e6
 
 
 def test_loading_a_profile_imports_no_link_library():
