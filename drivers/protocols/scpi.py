@@ -49,6 +49,19 @@ def _agree(sent: str, told: str) -> bool:
     return told.startswith(sent) or sent.startswith(told)
 
 
+def _argument(command: str) -> str:
+    return command.partition(" ")[2].partition(",(@")[0]
+
+
+def _disagreements(watch: SettingsWatch, channel: MeterChannel) -> dict[str, str]:
+    """Each query whose answer is not what its command set."""
+    return {
+        query: command
+        for query, command in channel.settings.items()
+        if command and (told := watch.answers.get(query)) and not _agree(_argument(command), told)
+    }
+
+
 def _is_less(told: str, sent: str) -> bool:
     are_numbers = plain_numeral(told) and plain_numeral(sent)
     return bool(are_numbers) and 0 < to_number(told) < to_number(sent)
@@ -95,13 +108,13 @@ class ScpiMeter(TextMeter):
     def _learn(self, watch: SettingsWatch, channels: Sequence[MeterChannel], insist: bool) -> None:
         """A unit may take a command without a word, and yet not act on it."""
         watch.learn(insist=insist)
+        if any(_disagreements(watch, channel) for channel in channels):
+            watch.forget_stock_answers()
         for channel in channels:
-            for query, command in channel.settings.items():
-                told, sent = watch.answers.get(query), command.partition(" ")[2].partition(",(@")[0]
-                if not (command and told) or _agree(sent, told):
-                    continue
+            for query, command in _disagreements(watch, channel).items():
+                told = watch.answers[query]
                 evidence = f"{command}; {query} → {shown(told)}"
-                if command in channel.integration and _is_less(told, sent):
+                if command in channel.integration and _is_less(told, _argument(command)):
                     advice = msg("Its accuracy depends on that. Choose another nplc in the plan.")
                     raise InstrumentError(self._not_taken(evidence, advice))
                 self._do_without(channel, command, evidence)

@@ -13,6 +13,7 @@ from processing.messages import msg
 _ALLOWANCE = 0.01
 # After that, measuring goes on for this many times as long as a check takes, and this at least.
 _REST, _SHORTEST_REST = 12, 0.1
+_NO_SUCH_QUERY = "NOTHING?"
 _JUMP, _STEPS_TO_JUDGE_BY = 5, 5
 
 
@@ -66,8 +67,23 @@ class SettingsWatch:
             elif errors := dialogue.queued_errors():
                 refused.append(f"{query} → {errors[0]}")
         self.answers, self.refused, self._has_learnt = answers, refused, True
-        self.is_partial = not answers.keys() >= set(self._essential)
-        self.unwatched = [c for query, c in self._further.items() if c and query not in answers]
+        self._note_what_is_untold()
+
+    def forget_stock_answers(self) -> None:
+        """A unit may answer what it does not know with a stock word, or with a reading."""
+        stock = self._dialogue.glance(_NO_SUCH_QUERY)
+        if stock is not None:
+            for query, answer in list(self.answers.items()):
+                if answer == stock or self._dialogue.glance(query) != answer:
+                    del self.answers[query]
+                    self.refused.append(f"{query} → {shown(answer)}")
+            self._note_what_is_untold()
+        self._dialogue.queued_errors()
+
+    def _note_what_is_untold(self) -> None:
+        self.is_partial = not self.answers.keys() >= set(self._essential)
+        further = self._further.items()
+        self.unwatched = [c for query, c in further if c and query not in self.answers]
 
     def check(self) -> None:
         began = time.perf_counter()

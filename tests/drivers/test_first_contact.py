@@ -111,6 +111,21 @@ def test_a_setting_that_cannot_be_read_back_is_sent_again():
         assert peer.settings["VOLT:DC:NPLC"] == "10"
 
 
+@pytest.mark.parametrize("stock", [b"1", b"0", b"ERROR", None])
+def test_a_stock_answer_to_an_unknown_query_is_no_setting(stock):
+    class Obliging(Multimeter):
+        def answer(self, line):
+            if line.endswith(("*IDN?", "ERR?", "READ?", "FUNC?", "RANG?")) or "?" not in line:
+                return super().answer(line)
+            self.heard.append(line)
+            return stock or b"%+.8E" % (5 + 1e-6 * len(self.heard))
+
+    with opened(Obliging()) as meter:
+        assert [meter.read() for _ in range(3)] == [[[Reading(5, 10)]]] * 3
+        assert not meter.caveats
+        assert any(refusal.startswith("VOLT:DC:NPLC? → ") for refusal in meter.refusals())
+
+
 def test_a_reset_switches_the_null_off():
     setup = ChannelSetup("resistance", 100)
     with connected("hp-34401a", [setup], [steady(100.15)], **EXACT) as (meter, simulator):
