@@ -55,9 +55,11 @@ def test_a_bath_that_falls_silent_is_still_told_its_safe_temperature_in_celsius(
 @pytest.mark.parametrize(
     ("model", "setup", "burst", "named"),
     [
-        ("keithley-2000", VOLTS, 1, [":SENS:FUNC?", "NPLC?"]),
-        ("keithley-2000", VOLTS, 5, [":SAMP:COUN", ":SENS:FUNC?", "NPLC?"]),
-        ("keithley-2000", ChannelSetup("dc-voltage"), 5, ["RANG:AUTO", ":SENS:FUNC?", "NPLC?"]),
+        ("keithley-2000", VOLTS, 1, None),
+        ("keithley-2000", VOLTS, 5, [":SAMP:COUN"]),
+        ("keithley-2000", ChannelSetup("dc-voltage"), 5, None),
+        ("fluke-8846a", VOLTS, 5, None),
+        ("fluke-8846a", ChannelSetup("frequency"), 1, ["FREQ:APER"]),
         ("rigol-dm3068", ChannelSetup("dc-voltage", 2), 1, None),
         ("keysight-34461a", VOLTS, 5, None),
     ],
