@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from daq.plan.channel import Channel
 from daq.plan.setup import Setup, parse_plan
 from daq.plan.thermometer import Thermometer
 from daq.run.bench import connection_of
@@ -39,12 +40,18 @@ def check(text: str, name: str, folder: Path, simulate: bool) -> Checked:
         except DocumentError as error:
             mistakes |= error.mistakes
     accuracy = {
-        name: list(channel.accuracy_lines([channel.fixed_range], 0.0))
+        name: list(channel.accuracy_lines([channel.fixed_range], _sample_reading(channel)))
         for name, channel in setup.channels.items()
-        # The limit of a frequency depends on the reading, and 0 Hz has none.
-        if (channel.fixed_range or not channel.ranges) and channel.section.function != "frequency"
+        if channel.fixed_range or not channel.ranges
     }
     return Checked(setup, mistakes, accuracy, dict(_without_accuracy(setup)))
+
+
+def _sample_reading(channel: Channel) -> float:
+    """Zero, unless the figures begin above it, as for a frequency or a couple of type B."""
+    figures = channel.profile.figures(channel.setup.function) if channel.setup else ()
+    levels = (0.0, *(sum(figure.between) / 2 for figure in figures if figure.between))
+    return next((level for level in levels if channel.basic(channel.fixed_range, level)), 0.0)
 
 
 def _without_accuracy(setup: Setup) -> Iterator[tuple[str, Message]]:
@@ -54,7 +61,7 @@ def _without_accuracy(setup: Setup) -> Iterator[tuple[str, Message]]:
         if calibration and name in calibration.sensors and Thermometer(channel).indicator:
             continue
         ranges = [channel.fixed_range] if channel.fixed_range else channel.ranges or [0.0]
-        levels = calibration.set_points if calibration else ()
+        levels = calibration.set_points if calibration else [_sample_reading(channel)]
         if not any(channel.basic(size, level) for size in ranges for level in (0.0, *levels)):
             problem = msg(
                 "{name} has no class or other accuracy. You can start, but the result will lack "
