@@ -133,6 +133,6 @@ def test_a_meters_limit_follows_the_references_correction(tmp_path):
         (point,) = result(tmp_path, changes, "indicator", out).analysis.calibrations[0].points
         return [term.limit for term in point.budget.terms if term.source == "reference_meter"]
 
-    # It reads 73 °C for 75, and then 60 °C, whose 0.1 % the factor widens again.
+    # It reads 73 °C for 75, and then 71.4 °C, whose 0.1 % the factor widens again.
     assert limits("a.run", correction={"constant": 2}) == pytest.approx([0.073], abs=3e-4)
-    assert limits("b.run", correction={"factor": 1.25}) == pytest.approx([0.075], abs=3e-4)
+    assert limits("b.run", correction={"factor": 1.05}) == pytest.approx([0.075], abs=3e-4)
