@@ -14,7 +14,7 @@ from pydantic_core import ErrorDetails
 
 from processing.code_pages import encoding_of
 from processing.errors import InputError, choices_hint, reason_of, unknown_choice
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Text, about, msg
 from processing.numerals import parse_number, plain_numeral
 
 MAX_BYTES = 1_000_000
@@ -51,7 +51,7 @@ class DocumentError(InputError):
         lines = [
             msg("{source}: {key}: {problem}", source=source, key=key, problem=problem)
             if key
-            else msg("{source}: {problem}", source=source, problem=problem)
+            else about(source, problem)
             for key, problem in mistakes.items()
         ]
         message = lines[0]

@@ -23,7 +23,7 @@ from drivers.links.link import Traffic
 from drivers.probe import Probed
 from drivers.profile import Profile
 from drivers.protocols.scpi import ScpiMeter
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, about, msg
 
 NOTICE = msg(
     "The check resets a meter and changes its settings. It tries every function, so disconnect "
@@ -44,7 +44,7 @@ class FunctionTrial(NamedTuple):
     def lines(self) -> list[Message]:
         outcomes: tuple[Text, ...] = self.problems or (self._as_read(),)
         name = FUNCTION_NAMES[self.function]
-        return [msg("{source}: {problem}", source=name, problem=outcome) for outcome in outcomes]
+        return [about(name, outcome) for outcome in outcomes]
 
     def _as_read(self) -> Message:
         value, _, status = self.readings[-1]

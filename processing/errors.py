@@ -5,7 +5,7 @@ import errno
 from collections.abc import Collection, Iterable
 from typing import Literal, TypeAlias
 
-from processing.messages import Message, Text, msg, msg_in, option_name, options_in
+from processing.messages import Message, Text, about, msg, msg_in, option_name, options_in
 
 ErrorKind: TypeAlias = Literal["invalid", "missing", "conflict", "exists"]
 
@@ -42,7 +42,7 @@ class OptionError(InputError):
     """One option's value is wrong."""
 
     def __init__(self, option: str, problem: Message, name: Text = None) -> None:
-        named = msg("{source}: {problem}", source=name or option_name(option), problem=problem)
+        named = about(name or option_name(option), problem)
         super().__init__(named, option=option)
         self.problem = self.mistakes[option] = problem
 

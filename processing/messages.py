@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol, TypeAlias, runtime_checkable
 
@@ -78,6 +78,18 @@ def msg(template: str, /, **values: Text) -> Message:
 def msg_in(context: str, template: str, /, **values: Text) -> Message:
     """A message whose English is ambiguous: the range of a meter, the range of a sample."""
     return Message(template, values, context)
+
+
+def about(name: Text, text: Text) -> Message:
+    return msg("{source}: {problem}", source=name, problem=text)
+
+
+def once(messages: Iterable[Message]) -> tuple[Message, ...]:
+    kept: list[Message] = []
+    for message in messages:
+        if message not in kept:
+            kept.append(message)
+    return tuple(kept)
 
 
 def option_name(key: str) -> Message:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from processing.conformity import Conformity
-from processing.messages import Message, Quantity, msg, msg_in
+from processing.messages import Message, Quantity, about, msg, msg_in
 from processing.results import Result
 
 VERDICTS = {
@@ -52,6 +52,4 @@ def verdict_lines(result: Result, *, named: bool = False) -> tuple[Message, Mess
         limits=limits_text(conformity, result.unit),
         rule=RULES[conformity.rule],
     )
-    return msg(
-        "{source}: {problem}", source=result.name, problem=verdict
-    ) if named else verdict, terms
+    return about(result.name, verdict) if named else verdict, terms

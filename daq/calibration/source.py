@@ -18,8 +18,7 @@ from drivers.interface import Connection, InstrumentError, SafeState
 from drivers.links.address import parse_address
 from drivers.links.link import Traffic
 from processing.errors import MetrobenchError
-from processing.messages import Message, msg
-from processing.models.common import about
+from processing.messages import Message, about, msg
 from processing.thermometry.thermometer import celsius
 
 # In each round the driver makes a few tries of its own. The pause lets a source finish restarting.

@@ -13,7 +13,7 @@ from drivers.profile import Profile
 from processing import accuracy
 from processing.accuracy import Span
 from processing.errors import InputError
-from processing.messages import Message, Quantity, msg
+from processing.messages import Message, Quantity, about, msg
 from processing.repeated.corrections import Correction
 from processing.series import Component
 from processing.thermometry.sensors import sensor
@@ -191,7 +191,7 @@ class Channel:
 
         in_use = max(used, default=0.0)
         for advice in lower_range(limit, self.ranges, in_use, peak, self.reading_unit):
-            yield msg("{source}: {problem}", source=self.name, problem=advice)
+            yield about(self.name, advice)
         if self.manual and in_use and peak > in_use and not self.ranges:
             yield msg(
                 "{name}: a reading of {reading} is beyond the range. Check the range and the unit.",

@@ -7,9 +7,8 @@ from daq.procedures.limits import LIMITS_OF_ONE, Limit
 from daq.results.provenance import Processed
 from daq.tables import Column, ColumnKind, DataTable
 from processing.errors import InputError
-from processing.messages import msg
+from processing.messages import msg, once
 from processing.models.combined import combined
-from processing.models.common import once
 from processing.option_types import COLUMN
 from processing.options import AUTOMATIC, ESSENTIAL, option
 from processing.series import listed, row_numbers

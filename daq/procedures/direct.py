@@ -12,7 +12,7 @@ from processing import units
 from processing.amounts import AMOUNT, Amount
 from processing.bounds import no_bound
 from processing.errors import InputError
-from processing.messages import Message, msg, unit_text
+from processing.messages import Message, about, msg, unit_text
 from processing.option_types import COLUMN, OptionType
 from processing.options import ADVANCED, AUTOMATIC, ESSENTIAL, included, option
 from processing.repeated.advice import advice_for
@@ -109,7 +109,7 @@ def _correction_table(table: DataTable, unit: str) -> tuple[tuple[float, float],
         )
     (points, added), left_out = table.paired(table.columns)
     if left_out:
-        raise InputError(msg("{source}: {problem}", source=table.name, problem=left_out[0]))
+        raise InputError(about(table.name, left_out[0]))
     factor = Amount(1, added.unit).to(unit)
     pairs = zip(
         in_stated_unit(points, unit).values.tolist(), (added.values * factor).tolist(), strict=True

@@ -10,8 +10,7 @@ from daq.results.provenance import Processed
 from daq.tables import ColumnKind, DataTable
 from processing.amounts import Amount
 from processing.errors import InputError
-from processing.messages import Quantity, msg
-from processing.models.common import once
+from processing.messages import Quantity, msg, once
 from processing.models.curve import Given
 from processing.models.inputs import parse_quantity, split_name
 from processing.models.joint import columns_named, doubtful_case, joint

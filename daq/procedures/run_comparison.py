@@ -15,8 +15,7 @@ from daq.storage.recording import Recording, Snapshot
 from daq.tables import DataTable
 from processing.errors import InputError, OptionError
 from processing.experiments.compare import CompareOptions
-from processing.messages import msg
-from processing.models.common import about
+from processing.messages import about, msg
 
 
 def compare_runs(paths: Sequence[Path], channel: str, settings: RunSettings) -> Processed:

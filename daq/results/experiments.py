@@ -13,9 +13,8 @@ from daq.results.quantities import nothing_yet, quantities
 from daq.storage.recording import Snapshot
 from processing.errors import InputError
 from processing.experiments.factorial import FactorialOptions, factorial
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, about, msg, once
 from processing.models.combined import combined
-from processing.models.common import about, once
 from processing.models.joint import joint
 from processing.repeated.options import ModelOptions
 from processing.results import Analysis, Result

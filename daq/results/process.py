@@ -25,8 +25,7 @@ from daq.storage.recording import Recording, Snapshot
 from daq.storage.records import CALIBRATION_KINDS
 from drivers.protocols.unconfirmed import commands_caveat
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
-from processing.models.common import once
+from processing.messages import Message, Quantity, Text, msg, once
 from processing.repeated.advice import Advice, advice_for
 from processing.results import Analysis, Result
 from processing.series import Series

@@ -9,9 +9,9 @@ from daq.plan.schema import Plan
 from daq.results.measurands import Measurand
 from processing.charts import Chart
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import Message, about, msg, once
 from processing.models.arguments import IndirectOptions
-from processing.models.common import about, once, titled
+from processing.models.common import titled
 from processing.models.formula import parse_definition
 from processing.models.indirect import indirect
 from processing.repeated.direct import direct

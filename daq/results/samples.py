@@ -16,8 +16,7 @@ from daq.storage.run_list import list_runs
 from processing.charts import Chart, Layer, Line, Points
 from processing.conformity import Decision
 from processing.errors import InputError
-from processing.messages import Message, Text, msg, msg_in
-from processing.models.common import about, once
+from processing.messages import Message, Text, about, msg, msg_in, once
 from processing.results import Analysis, Result
 from processing.steps import Table
 from processing.verdicts import RULES, VERDICTS, limits_text, probability_text

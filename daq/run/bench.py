@@ -23,8 +23,7 @@ from drivers.interface import Connection, InstrumentError, LinkFault, Meter, Rea
 from drivers.links.address import parse_address
 from drivers.simulated import Behaviour
 from processing.errors import InputError
-from processing.messages import msg
-from processing.models.common import about
+from processing.messages import about, msg
 
 Outcome = TypeVar("Outcome")
 

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from daq.run.control import Control
 from daq.run.recorder import Recorder
 from drivers.interface import Instrument, InstrumentError, LinkFault
-from processing.messages import Message, Quantity, msg
-from processing.models.common import about
+from processing.messages import Message, Quantity, about, msg
 
 _FIRST_RETRY, _SLOWEST_RETRY = 0.02, 1.0
 

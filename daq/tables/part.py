@@ -7,8 +7,7 @@ import numpy as np
 
 from daq.tables.table import DataTable, Selection, Selector
 from processing.errors import OptionError
-from processing.messages import msg
-from processing.models.common import once
+from processing.messages import msg, once
 from processing.part import RowSelection, only
 from processing.series import Series, row_numbers
 

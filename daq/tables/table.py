@@ -12,7 +12,7 @@ from daq.results.provenance import Provenance
 from daq.tables.headings import parse_heading, short_names
 from daq.tables.notes import RowNumbers, excerpt
 from processing.errors import InputError, choices_hint, quoted
-from processing.messages import Message, msg
+from processing.messages import Message, about, msg
 from processing.part import only
 from processing.series import Series, row_numbers
 
@@ -276,4 +276,4 @@ class DataTable:
 
 def in_source(name: str, problem: Message) -> InputError:
     """An error that says which file it is about."""
-    return InputError(msg("{source}: {problem}", source=name, problem=problem) if name else problem)
+    return InputError(about(name, problem) if name else problem)

@@ -13,14 +13,13 @@ from processing import critical
 from processing.bounds import Stated, beside_handbook, state_result
 from processing.charts import Chart, Floats, Layer, Line, Points, keep_extremes
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg, once
 from processing.models import adjustment_steps
 from processing.models.common import (
     MOST_ROWS_SHOWN,
     LinearGroup,
     correlation_table,
     instruments_of,
-    once,
     titled,
 )
 from processing.models.conditions import Conditions

@@ -14,8 +14,8 @@ from processing import critical
 from processing.bounds import no_bound
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
-from processing.models.common import about, align, instruments_of, titled, without_rows
+from processing.messages import Message, Quantity, Text, about, msg
+from processing.models.common import align, instruments_of, titled, without_rows
 from processing.models.correlated import Correlations, JointError, parse_correlation, square_root
 from processing.models.inputs import Input
 from processing.montecarlo import Distribution

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, about as about, msg, once as once
 from processing.series import Component, Series, row_numbers
 from processing.steps import Step, Table
 
@@ -46,10 +46,6 @@ def instruments_of(series: Sequence[Series]) -> list[LinearGroup]:
     ]
 
 
-def about(name: Text, text: Text) -> Message:
-    return msg("{source}: {problem}", source=name, problem=text)
-
-
 def titled(name: str, steps: Iterable[Step]) -> list[Step]:
     """For a solution that works through several quantities in turn."""
     return [replace(step, title=about(name, step.title)) for step in steps]
@@ -61,14 +57,6 @@ def correlation_table(title: Message, names: Sequence[str], matrix: Floats) -> T
         for name, row in zip(names, matrix, strict=True)
     )
     return Table(title, ("", *names), tuple(rows))
-
-
-def once(messages: Iterable[Message]) -> tuple[Message, ...]:
-    kept: list[Message] = []
-    for message in messages:
-        if message not in kept:
-            kept.append(message)
-    return tuple(kept)
 
 
 def without_rows(series: Series, rows: Sequence[int] | NDArray[np.integer]) -> Series:

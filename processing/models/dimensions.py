@@ -10,8 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from processing.errors import InputError
-from processing.messages import Message, Text, msg, unit_text
-from processing.models.common import once
+from processing.messages import Message, Text, msg, once, unit_text
 from processing.models.expression import Node, number, times
 from processing.models.inference import (
     CELSIUS,

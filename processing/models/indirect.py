@@ -9,7 +9,7 @@ import numpy as np
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, msg
+from processing.messages import Message, Quantity, msg, once
 from processing.models import statement
 from processing.models.arguments import (
     Batch,
@@ -24,7 +24,7 @@ from processing.models.arguments import (
     screen,
     screened_batches,
 )
-from processing.models.common import correlation_table, once, titled
+from processing.models.common import correlation_table, titled
 from processing.models.correlated import correlated_sets
 from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate

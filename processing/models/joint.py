@@ -9,9 +9,9 @@ import numpy as np
 
 from processing.charts import Band, Chart, Layer, Line, Points, keep_extremes
 from processing.errors import InputError, choices_hint
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, msg, once
 from processing.models.adjustment import Adjustment
-from processing.models.common import MOST_ROWS_SHOWN, align, once
+from processing.models.common import MOST_ROWS_SHOWN, align
 from processing.models.conditions import Condition, Conditions
 from processing.models.curve import FittedCurve, Given
 from processing.models.dimensions import Reconciled, reconcile

@@ -9,9 +9,8 @@ import numpy as np
 
 from processing import bounds
 from processing.charts import Floats
-from processing.messages import Quantity, msg
+from processing.messages import Quantity, about, msg
 from processing.models.arguments import Batch, ErrorSource
-from processing.models.common import about
 from processing.models.propagation import Part, Propagation
 from processing.models.statement import linear_statement
 from processing.repeated.autocorrelation import FEWEST_IN_ORDER, Order, examine_order, slow_waves

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, msg
+from processing.messages import Message, about, msg
 from processing.rescale import in_unit
 from processing.series import Component, Series, row_numbers, typical
 from processing.thermometry.budget import SOURCES
@@ -161,10 +161,7 @@ def _junction_errors(
         return
     source = SOURCES["cold_junction"]
     if isinstance(junction, Series):
-        parts = [
-            replace(part, name=msg("{source}: {problem}", source=source, problem=part.name))
-            for part in junction.components
-        ]
+        parts = [replace(part, name=about(source, part.name)) for part in junction.components]
     else:
         parts = [] if junction.limit is None else [Component(source, junction.limit)]
     if not parts:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from processing.errors import InputError, choices_hint
-from processing.messages import Message, flag, msg
+from processing.messages import Message, about, flag, msg
 from processing.option_types import OptionType
 from processing.options import Option
 from ui.locales import tr
@@ -133,9 +133,7 @@ class Parsed(click.ParamType[Any, Any]):
             return self._parse(value) if isinstance(value, str) else value
         except InputError as error:
             name = param.opts[0] if param else self.name
-            raise InputError(
-                msg("{source}: {problem}", source=name, problem=error.message)
-            ) from error
+            raise InputError(about(name, error.message)) from error
 
 
 def explain_usage(error: click.UsageError) -> Message:

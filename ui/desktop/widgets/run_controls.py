@@ -9,8 +9,7 @@ from PyQt5.QtWidgets import QProgressBar, QWidget
 from daq.run.progress import progress
 from daq.storage.run_list import summarise
 from processing.errors import MetrobenchError
-from processing.messages import Message, msg, msg_in
-from processing.models.common import about
+from processing.messages import Message, about, msg, msg_in
 from ui.desktop.run_watcher import RunWatcher
 from ui.desktop.shell import Shell, explain
 from ui.desktop.theme import Tone
