@@ -17,7 +17,7 @@ _POWER_OF_TEN = re.compile(
     r"(?:([-+\d. ]{1,40}?) ?[*·⋅∙•×xх] ?)?10"
     r"(?:(?:\^|\*\*)(?:([-+]?\d+)|[({]([-+]?\d+)[)}])|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
 )
-_FROM_SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
+PLAIN_EXPONENT = str.maketrans("−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "---+0123456789")
 _NO_SPACES = str.maketrans("", "", _SPACES)
 
 
@@ -27,7 +27,7 @@ def plain_numeral(text: str) -> str | None:
     if not _NUMERAL.fullmatch(numeral):
         if not (power := _POWER_OF_TEN.fullmatch(numeral)):
             return None
-        exponent = "".join(filter(None, power.groups()[1:])).translate(_FROM_SUPERSCRIPTS)
+        exponent = "".join(filter(None, power.groups()[1:])).translate(PLAIN_EXPONENT)
         return plain_numeral(f"{power[1] or 1}e{exponent}")
     numeral = numeral.translate(_NO_SPACES)
     return numeral if math.isfinite(float(numeral)) else None

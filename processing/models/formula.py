@@ -9,6 +9,7 @@ from typing import NamedTuple
 from processing.errors import InputError, choices_hint
 from processing.messages import Message, msg
 from processing.models.expression import FUNCTIONS, PI, Kind, Node, call, evaluate, variable
+from processing.numerals import PLAIN_EXPONENT
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 50
@@ -19,7 +20,6 @@ _ALIASES |= {"log": "ln", "log10": "lg", "asin": "arcsin", "acos": "arccos", "at
 _ALIASES |= {"tg": "tan", "ctg": "cot", "arctg": "arctan", "sh": "sinh", "ch": "cosh", "th": "tanh"}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"})
 _RAISED = re.compile("⁻?[⁰¹²³⁴-⁹]+")
-_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)(?:[eEеЕ][+-]?[0-9]+)?)"
     r"|(?P<name>[^\W\d_]\w*|\{[^{}]+\})"
@@ -44,7 +44,7 @@ class _Parser:
     def __init__(self, text: str, e_is_given: bool) -> None:
         self.text = text
         self.e_is_given = e_is_given
-        plain = _RAISED.sub(lambda raised: "^" + raised[0].translate(_LOWERED), text)
+        plain = _RAISED.sub(lambda raised: "^" + raised[0].translate(PLAIN_EXPONENT), text)
         found = _TOKEN.finditer(plain.translate(_SIGNS))
         self.tokens = [("end", ""), *reversed([(m.lastgroup or "", m[0]) for m in found])]
         self.nesting = 0

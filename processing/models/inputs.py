@@ -10,7 +10,7 @@ from processing import critical
 from processing.errors import InputError
 from processing.messages import Quantity, msg
 from processing.montecarlo import LIMIT_OVER_U, Distribution
-from processing.numerals import parse_number, plain_numeral
+from processing.numerals import PLAIN_EXPONENT, parse_number, plain_numeral
 from processing.option_types import PROBABILITY
 from processing.results import Result
 from processing.units import canonical_unit, convert
@@ -22,7 +22,6 @@ _SHARED_UNIT = re.compile(r"\s*\(([^()]*±[^()]*)\)(.*)")
 _SHARED_POWER = re.compile(
     r"\s*(?:[eE]|[·*×]\s*10(?:\^|(?=[⁻⁰¹²³⁴-⁹])))([-+−⁻]?[0-9⁰¹²³⁴-⁹]{1,2})(?!\d)(.*)"
 )
-_PLAIN_DIGITS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _PLUS_MINUS = re.compile(r"\+/?-")
 _LAWS: dict[str, Distribution] = {law: law for law in get_args(Distribution)} | {
     "rectangular": "uniform",
@@ -189,7 +188,7 @@ def _value_and_size(text: str, record: bool = False) -> tuple[Quantity, float]:
     shared = _SHARED_UNIT.fullmatch(text)
     if shared and (power := _SHARED_POWER.fullmatch(shared[2])):
         centre, half = _value_and_size(f"({shared[1]}){power[2]}", record)
-        exponent = power[1].translate(_PLAIN_DIGITS)
+        exponent = power[1].translate(PLAIN_EXPONENT)
         scaled = [float(Decimal(repr(x)).scaleb(int(exponent))) for x in (centre.value, half)]
         return Quantity(scaled[0], centre.unit), scaled[1]
     written, sign, spread = (shared[1] if shared else text).partition("±")

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from processing.errors import InputError, choices_hint
 from processing.messages import ENGLISH, Language, Text, msg, unit_text
-from processing.numerals import parse_decimal, plain_numeral
+from processing.numerals import PLAIN_EXPONENT, parse_decimal, plain_numeral
 from processing.units import canonical_unit, convert
 
 LONGEST = 200
-_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-0123456789--")
 _NUMBER = r"[-+−–]?(?:\d+(?: \d{3})*(?:[.,]\d+|\.)?|[.,]\d+)(?:[eEеЕ][-+−]?\d{1,2})?"
 _POWER = (
     r"(?:\s*(?:[*·⋅×xх]\s*10\s*(?:\^|\*\*|(?=[⁻⁰¹²³⁴-⁹]))|[eEеЕ])"
@@ -68,7 +67,10 @@ def read_choice(text: str, choices: Sequence[Text], language: Language) -> int:
 
 def _power(found: re.Match[str], unit: str) -> int:
     """The power of ten that was written, and that which the prefix of the unit stands for."""
-    power, typed = int((found["power"] or "0").translate(_RAISED)), (found["unit"] or "").strip()
+    power, typed = (
+        int((found["power"] or "0").translate(PLAIN_EXPONENT)),
+        (found["unit"] or "").strip(),
+    )
     if not typed or _spelling(typed) == _spelling(unit):
         return power
     try:
