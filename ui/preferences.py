@@ -22,8 +22,8 @@ def _all() -> dict[str, Any]:
     return stored if isinstance(stored, dict) else {}
 
 
-def preference(key: str, default: Any = None) -> Any:
-    return _all().get(key, default)
+def preference(key: str) -> Any:
+    return _all().get(key)
 
 
 def set_preference(key: str, value: Any) -> None:

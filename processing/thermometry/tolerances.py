@@ -23,8 +23,6 @@ from processing.thermometry.tolerance_tables import (
     ToleranceBand,
 )
 
-STANDARDS = ("iec", "gost")
-ELEMENTS = ("wire", "film")
 _TABLES = (
     ("iec", msg("IEC 60584-1:2013"), IEC_60584),
     ("iec", msg("IEC 60751:2008"), IEC_60751),
