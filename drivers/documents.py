@@ -13,7 +13,7 @@ import pydantic
 from pydantic_core import ErrorDetails
 
 from processing.code_pages import encoding_of
-from processing.errors import InputError, choices_hint, reason_of, unknown_choice
+from processing.errors import InputError, cannot_read, choices_hint, unknown_choice
 from processing.messages import Message, Text, about, msg
 from processing.numerals import parse_number, plain_numeral
 
@@ -67,9 +67,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            msg("Cannot read {path}: {reason}.", path=str(path), reason=reason_of(error))
-        ) from error
+        raise cannot_read(path, error) from error
     if len(data) > MAX_BYTES:
         raise InputError(msg("{path} is over 1 MB, too large for a settings file.", path=str(path)))
     try:

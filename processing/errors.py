@@ -3,6 +3,7 @@
 import difflib
 import errno
 from collections.abc import Collection, Iterable
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from processing.messages import Message, Text, about, msg, msg_in, option_name, options_in
@@ -69,6 +70,11 @@ def reason_of(error: Exception) -> Text:
     if isinstance(error, OSError) and error.errno:
         return _SYSTEM_REASONS.get(error.errno) or error.strerror
     return str(error)
+
+
+def cannot_read(path: Path, error: Exception) -> InputError:
+    problem = msg("Cannot read {path}: {reason}.", path=str(path), reason=reason_of(error))
+    return InputError(problem)
 
 
 def quoted(names: Iterable[str]) -> list[Message]:

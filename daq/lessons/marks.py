@@ -10,7 +10,7 @@ from daq.lessons.lesson import Lesson, bundled_lessons, load_lesson
 from daq.lessons.progress import SUFFIX, read_progress
 from daq.lessons.work import Score, Work
 from daq.tables.writing import write_table
-from processing.errors import InputError, reason_of
+from processing.errors import InputError, cannot_read
 from processing.messages import Language, Message, Text, msg, msg_in
 from processing.steps import Table
 
@@ -72,9 +72,7 @@ def mark_class(
     try:
         paths = {*folder.iterdir(), *folder.rglob(f"*{SUFFIX}")}
     except OSError as error:
-        raise InputError(
-            msg("Cannot read {path}: {reason}.", path=str(folder), reason=reason_of(error))
-        ) from error
+        raise cannot_read(folder, error) from error
     files = sorted(path for path in paths if path.is_file() and not path.name.startswith("."))
     lessons = {one.source: one for one in bundled_lessons()}
     for path in [path for path in files if path.suffix.lower() == ".toml"]:

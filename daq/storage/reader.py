@@ -20,7 +20,7 @@ from daq.storage.damage import DamagedRun, problem_in
 from daq.storage.records import RECORD, Event, Header, Records, decode_message
 from daq.storage.schema import APPLICATION_ID, COLUMNS, FORMAT, Row
 from drivers.documents import newer_format, parse_toml
-from processing.errors import InputError, reason_of
+from processing.errors import InputError, cannot_read
 from processing.messages import msg
 
 _BYTES_AT_ONCE = 1 << 21
@@ -227,9 +227,7 @@ def reading(path: Path) -> Iterator[RunReader]:
 
 def _unreadable(path: Path, error: Exception) -> InputError:
     if isinstance(error, OSError) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
-        return InputError(
-            msg("Cannot read {path}: {reason}.", path=str(path), reason=reason_of(error))
-        )
+        return cannot_read(path, error)
     return InputError(
         msg(
             "{path} is not a run file, or its beginning is damaged. Use another copy of the "
