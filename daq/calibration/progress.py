@@ -73,7 +73,7 @@ class CalibrationProgress:
 
 @dataclass(frozen=True)
 class StabilityWait:
-    """Moments of `time.monotonic`: the next typed reading, the soonest end, and the time limit."""
+    """Times by `time.monotonic`: the next typed reading, the soonest end, and the time limit."""
 
     next_reading: float
     earliest: float
@@ -85,7 +85,7 @@ class StabilityWait:
         if self.vouched:
             return msg("Your word is taken once this reading of the reference is in.")
         now = time.monotonic()
-        times = {key: _left(moment - now) for key, moment in vars(self).items()}
+        times = {key: _left(due - now) for key, due in vars(self).items()}
         told = msg("Not steady yet. Time left for this point: {limit}.", limit=times["limit"])
         if self.earliest > now:
             told = msg(

@@ -10,7 +10,7 @@ from daq.calibration.source import ControlledSource
 from daq.plan.setup import stored_setup
 from daq.storage.recording import Recording
 from daq.storage.records import Event
-from daq.storage.writer import RunWriter
+from daq.storage.writer import writing
 from drivers.clock import Clock
 from drivers.interface import Connection
 from processing.messages import msg
@@ -27,7 +27,7 @@ def rescue(orders: Mapping[str, Any]) -> None:
     with closing(source):
         kind, outcome = source.make_safe(_PATIENCE)
     path = Path(orders["path"])
-    with closing(RunWriter.reopen(path)) as writer:
+    with writing(path) as writer:
         recording = Recording.load(path)
         started = recording.header.started
         if started.isoformat() == orders["started"] and recording.sessions <= orders["session"]:

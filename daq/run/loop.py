@@ -223,13 +223,13 @@ class Loop:
         step, pack, take = (self.recorder.now() - began) / count, PACKED.pack, self._take
         valid, invalid, largest, packed = self.valid, self._invalid, self._largest, []
         for index in range(count):
-            moment, sweep = began + step * (index + 0.5), self._sweep + index + 1
+            when, sweep = began + step * (index + 0.5), self._sweep + index + 1
             for place in places:
                 column = columns[place]
                 value, full_scale, status = column[index] if index < len(column) else _NOTHING
                 if abs(value) > largest[place]:
                     value, full_scale, status = _overload(full_scale)
-                packed.append(pack(moment, value, full_scale, sweep, take, place, status))
+                packed.append(pack(when, value, full_scale, sweep, take, place, status))
                 if not status:
                     valid[place] += 1
                     if invalid:

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import closing
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
 from daq.storage.records import SUFFIX
-from daq.storage.writer import RunWriter
+from daq.storage.writer import writing
 from processing.errors import OptionError
 from processing.messages import msg
 
@@ -34,7 +33,7 @@ def checked_label(text: str) -> str:
 def relabel(path: Path, label: str) -> None:
     """The file keeps its name, and its earlier labels."""
     notes = {LABEL: checked_label(label)}
-    with closing(RunWriter.reopen(path)) as writer:
+    with writing(path) as writer:
         writer.append_notes(notes)
 
 
