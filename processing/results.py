@@ -97,6 +97,9 @@ class Result:
             return language.text(msg("{record} (without instrument error)", record=stated))
         return language.text(msg("{record} (scatter only)", record=stated))
 
+    def named_record(self, language: Language = ENGLISH) -> str:
+        return f"{self.name} = {self.record(language)}"
+
     def _stated(self, language: Language) -> str:
         """With an uncertainty but no bound, x to the second digit of u."""
         if self.rounding.gum and (gum := self.gum) and gum.expanded:
@@ -117,7 +120,7 @@ class Result:
         return self.record()
 
     def __repr__(self) -> str:
-        return f"{self.name} = {self.text}"
+        return self.named_record()
 
     def _repr_html_(self) -> str:
         return _html([self])

@@ -20,7 +20,7 @@ class NotedOutcome(NamedTuple):
     passed: bool | None = None
 
     def text(self, language: Language) -> str:
-        return "; ".join(f"{one.name} = {one.record(language)}" for one in self.results)
+        return "; ".join(one.named_record(language) for one in self.results)
 
     def note(self, checksum: str) -> dict[str, object]:
         results = [

@@ -32,7 +32,7 @@ def analysis_text(
         _titled(msg("Notes"), map(language.text, analysis.notes), language),
         _titled(msg("Warnings"), map(language.text, analysis.warnings), language),
         map(language.text, summaries.handbook_figures(() if with_budget else analysis.results)),
-        [f"{result.name} = {result.record(language)}" for result in analysis.results],
+        [result.named_record(language) for result in analysis.results],
         [
             language.text(line)
             for result in analysis.results

@@ -128,7 +128,7 @@ class _Watcher:
             wait = self.run.stability_wait
             return [tr(line) for line in (stage.reference, wait.message if wait else None) if line]
         results = self.run.standing.results[:_MOST_RESULTS]
-        records = (f"{result.name} = {result.record(current())}" for result in results)
+        records = (result.named_record(current()) for result in results)
         return [*map(printable, (*records, *map(tr, handbook_figures(results))))]
 
     def _panel(self) -> RenderableType:

@@ -121,7 +121,7 @@ def _copy_result(window: MainWindow) -> None:
     if not (processed and clipboard):
         window.tell(msg("There is no finished result on this page yet."))
         return
-    lines = [f"{result.name} = {result.record(current())}" for result in processed.analysis.results]
+    lines = [result.named_record(current()) for result in processed.analysis.results]
     if processed.analysis.kind == "samples":
         copy_table(window.page, processed.analysis.tables[0])
         return

@@ -155,7 +155,7 @@ def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Bl
             yield Paragraph(lines(*printed), "Small")
         return
     for result in results:
-        yield Paragraph(f"{result.name} = {result.record(language)}", "Result")
+        yield Paragraph(result.named_record(language), "Result")
         if verdict := verdict_lines(result):
             yield Paragraph(verdict[1], lead=Message("{verdict}.", {"verdict": verdict[0]}))
         figures = _packed(map(language.text, summaries.figures(result)))

@@ -47,7 +47,7 @@ class Headline(QWidget):
         self.magnify(1.0)
 
     def show_results(self, results: Sequence[Result], placeholder: Text = None) -> None:
-        stated = [Statement(f"{r.name} = {r.record(current())}") for r in results[:MOST_RESULTS]]
+        stated = [Statement(r.named_record(current())) for r in results[:MOST_RESULTS]]
         verdicts = [_verdict(r, len(results) > 1) for r in results if r.requirement]
         # A failure must never be among the lines that find no room.
         verdicts = sorted(verdicts, key=lambda line: line.colour != "bad")[: MOST_RESULTS // 2]

@@ -78,7 +78,7 @@ def summary(processed: Processed) -> str:
 
 def steps(analysis: Analysis) -> str:
     shown = (_step(number, step) for number, step in enumerate(analysis.steps[:_MOST_PARTS], 1))
-    records = (f"{one.name} = {one.record(current())}" for one in analysis.results[:_MOST_PARTS])
+    records = (one.named_record(current()) for one in analysis.results[:_MOST_PARTS])
     ending = _titled(msg("The result, rounded"), (f"<p><b>{words(one)}</b></p>" for one in records))
     return "".join(shown) + _cut(len(analysis.steps) - _MOST_PARTS) + ending
 
@@ -169,7 +169,7 @@ def _bar(share: float) -> str:
 
 def _result(result: Result, in_full: bool) -> str:
     parts = [
-        heading(f"{result.name} = {result.record(current())}"),
+        heading(result.named_record(current())),
         aside("; ".join(map(tr, summaries.figures(result)))),
         aside(summaries.gum_line(result)),
     ]

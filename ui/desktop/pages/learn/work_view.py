@@ -215,6 +215,6 @@ def _spaced(readings: Table) -> Table:
 
 def _truth(ending: _Ending) -> str:
     results = (ending.solution.analysis[one.name] for one in ending.truth.results)
-    records = (markup.heading(f"{one.name} = {one.record(current())}") for one in results)
+    records = (markup.heading(one.named_record(current())) for one in results)
     why = msg("No real bench tells this. The simulated one knows its true values and its errors.")
     return "".join((*records, markup.aside(why), *map(markup.table, ending.truth.tables())))
