@@ -23,6 +23,7 @@ from processing.numerals import parse_number
 from processing.option_types import NUMBER, one_of, whole_number
 from processing.steps import Table
 from ui.cli.command import Parsed, command, option
+from ui.cli.keyboard import at_keyboard
 from ui.cli.output import say
 from ui.cli.terminal import printable, table_lines
 from ui.locales import current, tr
@@ -245,7 +246,7 @@ def _found_json(found: "Probed") -> dict[str, object]:
 
 
 def _wait_for_consent() -> None:
-    if sys.stdin and sys.stdin.isatty():
+    if at_keyboard():
         say(msg("Press Enter to go on, or Ctrl-C to leave the meter as it is."))
         answer = sys.stdin.readline()
         if not answer or answer.strip().lower() not in ("", "y", "yes", "д", "да"):

@@ -61,7 +61,7 @@ class RunWatcher(QObject):
         return bool(self.recording and self.recording.sessions)
 
     @property
-    def standing(self) -> LiveEstimate:
+    def estimate(self) -> LiveEstimate:
         """The live result, until the final one replaces it or is found not to exist."""
         if self.processed:
             return LiveEstimate(self.processed.analysis.results, None, self.processed)

@@ -93,7 +93,7 @@ class CalibratePage(RunPage):
         run, recording = session.run, session.recording
         if not (run and recording and self.isVisible()):
             return
-        progress, processed = run.calibration, session.standing.processed
+        progress, processed = run.calibration, session.estimate.processed
         if processed and processed is not self.view.processed:
             self.view.show_details(processed)
         self.view.simulated.mark_simulated(recording.header.simulated)

@@ -43,7 +43,7 @@ class LearnPage(Page):
     def open_file(self, path: Path) -> None:
         """A student's saved work, or a teacher's lesson."""
         if path.suffix.lower() == SUFFIX:
-            self._opening.run(partial(Work.resume, path), self._sit)
+            self._opening.run(partial(Work.resume, path), self._show_work)
         else:
             self._opening.run(partial(load_lesson, path), self.shelf.add_own)
 
@@ -65,7 +65,7 @@ class LearnPage(Page):
             make_folder(folder)
             return Work.open(lesson, number, student, path)
 
-        self._opening.run(open_work, self._sit)
+        self._opening.run(open_work, self._show_work)
 
     def _mark(self, folder: Path) -> None:
         own = list(self.shelf.lessons)
@@ -77,7 +77,7 @@ class LearnPage(Page):
         self.shell.window.tell(msg("Checking the students' answers…"))
         self._opening.run(lambda: mark_class(folder, [*map(load_language, available())], own), show)
 
-    def _sit(self, work: Work) -> None:
+    def _show_work(self, work: Work) -> None:
         work_view = WorkView(self.shell, work, self._leave)
         self._turn_to(work_view)
         work_view.questions.take_keyboard()

@@ -125,8 +125,8 @@ class MeasurePage(RunPage):
         run, recording = self.session.run, self.session.recording
         if not (run and recording and self.isVisible() and self.session.stored):
             return
-        standing = self.session.standing
-        results, processed = standing.results, standing.processed
+        estimate = self.session.estimate
+        results, processed = estimate.results, estimate.processed
         analysis = processed.analysis if processed else None
         due = at_once or time.monotonic() > self._details_shown_at + _SECONDS_BETWEEN_DETAILS
         if processed and due and processed is not self.view.processed:
