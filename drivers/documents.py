@@ -67,7 +67,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise cannot_read(path, error) from error
+        raise cannot_read(str(path), error) from error
     if len(data) > MAX_BYTES:
         raise InputError(msg("{path} is over 1 MB, too large for a settings file.", path=str(path)))
     try:

@@ -3,7 +3,6 @@
 import difflib
 import errno
 from collections.abc import Collection, Iterable
-from pathlib import Path
 from typing import Literal, TypeAlias
 
 from processing.messages import Message, Text, about, msg, msg_in, option_name, options_in
@@ -72,9 +71,8 @@ def reason_of(error: Exception) -> Text:
     return str(error)
 
 
-def cannot_read(path: Path, error: Exception) -> InputError:
-    problem = msg("Cannot read {path}: {reason}.", path=str(path), reason=reason_of(error))
-    return InputError(problem)
+def cannot_read(path: str, error: Exception) -> InputError:
+    return InputError(msg("Cannot read {path}: {reason}.", path=path, reason=reason_of(error)))
 
 
 def quoted(names: Iterable[str]) -> list[Message]:

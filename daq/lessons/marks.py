@@ -72,7 +72,7 @@ def mark_class(
     try:
         paths = {*folder.iterdir(), *folder.rglob(f"*{SUFFIX}")}
     except OSError as error:
-        raise cannot_read(folder, error) from error
+        raise cannot_read(str(folder), error) from error
     files = sorted(path for path in paths if path.is_file() and not path.name.startswith("."))
     lessons = {one.source: one for one in bundled_lessons()}
     for path in [path for path in files if path.suffix.lower() == ".toml"]:

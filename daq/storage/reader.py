@@ -227,7 +227,7 @@ def reading(path: Path) -> Iterator[RunReader]:
 
 def _unreadable(path: Path, error: Exception) -> InputError:
     if isinstance(error, OSError) or getattr(error, "sqlite_errorcode", 0) & 0xFF in _NOT_DAMAGE:
-        return cannot_read(path, error)
+        return cannot_read(str(path), error)
     return InputError(
         msg(
             "{path} is not a run file, or its beginning is damaged. Use another copy of the "
