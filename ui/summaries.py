@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from processing.messages import Message, Quantity, Text, msg
-from processing.models.common import about
+from processing.messages import Message, Quantity, Text, about, msg
 from processing.results import Result
 from processing.steps import Check, Table
 

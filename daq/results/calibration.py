@@ -17,8 +17,7 @@ from daq.storage.readings import Readings
 from daq.storage.recording import Snapshot
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, msg
-from processing.models.common import once
+from processing.messages import Message, Quantity, msg, once
 from processing.repeated.corrections import correct
 from processing.repeated.outliers import excluded_indices
 from processing.rescale import in_unit

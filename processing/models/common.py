@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, about as about, msg, once as once
+from processing.messages import Message, Quantity, Text, about, msg
 from processing.series import Component, Series, row_numbers
 from processing.steps import Step, Table
 

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from processing import critical
 from processing.bounds import effective_dof
-from processing.messages import Text, msg
+from processing.messages import Text, about, msg
 from processing.results import Contribution
 from processing.series import Component
 from processing.thermometry.thermometer import CELSIUS
@@ -172,6 +172,6 @@ def meter_terms(
 ) -> Iterator[Term]:
     """A meter's limits at its reading."""
     for part in components:
-        name = msg("{source}: {problem}", source=SOURCES[source], problem=part.name)
+        name = about(SOURCES[source], part.name)
         size = part.limit(reading)
         yield Term(source, name, side, size, unit, coefficient, confirmed=part.confirmed)

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, TypeVar
 import numpy as np
 
 from processing.errors import InputError
-from processing.messages import Message, Quantity, Text, msg
+from processing.messages import Message, Quantity, Text, about, msg
 from processing.record import DEFAULT_CONFIDENCE, DEFAULT_ROUNDING, Rounding
 from processing.thermometry.budget import SOURCES
 from processing.thermometry.drift import Drift, check_same_type, drifts
@@ -194,9 +194,7 @@ def _each_point(
             outcomes.append(work(point))
         except InputError as error:
             where = point.label or msg("Point {number}", number=number)
-            raise InputError(
-                msg("{source}: {problem}", source=where, problem=error.message)
-            ) from error
+            raise InputError(about(where, error.message)) from error
     return tuple(outcomes)
 
 

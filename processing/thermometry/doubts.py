@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from processing.messages import Message, Quantity, msg
+from processing.messages import Message, Quantity, about, msg
 from processing.thermometry.budget import SOURCES_IN_A_SENTENCE
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.influences import VaryingLimit
@@ -46,9 +46,7 @@ def by_sensor(messages: Sequence[tuple[str, Sequence[Message]]]) -> tuple[Messag
     """What is true of every sensor is said once; the rest names its sensor."""
     return distinct(
         [
-            message
-            if all(message in others for _, others in messages)
-            else msg("{source}: {problem}", source=name, problem=message)
+            message if all(message in others for _, others in messages) else about(name, message)
             for name, own in messages
             for message in own
         ]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from processing.charts import Floats
 from processing.errors import InputError
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Text, about, msg
 from processing.repeated.autocorrelation import FEWEST_IN_ORDER, examine_order
 from processing.repeated.corrections import Correction
 from processing.series import Component
@@ -352,7 +352,7 @@ def _source_terms(
     for source in ("stability", "uniformity"):
         name, limit, confirmed = SOURCES[source], comparison.influences.at(source, t), True
         if limit is None and (own := point.source_field.get(source)):
-            name = msg("{source}: {problem}", source=name, problem=own.name)
+            name = about(name, own.name)
             limit, confirmed = own.constant, own.confirmed
         watched = source == "stability" and comparison.rules.stability_from_readings
         if watched and len(reference.temperatures) > 1:
