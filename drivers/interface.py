@@ -125,7 +125,7 @@ class Instrument(Protocol):
         """Return the instrument to local control and free the link. Never raises."""
 
 
-class Standing(enum.Enum):
+class SettingsCheck(enum.Enum):
     """Of the readings given since a meter's settings were last read back."""
 
     CHECKED = enum.auto()
@@ -135,7 +135,7 @@ class Standing(enum.Enum):
 
 
 class Meter(Instrument, Protocol):
-    standing: Standing
+    settings_check: SettingsCheck
     caveats: list[Message]
     """The settings that it did not take, known once it is open."""
 
@@ -148,7 +148,7 @@ class Meter(Instrument, Protocol):
         """For each channel, in the order given, the same number (1 to `count`) of new readings.
 
         `again` promises the same call at once, which a fast meter may then begin ahead of it.
-        `defer` lets the settings be read back only now and then; the caller must heed `standing`.
+        `defer` lets the settings be read back only now and then; then heed `settings_check`.
         """
 
 

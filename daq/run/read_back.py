@@ -8,7 +8,7 @@ from contextlib import suppress
 from daq.run.bench import Station
 from daq.run.recorder import Recorder
 from daq.storage.withdrawals import withdrawal
-from drivers.interface import InstrumentError, Interrupted, Standing
+from drivers.interface import InstrumentError, Interrupted, SettingsCheck
 from processing.messages import msg
 
 
@@ -21,7 +21,7 @@ class ReadBack:
 
     def expect(self, station: Station, sweep: int) -> None:
         """Before the readings that it has just given are stored."""
-        if station.meter.standing is Standing.CHECKED:
+        if station.meter.settings_check is SettingsCheck.CHECKED:
             if station in self.unchecked:
                 self._release(station)
         elif station not in self.unchecked:
@@ -35,8 +35,11 @@ class ReadBack:
     def judge(self, station: Station, sweep: int) -> Counter[int]:
         """Act on what a check has found. Returns the valid readings lost, by channel."""
         lost: Counter[int] = Counter()
-        if station in self.unchecked and station.meter.standing is not Standing.UNCHECKED:
-            if station.meter.standing is Standing.SPOILT:
+        if (
+            station in self.unchecked
+            and station.meter.settings_check is not SettingsCheck.UNCHECKED
+        ):
+            if station.meter.settings_check is SettingsCheck.SPOILT:
                 told = withdrawal(station.name, station.places, self.unchecked[station], sweep)
                 lost = self._recorder.withdraw(told, station.name)
             self._release(station)

@@ -13,7 +13,7 @@ from drivers.interface import (
     Interrupted,
     LinkFault,
     Reading,
-    Standing,
+    SettingsCheck,
 )
 from drivers.links.address import parse_address
 from drivers.links.link import Link, Traffic
@@ -151,7 +151,7 @@ class Driver(abc.ABC):
 
 
 class MeterDriver(Driver):
-    standing = Standing.CHECKED
+    settings_check = SettingsCheck.CHECKED
     _may_defer = False
 
     def __init__(

@@ -7,7 +7,7 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 
-from drivers.interface import InstrumentError, Interrupted, LinkFault, Standing
+from drivers.interface import InstrumentError, Interrupted, LinkFault, SettingsCheck
 from drivers.links.link import shown
 from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
@@ -161,7 +161,7 @@ class ScpiMeter(TextMeter):
 
     def _check_or_defer(self, watch: SettingsWatch, value: float) -> None:
         if self._may_defer and not watch.is_due(value):
-            self.standing = Standing.UNCHECKED
+            self.settings_check = SettingsCheck.UNCHECKED
         else:
             self._check(watch)
 
@@ -169,14 +169,14 @@ class ScpiMeter(TextMeter):
         try:
             watch.check()
         except SettingsChanged:
-            if self.standing is Standing.UNCHECKED:
-                self.standing = Standing.SPOILT
+            if self.settings_check is SettingsCheck.UNCHECKED:
+                self.settings_check = SettingsCheck.SPOILT
             raise
-        self.standing = Standing.CHECKED
+        self.settings_check = SettingsCheck.CHECKED
 
     def _audit(self) -> None:
         """On a link that is in step again, and before new settings wipe out the evidence."""
-        if self.standing is not Standing.UNCHECKED:
+        if self.settings_check is not SettingsCheck.UNCHECKED:
             return
         try:
             with contextlib.suppress(SettingsChanged):
@@ -184,11 +184,11 @@ class ScpiMeter(TextMeter):
         except LinkFault as fault:
             # On another function, some queries go unanswered.
             if not isinstance(fault, Interrupted):
-                self.standing = Standing.SPOILT
+                self.settings_check = SettingsCheck.SPOILT
             raise
 
     def confirm(self) -> None:
-        if self.standing is not Standing.UNCHECKED:
+        if self.settings_check is not SettingsCheck.UNCHECKED:
             return
         self.link.interruption.clear()
         if not self.in_step:
