@@ -24,6 +24,8 @@ from processing.messages import Message, Quantity, msg
 
 DEFAULT_TIMEOUT = 2.0
 _POLLS_A_PERIOD = 10
+# The instrument's clock is not ours.
+PERIOD_MARGIN = 1.1
 
 
 class Driver(abc.ABC):
@@ -126,6 +128,10 @@ class Driver(abc.ABC):
     def _sleep(self, seconds: float) -> None:
         self.clock.sleep(seconds, self.link.interruption)
         self.link.check_interruption()
+
+    def _sleep_until(self, due: float) -> None:
+        while (left := due - self.clock.now()) > 0:
+            self._sleep(left)
 
     def _what_to_check(self, problem: Message) -> Message:
         if self.link.address.kind == "serial":

@@ -13,10 +13,9 @@ from drivers.links.address import Address
 from drivers.links.link import Link, decoded, shown
 from drivers.profile.registers import Register, Registers
 from drivers.protocols.dialogue import wrong_model
-from drivers.protocols.driver import Driver, MeterDriver
+from drivers.protocols.driver import PERIOD_MARGIN, Driver, MeterDriver
 from drivers.protocols.heat_source import Thermostat
 from drivers.protocols.modbus import TCP_PORT, ModbusUnit
-from drivers.protocols.readout import PERIOD_MARGIN
 from processing.messages import Message, Quantity, msg
 
 FAULTS = {
@@ -150,8 +149,7 @@ class ModbusReadout(ModbusDriver, MeterDriver):
 
     def _read(self, count: int) -> Sequence[Sequence[Reading]]:
         period = self.period * (1 if self._table.cycle_time else PERIOD_MARGIN)
-        while (left := self._last_read + period - self.clock.now()) > 0:
-            self._sleep(left)
+        self._sleep_until(self._last_read + period)
         for _ in self._polls(self.period * max(1, len(self.profile.inputs))):
             found = self._conversions(self._indices)
             if all(map(_Conversion.is_newer_than, found, self._held)):

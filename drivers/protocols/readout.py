@@ -8,10 +8,8 @@ from drivers.interface import Reading, Status
 from drivers.links.link import garbled
 from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
+from drivers.protocols.driver import PERIOD_MARGIN
 from drivers.protocols.text_meter import TextMeter
-
-# The instrument's clock is not ours.
-PERIOD_MARGIN = 1.1
 
 
 class Readout(TextMeter):
@@ -32,9 +30,7 @@ class Readout(TextMeter):
 
     def _read(self, count: int) -> Sequence[Sequence[Reading]]:
         if not all(channel.format.has_new_flag for channel in self._channels):
-            due = self._last_read + self.period * PERIOD_MARGIN
-            while (left := due - self.clock.now()) > 0:
-                self._sleep(left)
+            self._sleep_until(self._last_read + self.period * PERIOD_MARGIN)
         sweep = [[self._read_channel(channel)] for channel in self._channels]
         self._last_read = self.clock.now()
         return sweep

@@ -11,7 +11,7 @@ from drivers.interface import InstrumentError, Interrupted, LinkFault, SettingsC
 from drivers.links.link import shown
 from drivers.protocols.channel import MeterChannel
 from drivers.protocols.dialogue import fill
-from drivers.protocols.driver import DEFAULT_TIMEOUT
+from drivers.protocols.driver import DEFAULT_TIMEOUT, PERIOD_MARGIN
 from drivers.protocols.replies import split, to_number
 from drivers.protocols.settings_watch import SettingsChanged, SettingsWatch
 from drivers.protocols.text_meter import TextMeter
@@ -20,8 +20,6 @@ from processing.numerals import plain_numeral
 
 _MAINS_PERIOD = 1 / 50
 _BITS_A_READING = 17 * 11
-# The instrument's clock is not ours.
-_PERIOD_MARGIN = 1.1
 # No instrument restarts faster than this.
 _SHORTEST_RESTART = 0.02
 _AS_NUMBERS = {"ON": "1", "OFF": "0", "TRUE": "1", "FALSE": "0"}
@@ -202,7 +200,7 @@ class ScpiMeter(TextMeter):
 
     def _await_new_settings(self) -> None:
         """A meter that runs free is in the middle of a conversion when it is given them."""
-        self._fresh_at = self.clock.now() + 2 * _PERIOD_MARGIN * self.period
+        self._fresh_at = self.clock.now() + 2 * PERIOD_MARGIN * self.period
 
     def _take(self, read: Sequence[str], sweeps: int, width: int = 1) -> list[str]:
         """Trigger, and fetch `sweeps` times `width` values."""
@@ -214,8 +212,8 @@ class ScpiMeter(TextMeter):
             read = fill(commands.read_burst, {"count": str(sweeps)})
         if commands.trigger:
             self._dialogue.write(*commands.trigger)
-        while self.period and (left := self._fresh_at - self.clock.now()) > 0:
-            self._sleep(left)
+        if self.period:
+            self._sleep_until(self._fresh_at)
         if commands.ready:
             self._wait_until_ready(sweeps)
         since, timeout = time.perf_counter(), self._timeout(sweeps)
@@ -227,7 +225,7 @@ class ScpiMeter(TextMeter):
                 raise _too_impatient(fault, needed) from fault
             raise
         if self.period:
-            self._fresh_at = self.clock.now() + _PERIOD_MARGIN * self.period
+            self._fresh_at = self.clock.now() + PERIOD_MARGIN * self.period
         return split(reply, sweeps * width)
 
     def _wait_until_ready(self, sweeps: int) -> None:
