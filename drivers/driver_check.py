@@ -23,7 +23,7 @@ from drivers.links.link import Traffic
 from drivers.probe import Probed
 from drivers.profile import Profile
 from drivers.protocols.scpi import ScpiMeter
-from processing.messages import Message, Quantity, Text, about, msg
+from processing.messages import Message, Quantity, Text, about, distinct, msg
 
 NOTICE = msg(
     "The check resets a meter and changes its settings. It tries every function, so disconnect "
@@ -104,7 +104,7 @@ def _try_function(
             continue
         if profile.has_autorange and readings[-1].range and not setup.range:
             setups.append(replace(setup, range=readings[-1].range))
-    return FunctionTrial(function, tuple(readings), tuple({str(p): p for p in problems}.values()))
+    return FunctionTrial(function, tuple(readings), distinct(problems))
 
 
 def _setups(profile: Profile, function: Function) -> list[ChannelSetup]:

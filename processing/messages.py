@@ -92,6 +92,11 @@ def once(messages: Iterable[Message]) -> tuple[Message, ...]:
     return tuple(kept)
 
 
+def distinct(messages: Iterable[Message]) -> tuple[Message, ...]:
+    """As `once`, but messages that read alike count as one even if their values differ."""
+    return tuple({str(message): message for message in messages}.values())
+
+
 def option_name(key: str) -> Message:
     return Message("{@" + key + "}")
 

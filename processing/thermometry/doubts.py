@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from processing.messages import Message, Quantity, about, msg
+from processing.messages import Message, Quantity, about, distinct, msg
 from processing.thermometry.budget import SOURCES_IN_A_SENTENCE
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.influences import VaryingLimit
@@ -69,10 +69,6 @@ def _about_drift(one: Calibration) -> Iterator[Message]:
             yield msg("The calibration of {name} comes from a simulated bench.", name=name)
         if drift.day and drift.day > one.comparison.day:
             yield msg("The calibration {name} is dated later than this one.", name=name)
-
-
-def distinct(messages: Sequence[Message]) -> tuple[Message, ...]:
-    return tuple({str(message): message for message in messages}.values())
 
 
 def _about_reference(one: Calibration) -> Iterator[Message]:

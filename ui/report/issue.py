@@ -8,10 +8,10 @@ from functools import cached_property
 
 from daq.plan.certificate_details import DETAILS, CertificateDetails
 from daq.results.provenance import InstrumentUsed, Provenance
-from processing.messages import Message, Text, msg
+from processing.messages import Message, Text, distinct, msg
 from processing.thermometry.analysis import CalibrationAnalysis
 from processing.thermometry.calibration import Calibration
-from processing.thermometry.doubts import distinct, doubts
+from processing.thermometry.doubts import doubts
 from processing.thermometry.status import for_customer
 from processing.thermometry.tables import coverage_factors, explanations
 from processing.thermometry.thermometer import overdue
