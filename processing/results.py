@@ -180,6 +180,11 @@ class Analysis:
         return replace(self, warnings=(*warnings, *self.warnings))
 
 
+def present(**keys: object) -> dict[str, object]:
+    """For `details` and JSON, where a key with nothing to say is left out."""
+    return {key: value for key, value in keys.items() if value is not None}
+
+
 def _first(lines: Iterable[str]) -> list[str]:
     shown = list(lines)
     more = len(shown) - _MOST_LINES

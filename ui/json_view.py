@@ -7,7 +7,7 @@ import numpy as np
 
 from daq.results.provenance import Provenance
 from processing.messages import Language, Message, Quantity
-from processing.results import Analysis, Result
+from processing.results import Analysis, Result, present
 from processing.steps import Check, Step
 from ui.equations import equation_text
 
@@ -30,7 +30,7 @@ def analysis_json(
     }
     if provenance.instruments:
         document["instruments"] = [
-            _present(
+            present(
                 name=used.name,
                 model=used.model,
                 identity=used.identity,
@@ -44,13 +44,9 @@ def analysis_json(
     return _strict(document, language)
 
 
-def _present(**keys: object) -> dict[str, object]:
-    return {key: value for key, value in keys.items() if value is not None}
-
-
 def _result(result: Result, language: Language) -> dict[str, object]:
     rejected = result.rejected
-    return _present(
+    return present(
         name=result.name,
         unit=result.unit,
         value=result.value,
@@ -73,12 +69,12 @@ def _result(result: Result, language: Language) -> dict[str, object]:
         ]
         or None,
         gum=result.gum and {key: getattr(result.gum, key) for key in _GUM_KEYS},
-        budget=[_present(**vars(line)) for line in result.budget] or None,
+        budget=[present(**vars(line)) for line in result.budget] or None,
     ) | dict(result.details)
 
 
 def _check(check: Check) -> dict[str, object]:
-    return _present(
+    return present(
         name=check.name,
         subject=check.subject or None,
         statistic=check.statistic,
@@ -94,8 +90,7 @@ def _step(step: Step, language: Language) -> dict[str, object]:
         "name": step.name,
         "title": step.title,
         "equations": [
-            _present(text=equation_text(line, language), value=line.value)
-            for line in step.equations
+            present(text=equation_text(line, language), value=line.value) for line in step.equations
         ],
         "tables": [vars(table) for table in step.tables],
         "checks": [_check(check) for check in step.checks],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from processing.bounds import Stated
 from processing.messages import Message, Quantity, Text, msg
-from processing.results import Analysis, Result
+from processing.results import Analysis, Result, present
 from processing.steps import Check, Step, Table
 from processing.thermometry.calibration import Calibration
 from processing.thermometry.doubts import as_found, by_sensor, doubts
@@ -82,10 +82,6 @@ def analyse(
         calibrations=tuple(calibrations),
         failures=tuple(failures),
     )
-
-
-def _present(**keys: object) -> dict[str, object]:
-    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _to_place(value: float | None, unit: str, places: int) -> Quantity | None:
@@ -192,7 +188,7 @@ class _Sheet:
             yield replace(step, title=titled) if self.named else step
 
     def brief_points(self) -> Iterator[dict[str, object]]:
-        named = _present(sensor=self.calibration.name if self.named else None)
+        named = present(sensor=self.calibration.name if self.named else None)
         for (point, _), drift in zip(self.points, self._latest_drift(), strict=True):
             yield named | _brief(point) | drift
 
@@ -200,12 +196,12 @@ class _Sheet:
         """The points as left have none: it stands with those as found."""
         drifts = () if self.as_found else self.calibration.drifts
         values = drifts[-1].values if drifts else [None] * len(self.points)
-        return [_present(drift=value) for value in values]
+        return [present(drift=value) for value in values]
 
     def details(self) -> dict[str, object]:
         one = self.calibration
         tolerance, fit = one.comparison.tolerance, one.fit
-        return _present(
+        return present(
             name=one.name,
             type=one.sensor.name,
             unit=one.sensor.unit,
@@ -222,7 +218,7 @@ class _Sheet:
             ],
             as_found=self.as_found.details() if self.as_found else None,
             previous=[
-                _present(name=d.earlier.name, date=d.day and str(d.day), drift=d.values)
+                present(name=d.earlier.name, date=d.day and str(d.day), drift=d.values)
                 for d in one.drifts
             ]
             or None,
@@ -231,7 +227,7 @@ class _Sheet:
 
 
 def _brief(point: CalibrationPoint) -> dict[str, object]:
-    return _present(
+    return present(
         t=point.t,
         deviation=point.deviation,
         tolerance=point.tolerance,
@@ -241,7 +237,7 @@ def _brief(point: CalibrationPoint) -> dict[str, object]:
 
 
 def _full(point: CalibrationPoint, result: Result) -> dict[str, object]:
-    return _brief(point) | _present(
+    return _brief(point) | present(
         set_point=point.set_point,
         n=point.n,
         cold_junction=point.cold_junction,
@@ -255,7 +251,7 @@ def _full(point: CalibrationPoint, result: Result) -> dict[str, object]:
 
 def _fit_details(fit: SensorFit) -> dict[str, object]:
     certified = fit.sensor.certificate.uncertainty if fit.sensor.certificate else ()
-    return _present(
+    return present(
         curve=fit.model.form,
         subrange=fit.model.subrange or None,
         coefficients=dict(fit.coefficients),
