@@ -111,6 +111,22 @@ def test_a_change_at_the_source_stops_the_run_and_is_not_undone(
     assert block.left == (("on", 60) if settings and "on" not in change else SAFE)
 
 
+@pytest.mark.parametrize("change", [{"on": False}, {"set_point": 200.0}])
+def test_a_change_while_the_operator_is_waited_for_is_not_undone(block, path, change):
+    typed = '[instruments.eye]\nmodel = "manual"\n[channels.R]\ninstrument = "eye"\nunit = "Ω"'
+    measured = '[channels.R]\ninstrument = "dmm"\nfunction = "resistance-4w"\nrange = 1000'
+    plan = block.plan(window=0.5).replace(measured, typed).replace("[550]", "[550, 600]")
+    with start(plan, path) as run:
+        run.answer(until(lambda: run.question), 297.49)
+        last = until(lambda: run.question)
+        vars(block).update(change)
+        block.heard.clear()
+        run.answer(last, 297.49)
+        assert run.wait(30)
+    assert "at the panel" in str(run.failure).replace("its panel", "the panel")
+    assert block.orders == ["SOUR:SPO 50.00", "OUTP:STAT 0"]
+
+
 def test_a_source_that_comes_back_switched_off_stays_off_until_the_run_is_resumed(block, path):
     run = heating(block, path, timeout=0.3, window=1)
     block.deaf = True
