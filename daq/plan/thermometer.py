@@ -158,3 +158,8 @@ class Roles:
             previous=sensor.previous,
             rules=self.section.rules,
         )
+
+
+def is_indicator_under_test(channel: Channel, section: CalibrationSection | None) -> bool:
+    """The accuracy that it claims is what the calibration tests, so it needs no limit."""
+    return bool(section and channel.name in section.sensors and Thermometer(channel).indicator)

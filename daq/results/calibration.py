@@ -191,10 +191,7 @@ class _FinishedPoint:
         reference_junction, reference_junction_meter = self._junction(reference)
         further = tuple(self._further(reference, reference.curve))
         # A thermometer read by eye is whole; a readout's accuracy leaves out its probe.
-        by_eye = (
-            self._snapshot.setup.profiles[reference.channel.section.instrument].kind == "manual"
-        )
-        whole = by_eye and (reference.curve is None or reference.indicator)
+        whole = reference.channel.manual and (reference.curve is None or reference.indicator)
         return PointReadings(
             references,
             signals,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from daq.plan.checks import derived_formulas
-from daq.plan.thermometer import Thermometer
+from daq.plan.thermometer import is_indicator_under_test
 from daq.results.measurands import level
 from daq.storage.recording import Snapshot
 from processing.models.formula import parse_definition
@@ -13,12 +13,10 @@ from processing.results import Analysis
 def marked(analysis: Analysis, snapshot: Snapshot) -> Analysis:
     """Marks the results of such channels, and all that is worked out from them."""
     plan, read = snapshot.setup.plan, snapshot.readings
-    # The accuracy that an indicator claims is what a calibration tests.
-    tested = plan.calibration.sensors if plan.calibration else ()
     channels = [
         channel
         for name, channel in snapshot.setup.channels.items()
-        if len(read[name]) and not (name in tested and Thermometer(channel).indicator)
+        if len(read[name]) and not is_indicator_under_test(channel, plan.calibration)
     ]
     lacking = {
         c.name for c in channels if not c.has_limit(read[c.name].ranges, level(read[c.name]))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from daq.plan.channel import Channel
 from daq.plan.setup import Setup, parse_plan
-from daq.plan.thermometer import Thermometer
+from daq.plan.thermometer import is_indicator_under_test
 from daq.run.bench import connection_of
 from drivers.documents import DocumentError
 from processing.messages import Message, Text, msg
@@ -57,8 +57,7 @@ def _sample_reading(channel: Channel) -> float:
 def _without_accuracy(setup: Setup) -> Iterator[tuple[str, Message]]:
     calibration = setup.plan.calibration
     for name, channel in setup.channels.items():
-        # The accuracy that an indicator claims is what a calibration tests.
-        if calibration and name in calibration.sensors and Thermometer(channel).indicator:
+        if is_indicator_under_test(channel, calibration):
             continue
         ranges = [channel.fixed_range] if channel.fixed_range else channel.ranges or [0.0]
         levels = calibration.set_points if calibration else [_sample_reading(channel)]
