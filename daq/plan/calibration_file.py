@@ -258,6 +258,13 @@ def calibration_text(
     return heading + tomli_w.dumps({key: value for key, value in document.items() if value})
 
 
+def already_exists(path: Path) -> InputError:
+    problem = msg(
+        "{path} already exists. Choose another name, or add {@overwrite}.", path=str(path)
+    )
+    return InputError(problem, "exists")
+
+
 def save_calibration(
     calibration: Calibration,
     path: Path,
@@ -273,10 +280,7 @@ def save_calibration(
         with path.open("w" if overwrite else "x", encoding="utf-8", errors="replace") as file:
             file.write(text)
     except FileExistsError as error:
-        raise InputError(
-            msg("{path} already exists. Choose another name, or add {@overwrite}.", path=str(path)),
-            "exists",
-        ) from error
+        raise already_exists(path) from error
     except OSError as error:
         raise InputError(
             msg("Cannot write to {path}: {reason}.", path=str(path), reason=reason_of(error))

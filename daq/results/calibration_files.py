@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from daq.plan.calibration_file import SUFFIX, calibration_text, save_calibration
+from daq.plan.calibration_file import SUFFIX, already_exists, calibration_text, save_calibration
 from daq.plan.certificate_details import CertificateDetails
 from daq.results.provenance import Processed
 from processing.errors import InputError, reason_of
@@ -25,13 +25,7 @@ def save_calibrations(processed: Processed, folder: Path, *, overwrite: bool = F
     for one, path in zip(analysis.calibrations, paths, strict=True):
         calibration_text(one)
         if path.exists() and not overwrite:
-            raise InputError(
-                msg(
-                    "{path} already exists. Choose another name, or add {@overwrite}.",
-                    path=str(path),
-                ),
-                "exists",
-            )
+            raise already_exists(path)
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
