@@ -148,7 +148,7 @@ class Meter(Instrument, Protocol):
         """For each channel, in the order given, the same number (1 to `count`) of new readings.
 
         `again` promises the same call at once, which a fast meter may then begin ahead of it.
-        `defer` lets the settings be read back only now and then; then heed `settings_check`.
+        `defer` lets the settings be read back only now and then; heed `settings_check` after it.
         """
 
 

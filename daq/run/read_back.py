@@ -35,11 +35,9 @@ class ReadBack:
     def judge(self, station: Station, sweep: int) -> Counter[int]:
         """Act on what a check has found. Returns the valid readings lost, by channel."""
         lost: Counter[int] = Counter()
-        if (
-            station in self.unchecked
-            and station.meter.settings_check is not SettingsCheck.UNCHECKED
-        ):
-            if station.meter.settings_check is SettingsCheck.SPOILT:
+        found = station.meter.settings_check
+        if station in self.unchecked and found is not SettingsCheck.UNCHECKED:
+            if found is SettingsCheck.SPOILT:
                 told = withdrawal(station.name, station.places, self.unchecked[station], sweep)
                 lost = self._recorder.withdraw(told, station.name)
             self._release(station)
