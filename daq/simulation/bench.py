@@ -63,7 +63,7 @@ class SimulatedBench:
             Wire(
                 channel.setup,
                 partial(self._with_offset if channel.section.null else self.signal, channel),
-                _stated_limit(channel),
+                self._stated_limit(channel),
             )
             for channel in self._setup.channels_of(instrument)
             if channel.setup
@@ -71,6 +71,12 @@ class SimulatedBench:
         (seed, session), profile = self._seeds, self._setup.profiles[instrument]
         own_seed = zlib.crc32(f"{seed}/{instrument}".encode())
         return Terminals(profile, wires, own_seed, session, self.clock, behaviour)
+
+    def _stated_limit(self, channel: Channel) -> Component | None:
+        """The plan's own accuracy, within which the simulator must then hide its error."""
+        if channel.section.accuracy is None:
+            return None
+        return channel.basic(channel.fixed_range or min(channel.ranges, default=0.0), 0.0)
 
     def begin_sweep(self, sweep: int) -> None:
         self.circuit.begin_sweep(sweep)
@@ -113,10 +119,3 @@ class SimulatedBench:
 
     def close(self) -> None:
         self._cleanup.close()
-
-
-def _stated_limit(channel: Channel) -> Component | None:
-    """The plan's own accuracy, within which the simulator must then hide its error."""
-    if channel.section.accuracy is None:
-        return None
-    return channel.basic(channel.fixed_range or min(channel.ranges, default=0.0), 0.0)

@@ -20,6 +20,7 @@ from daq.plan.thermometer import Roles, Thermometer
 from daq.simulation.bench import SimulatedBench
 from drivers.clock import Clock
 from drivers.simulated import Behaviour, ThermalBlock, simulate_heat_source
+from processing.series import Component
 from processing.thermometry.budget import COVERAGE_FACTOR
 
 _ROOM = 23.0
@@ -145,10 +146,19 @@ class SimulatedCalibration(SimulatedBench):
         if math.isnan(true):
             return 0.0
         step, basic = channel.resolution([full_scale]), channel.basic(full_scale, true)
-        if channel.name in self._section.sensors and self._thermometers[channel.name].indicator:
-            step, basic = step or _INDICATOR_STEP, None  # its whole error is the hidden one
+        if self._indicates(channel):
+            step, basic = step or _INDICATOR_STEP, None
         step = step or 10.0 ** (_decade(true) - 5)
         return self._eyes[channel.name].read(true, basic, step, step / 5)
+
+    def _indicates(self, channel: Channel) -> bool:
+        """An indicator under test adds no error of its own: its whole error is the hidden one."""
+        return channel.name in self._section.sensors and self._thermometers[channel.name].indicator
+
+    def _stated_limit(self, channel: Channel) -> Component | None:
+        if self._indicates(channel):
+            return Component(channel.name, 0.0)
+        return super()._stated_limit(channel)
 
     def _faults(self, name: str) -> SimulatedSensor:
         return self._setup.plan.simulation.sensors.get(name) or SimulatedSensor()

@@ -136,3 +136,16 @@ def test_a_meters_limit_follows_the_references_correction(tmp_path):
     # It reads 73 °C for 75, and then 71.4 °C, whose 0.1 % the factor widens again.
     assert limits("a.run", correction={"constant": 2}) == pytest.approx([0.073], abs=3e-4)
     assert limits("b.run", correction={"factor": 1.05}) == pytest.approx([0.075], abs=3e-4)
+
+
+def test_an_indicator_read_by_a_meter_hides_only_the_stated_error(tmp_path):
+    reader = {"instrument": "scanner", "input": 101, "function": "temperature", "transducer": "K"}
+    changes = ONE_SENSOR | {
+        "instruments.typed": None,
+        "instruments.scanner": {"model": "hp-34970a"},
+        "channels.RTD1": {"sensor": "indicator", "tolerance": 1, **reader},
+        "simulation.sensors": {"RTD1": {"error": 0.4}},
+    }
+    (one,) = result(tmp_path, changes, "indicator").analysis.calibrations
+    assert [point.deviation for point in one.points] == pytest.approx([0.4] * 3, abs=0.05)
+    assert all(point.expanded < 0.1 for point in one.points)  # without the meter's own 1 °C
