@@ -220,7 +220,7 @@ def test_a_reports_checksums_follow_all_that_decides_its_result(cli, path, old, 
     def printed(run, *flags):
         report = tmp_path / "report.html"
         report.unlink(missing_ok=True)
-        assert cli("show", run, "--report", report, *flags).status == 0
+        assert cli("show", run, "--report", report, "--short", *flags).status == 0
         text = " ".join(report.read_text(encoding="utf-8").split())
         return re.search("SHA-256 of the run[^:]*: ([0-9a-f]{64})", text)[1]
 

@@ -136,4 +136,5 @@ class Banner(QFrame):
         self._buttons = [Button(*action) for action in wanted]
         for button in self._buttons:
             self._row.addWidget(button)
+            button.show()
         self.setVisible(bool(words))
