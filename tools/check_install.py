@@ -16,13 +16,14 @@ ROOT = Path(__file__).resolve().parents[1]
 OPEN_THE_WINDOW = """
 from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
+from ui.desktop.application import make_application
 from ui.desktop.launch import launch
 
 def look():
     print(sum(window.isVisible() for window in QApplication.topLevelWidgets()))
     QApplication.quit()
 
-application = QApplication([])
+application = make_application()
 QTimer.singleShot(1000, look)
 launch()
 """
@@ -45,7 +46,7 @@ def call(folder: Path, *command: object) -> str:
         check=True,
         stdout=subprocess.PIPE,
         encoding="utf-8",
-        timeout=600,
+        timeout=300,
     ).stdout
 
 

@@ -35,6 +35,7 @@ NEVER_LOADED = re.compile(
         | translations/qtbase_({LANGUAGES})))
     | babel/locale-data/(?!(root|en|{LANGUAGES})\.dat | LICENSE)
     | matplotlib/mpl-data/sample_data/ | pyqtgraph/examples/ | PIL/_(avif|imagingft|webp)\.
+    | fontTools/(?!__init__ | agl | encodings/ | misc/) | pyqtgraph/icons/peegee/
     | scipy/(cluster|datasets|io|odr)/ | (matplotlib|numpy|scipy)/.*\.pyi$
     """,
     re.VERBOSE,

@@ -14,6 +14,8 @@ from daq.run.endings import on_ending_signals
 from ui import locales
 from ui.desktop.window import Window
 
+# Qt's own idea of this folder is garbled where the path has non-Latin letters.
+_QT = Path(PyQt5.__file__).parent / "Qt5"
 _SIGNAL_CHECK_MS = 100
 _SMALLEST_FONT = 10
 
@@ -39,6 +41,7 @@ def make_application() -> QApplication:
         QApplication.setHighDpiScaleFactorRoundingPolicy(
             policies.RoundPreferFloor if sys.platform == "linux" else policies.PassThrough
         )
+        QApplication.addLibraryPath(str(_QT / "plugins"))
         application = QApplication(["metrobench"])
     application.setApplicationName("Metrobench")
     font = application.font()
@@ -52,9 +55,7 @@ def _translate_qt(application: QApplication, code: str) -> None:
     QLocale.setDefault(QLocale(code))
     translator = application.findChild(QTranslator) or QTranslator(application)
     application.removeTranslator(translator)
-    # Qt's own idea of this folder is garbled where the path has non-Latin letters.
-    bundled = Path(PyQt5.__file__).parent / "Qt5" / "translations"
-    if translator.load(f"qtbase_{code}", str(bundled)):
+    if translator.load(f"qtbase_{code}", str(_QT / "translations")):
         application.installTranslator(translator)
 
 
