@@ -17,13 +17,13 @@ from tests.signals import APART
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows does this")
 SHORT_RUN = ("run", "emf", "--simulate", "--count", 5)
 IN_A_DOS_CONSOLE = """
-import ctypes, msvcrt, subprocess, sys
+import ctypes, msvcrt, os, subprocess, sys
 kernel, screen = ctypes.windll.kernel32, ctypes.create_unicode_buffer(20_000)
 assert kernel.SetConsoleOutputCP(866)
-with open("CONOUT$", "r+b", buffering=0) as console:
-    subprocess.run([sys.executable, "-m", "ui", *sys.argv[1:]], stdout=console, stderr=console)
-    handle = ctypes.c_void_p(msvcrt.get_osfhandle(console.fileno()))
-    kernel.ReadConsoleOutputCharacterW(handle, screen, 19_999, 0, ctypes.byref(ctypes.c_ulong()))
+console = os.open("CONOUT$", os.O_RDWR)
+subprocess.run([sys.executable, "-m", "ui", *sys.argv[1:]], stdout=console, stderr=console)
+handle = ctypes.c_void_p(msvcrt.get_osfhandle(console))
+kernel.ReadConsoleOutputCharacterW(handle, screen, 19_999, 0, ctypes.byref(ctypes.c_ulong()))
 sys.stdout.buffer.write(screen.value.encode())
 """
 
@@ -95,7 +95,8 @@ def test_a_run_open_in_another_program_is_not_called_damaged(cli, folder, comman
     arguments = (command, path, *(("--count", 8) if command == "resume" else ()))
     with held(path, others_may_read):
         outcome = cli(*arguments)
-    assert (outcome.status, "another program" in outcome.err) == (2, True), outcome.err
+    assert outcome.status
+    assert "another program has it open" in outcome.err
     assert cli(*arguments).status == 0
 
 

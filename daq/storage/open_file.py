@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -134,6 +135,9 @@ class OpenFile:
     def _check(self) -> None:
         """Nothing is added to a damaged file, or to one whose log lies under another name."""
         path = self.path
+        if sys.platform == "win32":
+            # SQLite would call a file that another program holds a read-only database.
+            path.open("r+b").close()
         if path.stat().st_nlink > 1 and FileHeader(path).unclosed and not has_log(path):
             raise InputError(
                 msg(

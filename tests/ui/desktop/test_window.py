@@ -114,7 +114,10 @@ def test_damaged_settings_do_not_keep_the_window_shut(open_window):
 def clipped(window):
     """Visible texts that are wider than their widgets, and forms that scroll sideways."""
     texts = [w for w in window.findChildren(QLabel) if not w.wordWrap() and w.minimumWidth() == 0]
-    texts += window.findChildren(QAbstractButton)
+    # A button inside a field shows only its icon.
+    texts += [
+        b for b in window.findChildren(QAbstractButton) if not b.parent().inherits("QLineEdit")
+    ]
     narrow = [
         w.text()
         for w in texts
