@@ -157,7 +157,8 @@ def results_blocks(results: Sequence[Result], language: Language) -> Iterator[Bl
     for result in results:
         yield Paragraph(result.named_record(language), "Result")
         if verdict := verdict_lines(result):
-            yield Paragraph(verdict[1], lead=Message("{verdict}.", {"verdict": verdict[0]}))
+            lead = Message("{verdict}.", {"verdict": verdict[0]})
+            yield Paragraph(verdict[1], "Closing", lead)
         figures = _packed(map(language.text, summaries.figures(result)))
         if behind := lines(*figures, summaries.gum_line(result)):
             yield Paragraph(behind, "Small")
