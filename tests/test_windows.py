@@ -8,6 +8,7 @@ from ctypes import wintypes
 
 import pytest
 
+from daq.storage.access import is_held
 from daq.storage.labels import label_in
 from daq.storage.recording import Recording
 from tests.daq.benches import start, until, values_of, voltmeter_plan
@@ -102,10 +103,12 @@ def test_a_run_open_in_another_program_is_not_called_damaged(cli, folder, comman
 
 @on_windows
 def test_a_run_goes_on_while_another_program_reads_it(cli, folder):
-    run = start(voltmeter_plan(acquisition={"interval": 0.02}), folder / "а.run", True, count=40)
+    run = start(voltmeter_plan(acquisition={"interval": 0.1}), folder / "а.run", True, count=40)
     until(lambda: run.recording.sweeps > 4)
     with run.path.open("rb"):
+        assert is_held(run.path)
         run.result()
+    assert not is_held(run.path)
     assert (len(values_of(run.path)), cli("verify", run.path).status) == (40, 0)
 
 

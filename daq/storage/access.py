@@ -2,9 +2,8 @@
 
 import sqlite3
 import sys
+from contextlib import suppress
 from pathlib import Path
-
-import filelock
 
 _UNLOCKED = "win32-none" if sys.platform == "win32" else "unix-none"
 _MAGIC = b"SQLite format 3\x00"
@@ -17,19 +16,20 @@ def beside(path: Path, suffix: str) -> Path:
 
 def is_held(path: Path) -> bool:
     """Whether a living program has the file open for writing."""
-    lock = beside(path, ".lock")
-    try:
-        if sys.platform != "win32":
-            import fcntl
+    # Taking the lock through its library would write to it, or delete it.
+    with suppress(OSError), beside(path, ".lock").open("rb") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
 
-            # Taking the lock through its library would write to it.
-            with lock.open("rb") as file:
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+                msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
+            else:
+                import fcntl
+
                 fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        elif lock.exists():
-            with filelock.FileLock(lock, timeout=0):
-                pass
-    except OSError as error:
-        return isinstance(error, BlockingIOError | filelock.Timeout)
+        except (BlockingIOError, PermissionError):
+            return True
     return False
 
 

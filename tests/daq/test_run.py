@@ -293,7 +293,7 @@ def test_asking_ahead_takes_no_reading_that_is_not_stored(path, monkeypatch):
 def test_stop_does_not_wait_for_a_silent_instrument(path):
     with voltmeter(counter(), scripted={3: Fault.SILENCE}) as meter:
         run = start(voltmeter_plan(meter.address, instrument={"timeout": 3000}), path)
-        until(lambda: run.recording.sweeps == 2)
+        until(lambda: len(meter.log) == 3)
         run.stop()
         assert run.wait(60)
     assert "fault" not in [event.kind for event in run.recording.events]
