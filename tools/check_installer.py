@@ -55,12 +55,27 @@ def window_of(program: Path) -> int:
     return window
 
 
+def registered(name: str) -> str:
+    try:
+        return winreg.QueryValue(winreg.HKEY_CURRENT_USER, rf"Software\Classes\{name}")
+    except FileNotFoundError:
+        return ""
+
+
+def double_click(file: Path) -> None:
+    """Wine's shell ignores a user's own file types, so their command is looked up here."""
+    if kind := registered(file.suffix):
+        subprocess.Popen(registered(rf"{kind}\shell\open\command").replace("%1", str(file)))
+    else:
+        os.startfile(file)
+
+
 def try_double_clicks(installer: Path, place: Path, folder: Path) -> None:
     pythonw, settings = place / "program" / "pythonw.exe", folder / "home" / "settings.json"
     os.environ["METROBENCH_HOME"] = str(settings.parent)
     run = shutil.copy(folder / "a.run", folder / "образец №1 & 50%.run")
     for file in (MENU / "Metrobench.lnk", shutil.copy(WORK, folder), run):
-        os.startfile(file)
+        double_click(Path(file))
         wait_for(lambda: window_of(pythonw), f"a window for {file}")
         if file == run:
             wait_for(lambda: run.name in settings.read_text("utf-8"), "the run in its window")
@@ -79,13 +94,6 @@ def try_guardian(folder: Path, *program: object) -> None:
             finally:
                 run.kill()
         wait_for(lambda: block.left == ("off", 50), f"its guardian under {program[0]}")
-
-
-def is_associated(suffix: str) -> bool:
-    try:
-        return "Metrobench" in winreg.QueryValue(winreg.HKEY_CLASSES_ROOT, suffix)
-    except FileNotFoundError:
-        return False
 
 
 def check(installer: Path, folder: Path) -> None:
@@ -114,7 +122,7 @@ def check(installer: Path, folder: Path) -> None:
     require(left == kept, f"a clean removal: {sorted(left ^ kept)[:5]}")
     require((folder / "home" / "settings.json").exists(), "respect for the settings")
     require(not [*MENU.glob("*Metrobench*")], "a removal from the menu")
-    require(not any(map(is_associated, (".run", ".lesson"))), "a removal of its file types")
+    require(not any(map(registered, (".run", ".lesson"))), "a removal of its file types")
 
 
 if __name__ == "__main__":
