@@ -80,6 +80,7 @@ def try_double_clicks(installer: Path, place: Path, folder: Path) -> None:
         if file == run:
             wait_for(lambda: run.name in settings.read_text("utf-8"), "the run in its window")
             require(silently(installer, f"/D={place}") == 2, "a refusal to replace what runs")
+            require((place / "licences" / "README.txt").exists(), "its files after the refusal")
         user.PostMessageW(window_of(pythonw), _WM_CLOSE, 0, 0)
         wait_for(lambda: not window_of(pythonw), "a window that closes")
     require(json.loads(settings.read_text("utf-8"))["layout"], "its settings")

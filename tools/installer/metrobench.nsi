@@ -69,16 +69,21 @@ InstallDirRegKey HKCU "${ENTRY}" InstallLocation
   Abort "${reason}"
 !macroend
 
-; Windows lets nobody write to a library that is loaded.
-!macro RefuseIfRunning
-  ${If} ${FileExists} "$INSTDIR\program\vcruntime140.dll"
+; Windows lets nobody write to a program that is running.
+!macro RefuseIfInUse file
+  ${If} ${FileExists} "${file}"
     ClearErrors
-    FileOpen $0 "$INSTDIR\program\vcruntime140.dll" a
+    FileOpen $0 "${file}" a
     ${If} ${Errors}
       !insertmacro Refuse "$(Running)"
     ${EndIf}
     FileClose $0
   ${EndIf}
+!macroend
+
+!macro RefuseIfRunning
+  !insertmacro RefuseIfInUse "${WINDOW}"
+  !insertmacro RefuseIfInUse "$INSTDIR\program\python.exe"
 !macroend
 
 !macro Associate suffix title
