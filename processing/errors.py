@@ -65,10 +65,13 @@ _BAD_NAME_ON_WINDOWS = (123, 206)
 
 def reason_of(error: Exception) -> Text:
     """Why the system refused: translatable for the usual causes, else in the system's words."""
-    if getattr(error, "winerror", None) in _BAD_NAME_ON_WINDOWS:
-        return msg("the name is too long, or has a character that is not allowed")
-    if sys.platform == "win32" and isinstance(error, PermissionError):
-        return msg("access is denied, or another program has it open")
+    if sys.platform == "win32" and isinstance(error, OSError):
+        if error.winerror in _BAD_NAME_ON_WINDOWS or (
+            error.errno == errno.EINVAL and error.filename
+        ):
+            return msg("the name is too long, or has a character that is not allowed")
+        if isinstance(error, PermissionError):
+            return msg("access is denied, or another program has it open")
     if isinstance(error, OSError) and error.errno:
         return _SYSTEM_REASONS.get(error.errno) or error.strerror
     return str(error)

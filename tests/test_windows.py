@@ -60,6 +60,11 @@ def test_any_label_is_kept_and_gives_a_name_that_windows_allows(cli, folder, mon
 
 
 @on_windows
+def test_a_forbidden_character_in_a_name_is_called_that(cli, folder):
+    assert "a character that is not allowed" in cli(*SHORT_RUN, "--out", folder / "а?.run").err
+
+
+@on_windows
 def test_a_dos_console_shows_russian_and_the_signs(folder):
     command = [sys.executable, "-c", IN_A_DOS_CONSOLE, *map(str, SHORT_RUN), "--lang", "ru"]
     screen = subprocess.check_output([*command, "--out", folder / "а.run"], **APART).decode()

@@ -114,6 +114,7 @@ def test_a_lost_output_is_named_and_costs_no_report(table, tmp_path, redirection
     assert "Exception" not in done.stderr
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports such a file as missing")
 @pytest.mark.parametrize(
     "words",
     [
