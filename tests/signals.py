@@ -1,5 +1,6 @@
 """Ends a child process as its user or the system would, on Windows too."""
 
+import ctypes
 import signal
 import subprocess
 import sys
@@ -9,6 +10,8 @@ import pytest
 # A child started so has a console or session to itself, and no key meant for it reaches the tests.
 APART = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}
 _KEYS = {"SIGINT": 0, "SIGQUIT": 1}  # Ctrl-C and Ctrl-Break.
+if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    del _KEYS["SIGQUIT"]  # Wine never brings Ctrl-Break to a program's handler.
 _PRESS = """
 import ctypes, signal, sys
 kernel = ctypes.windll.kernel32
@@ -29,4 +32,4 @@ def send(child, name):
     else:
         child.kill()
         if name != "SIGKILL":
-            pytest.skip(f"Windows has nothing like {name}")
+            pytest.skip(f"{name} cannot be sent here")

@@ -35,7 +35,7 @@ def with_values(setup: Setup, values: Mapping[str, TrueValue]) -> Setup:
 
 def through_drivers(setup: Setup, seed: int) -> Snapshot:
     """An ordinary simulated run, whose file is not kept."""
-    with tempfile.TemporaryDirectory(prefix="metrobench-") as folder:
+    with tempfile.TemporaryDirectory(prefix="metrobench-", ignore_cleanup_errors=True) as folder:
         run = Run.start(setup, Path(folder) / "lesson.run", simulate=True, seed=seed)
         try:
             run.wait()

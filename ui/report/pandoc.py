@@ -98,7 +98,7 @@ class Writer:
     def convert(self, *options: str, files: Mapping[str, bytes] | None = None) -> bytes:
         """Runs pandoc beside `files`. A formula that it cannot read is written on one line."""
         tree = {"pandoc-api-version": _API_VERSION, "meta": self.meta(), "blocks": self._body()}
-        with tempfile.TemporaryDirectory(prefix="metrobench-") as name:
+        with tempfile.TemporaryDirectory(prefix="metrobench-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
             for file, content in (files or {}).items():
                 (folder / file).write_bytes(content)
