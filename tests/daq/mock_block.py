@@ -110,11 +110,15 @@ stability = {{ drift = 100, spread = 1, window = {window}, interval = 0.1 }}
     def _listen(self, answer):
         server = socket.create_server(("127.0.0.1", 0))
 
+        def talk(peer):
+            with peer, contextlib.suppress(OSError):
+                self._talk(peer, peer.recv, peer.sendall, answer)
+
         def serve():
+            # Clients do not wait for each other: Wine may leave a killed one's connection open.
             with server:
                 while self._is_ready(server):
-                    with server.accept()[0] as peer, contextlib.suppress(OSError):
-                        self._talk(peer, peer.recv, peer.sendall, answer)
+                    self._start(talk, server.accept()[0])
 
         self._start(serve)
         return f"socket://127.0.0.1:{server.getsockname()[1]}"

@@ -251,7 +251,9 @@ def test_a_guardian_that_dies_is_replaced_and_then_missed_aloud(block, path):
         guardian, seen = run.bench.source._guardian, set()
         while not any("guardian" in str(event.message) for event in run.recording.events):
             if process := guardian._process:
-                seen.add(process.pid)
+                seen.add(process)  # Not its number, which Windows soon uses again.
                 process.kill()
             time.sleep(0.05)
-    assert (len(seen), block.left) == (3, SAFE)
+    # On Windows the second may be killed while it is still being briefed, and is missed at once.
+    assert len(seen) in ((2, 3) if sys.platform == "win32" else (3,))
+    assert block.left == SAFE
