@@ -1,20 +1,15 @@
 """A two-level full factorial experiment: coefficients, their significance, adequacy, prediction."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-
-import numpy as np
 
 from processing import critical
-from processing.bounds import Stated, state_result
-from processing.charts import Floats
+from processing.bounds import Stated
 from processing.errors import InputError, choices_hint
 from processing.experiments import design, polynomial
-from processing.experiments.design import Term
 from processing.experiments.observations import Observations, settings_text
-from processing.experiments.scatter import cochran, fisher_limit
+from processing.experiments.regression import Regression
+from processing.experiments.scatter import cochran, fisher_line
 from processing.messages import Message, Quantity, msg
 from processing.option_types import OptionType
 from processing.options import ESSENTIAL, changed, option
@@ -42,75 +37,6 @@ class FactorialOptions(BoundOptions):
 DEFAULT_OPTIONS = FactorialOptions()
 
 
-@dataclass(frozen=True, eq=False)
-class _Regression:
-    data: Observations
-    options: FactorialOptions
-
-    @cached_property
-    def terms(self) -> list[Term]:
-        return design.subsets(range(len(self.data.factors)))
-
-    @cached_property
-    def signs(self) -> Floats:
-        return design.term_columns(design.coded_runs(len(self.data.factors)), self.terms)
-
-    @cached_property
-    def means(self) -> Floats:
-        return self.data.response.origin + self.data.centres
-
-    @cached_property
-    def coefficients(self) -> Floats:
-        centres = self.data.centres
-        found = self.signs.T @ centres / self.data.runs
-        found[0] += self.data.response.origin
-        # An effect that is exactly zero comes out as rounding error.
-        found[np.abs(found) < 1e-14 * np.abs(centres).max()] = 0
-        return found
-
-    @cached_property
-    def variance(self) -> float:
-        return float(self.data.variances.mean())
-
-    @property
-    def std_error(self) -> float:
-        return math.sqrt(self.variance / self.data.offsets.size)
-
-    @cached_property
-    def threshold(self) -> float:
-        """Δb: from the scatter alone, since an instrument's error is the same in a replicate."""
-        return critical.student(self.options.confidence, self.data.dof or 1) * self.std_error
-
-    @cached_property
-    def kept(self) -> Floats:
-        """The coefficients, with zeros for those that are not significant."""
-        return np.where(np.abs(self.coefficients) > self.threshold, self.coefficients, 0.0)
-
-    def state(self, name: str, value: float, weights: Floats) -> Stated:
-        """A weighted sum of the runs' means. NSP does not average out: Θ = Σ|wⱼ|·Θ(ȳⱼ)."""
-        response, options = self.data.response, self.options
-        components = [
-            replace(c, constant=float(np.abs(weights) @ list(map(c.limit, self.means))), relative=0)
-            for c in response.components
-        ]
-        std_error = math.sqrt(self.variance / self.data.replicates * float(weights @ weights))
-        stated = state_result(
-            name,
-            response.unit,
-            value,
-            std_error=std_error if self.data.dof else None,
-            dof=self.data.dof or None,
-            components=components,
-            confidence=options.confidence,
-            rounding=options.rounding,
-            method=options.composition,
-            scatter_symbol="S_{b}",
-        )
-        if components:
-            return stated
-        return stated._replace(result=replace(stated.result, budget=()), warnings=())
-
-
 def factorial(
     factors: Sequence[Series],
     response: Series,
@@ -119,7 +45,7 @@ def factorial(
 ) -> Analysis:
     """`factors` hold the settings of each observation, row for row with `response`."""
     options = changed(options, changes)
-    model = _Regression(Observations.of(factors, response), options)
+    model = Regression(Observations.of(factors, response), options)
     data = model.data
     stated = [
         model.state(f"b{design.term_digits(term)}", float(value), signs / data.runs)
@@ -133,7 +59,7 @@ def factorial(
     natural = design.natural_terms(data.factors, coded)
     shown = polynomial.shown_natural(data, natural, model.threshold)
     fitted = model.signs @ model.kept
-    steps = tuple(_steps(model, results, stated[0]))
+    steps = tuple(_steps(model, results, stated[0], options.significance))
     checks = tuple(check for step in steps for check in step.checks)
     points = [_point(data, settings) for settings in options.predict]
     predictions = [_predict(model, number, point) for number, point in enumerate(points, 1)]
@@ -165,21 +91,21 @@ def factorial(
     )
 
 
-def _steps(model: _Regression, results: Sequence[Result], b0: Stated) -> Iterator[Step]:
+def _steps(model: Regression, results: Sequence[Result], b0: Stated, q: float) -> Iterator[Step]:
     data = model.data
     yield polynomial.plan_step(data)
     if model.variance:
-        yield cochran(data.variances.tolist(), data.replicates - 1, model.options.significance)
+        yield cochran(data.variances.tolist(), data.replicates - 1, q)
     yield _coefficients_step(model)
     if model.variance:
         yield _significance_step(model, results)
-    yield _adequacy(model)
+    yield _adequacy(model, q)
     if data.response.components:
         # Every coefficient has the same Θ and scatter, so b0 stands for all.
         yield from (step for step in b0.steps if step.name != "random_bound")
 
 
-def _coefficients_step(model: _Regression) -> Step:
+def _coefficients_step(model: Regression) -> Step:
     runs, unit = model.data.runs, model.data.response.unit
     equations = []
     for term, value in zip(model.terms, model.coefficients.tolist(), strict=True):
@@ -197,7 +123,7 @@ def _coefficients_step(model: _Regression) -> Step:
     return Step("coefficients", msg("Coefficients"), tuple(equations))
 
 
-def _significance_step(model: _Regression, results: Sequence[Result]) -> Step:
+def _significance_step(model: Regression, results: Sequence[Result]) -> Step:
     data, confidence = model.data, model.options.confidence
     t, unit = critical.student(confidence, data.dof), data.response.unit
     equations = (
@@ -235,9 +161,8 @@ def _significance_step(model: _Regression, results: Sequence[Result]) -> Step:
     )
 
 
-def _adequacy(model: _Regression) -> Step:
-    data, title = model.data, msg("Adequacy of the model")
-    kept = int(np.count_nonzero(model.kept))
+def _adequacy(model: Regression, q: float) -> Step:
+    data, kept, title = model.data, model.terms_kept, msg("Adequacy of the model")
     if not model.variance or kept == data.runs:
         why = (
             msg("The model has as many terms as there are runs, so it passes through every mean.")
@@ -245,16 +170,14 @@ def _adequacy(model: _Regression) -> Step:
             else msg("There is no scatter to judge it by.")
         )
         return Step("adequacy", title, checks=(Check("adequacy", title, why, None),))
-    misfit = data.runs * float(np.square(model.coefficients - model.kept).sum())
-    variance = data.replicates * misfit / (data.runs - kept)
-    ratio = variance / model.variance
-    limit, limit_line = fisher_limit(model.options.significance, data.runs - kept, data.dof)
+    variance, point = model.adequacy_variance, (q, data.runs - kept, data.dof)
+    ratio, limit = variance / model.variance, critical.fisher(*point)
     equations = (
         Equation(
             "S_{a}^{2}",
             r"\frac{n \cdot \sum (\hat{y}_{j} - \bar{y}_{j})^{2}}{N - d}",
             r"\frac{# \cdot #}{# - #}",
-            (data.replicates, misfit, data.runs, kept),
+            (data.replicates, model.misfit, data.runs, kept),
             Quantity(variance),
         ),
         Equation(
@@ -264,7 +187,7 @@ def _adequacy(model: _Regression) -> Step:
             (variance, model.variance),
             Quantity(ratio),
         ),
-        limit_line,
+        fisher_line(point, limit),
     )
     verdict = (
         msg("The model describes the runs within their scatter.")
@@ -275,7 +198,7 @@ def _adequacy(model: _Regression) -> Step:
     return Step("adequacy", title, equations, checks=(check,))
 
 
-def _warnings(model: _Regression, checks: Sequence[Check]) -> Iterator[Message]:
+def _warnings(model: Regression, checks: Sequence[Check]) -> Iterator[Message]:
     failed = {check.name for check in checks if check.passed is False}
     if not model.variance:
         yield msg(
@@ -304,13 +227,10 @@ def _point(data: Observations, given: Mapping[str, float]) -> list[float]:
     return [given[name] for name in names]
 
 
-def _predict(model: _Regression, number: int, point: Sequence[float]) -> Result:
+def _predict(model: Regression, number: int, point: Sequence[float]) -> Result:
     data = model.data
     coded = [factor.coded(value) for factor, value in zip(data.factors, point, strict=True)]
-    products = design.term_columns(np.array([coded]), model.terms)[0]
-    # A dropped term is not known to be zero, so the bound allows for every term.
-    weights = model.signs @ products / data.runs
-    stated = model.state(f"{data.response.name}[{number}]", float(products @ model.kept), weights)
+    stated = model.predict(f"{data.response.name}[{number}]", coded)
     at = {factor.name: value for factor, value in zip(data.factors, point, strict=True)}
     return replace(stated.result, details={"at": at})
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from processing import critical
 from processing.experiments import equality
 from processing.experiments.equality import Statistic
 from processing.experiments.groups import Anova, Group
@@ -24,11 +23,6 @@ def _step(name: str, title: Message, found: Statistic, *lines: Equation) -> Step
     verdict = msg("The scatter is the same.") if found.equal else msg("The scatter differs.")
     check = Check(name, title, verdict, found.equal, found.value, found.limit)
     return Step(name, msg("Equality of scatter: {test}", test=title), lines, checks=(check,))
-
-
-def fisher_limit(q: float, dof1: float, dof2: float) -> tuple[float, Equation]:
-    limit = critical.fisher(q, dof1, dof2)
-    return limit, fisher_line((q, dof1, dof2), limit)
 
 
 def fisher_line(point: Sequence[float], limit: float) -> Equation:
