@@ -55,29 +55,29 @@ def paint() -> None:
 
 def watch(window: Window, page: MeasurePage, path: Path) -> tuple[list[float], float, float, float]:
     """One session: each refresh, the rate, and the times from Stop to its answer and to the end."""
-    session, refreshes = page.session, []
+    watcher, refreshes = page.watcher, []
 
     def timed_refresh() -> None:
         began = time.perf_counter()
-        session.refresh()
+        watcher.refresh()
         paint()
         refreshes.append(time.perf_counter() - began)
 
-    session.timer.timeout.disconnect()
-    session.timer.timeout.connect(timed_refresh)
+    watcher.timer.timeout.disconnect()
+    watcher.timer.timeout.connect(timed_refresh)
     window.shell.resume_run(summarise(path))
     run_until(lambda: page.bench.small[0].chart and page.view.headline.lines)
     refreshes.clear()
-    began, before = time.perf_counter(), session.recording.sweeps
+    began, before = time.perf_counter(), watcher.recording.sweeps
     run_until(lambda: time.perf_counter() > began + SECONDS + np.random.default_rng().random())
     pressed, measured = time.perf_counter(), list(refreshes)
-    rate = (session.recording.sweeps - before) / (pressed - began)
+    rate = (watcher.recording.sweeps - before) / (pressed - began)
     page.bar.stop.click()
     paint()
     answered = time.perf_counter() - pressed
-    run_until(lambda: not session.active)
+    run_until(lambda: not watcher.active)
     ended = time.perf_counter() - pressed
-    run_until(lambda: session.processed)
+    run_until(lambda: watcher.processed)
     return measured, rate, answered, ended
 
 

@@ -34,14 +34,14 @@ def photograph(target: Path) -> None:
     window.showNormal()
     window.resize(1366, 768)
     window.shell.start_run(parse_plan(plan), simulate=True)
-    session = window.page.session
-    wait_until(lambda: not session.active or (session.run and session.recording.sweeps >= READINGS))
+    watcher = window.page.watcher
+    wait_until(lambda: not watcher.active or (watcher.run and watcher.recording.sweeps >= READINGS))
     target.parent.mkdir(exist_ok=True)
-    saved = session.active and window.grab().save(str(target))
+    saved = watcher.active and window.grab().save(str(target))
     window.shut_down()
     wait_until(lambda: not window.busy and not window.shell.tasks.pending)
     if not saved:
-        sys.exit(f"The picture could not be made: {session.failure or target}")
+        sys.exit(f"The picture could not be made: {watcher.failure or target}")
 
 
 if __name__ == "__main__":

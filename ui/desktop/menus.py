@@ -60,12 +60,12 @@ def _menus(window: MainWindow) -> dict[Message, list[Item]]:
     def pause() -> None:
         for page in window.pages.values():
             if isinstance(page, RunPage):
-                page.session.toggle_pause()
+                page.watcher.toggle_pause()
 
     def next_sample() -> None:
         measure = window.pages.get("measure")
         on_setup = isinstance(window.page, SetupPage)
-        if isinstance(measure, MeasurePage) and measure.session.recording and not on_setup:
+        if isinstance(measure, MeasurePage) and measure.watcher.recording and not on_setup:
             measure.next_sample()
         else:
             setup().start_sample()

@@ -179,23 +179,23 @@ class RunWatcher(QObject):
 
 
 class RunPage(Page):
-    """A page that makes runs. It draws on its session's signals."""
+    """A page that makes runs. It draws on its watcher's signals."""
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.session = RunWatcher(shell)
+        self.watcher = RunWatcher(shell)
 
     @property
     def processed(self) -> Processed | None:
-        return self.session.processed
+        return self.watcher.processed
 
     @property
     def busy(self) -> bool:
-        return self.session.active
+        return self.watcher.active
 
     @property
     def hazard(self) -> Message | None:
-        return self.session.run.hazard if self.session.run else None
+        return self.watcher.run.hazard if self.watcher.run else None
 
     def closing_question(self) -> Message | None:
         if not self.busy:
@@ -203,13 +203,13 @@ class RunPage(Page):
         return msg("A run is in progress. Its readings are kept, and you can resume it later.")
 
     def start(self, setup: Setup, *, simulate: bool, sample: str | None = None) -> None:
-        self.session.start(setup, simulate=simulate, sample=sample)
+        self.watcher.start(setup, simulate=simulate, sample=sample)
 
     def resume(self, path: Path) -> None:
-        self.session.resume(path)
+        self.watcher.resume(path)
 
     def stop(self) -> None:
-        self.session.stop()
+        self.watcher.stop()
 
 
 def make_folder(folder: Path) -> None:

@@ -42,7 +42,7 @@ def test_a_bundled_calibration_is_running_after_two_clicks(user):
     user.until(lambda: "safe temperature, 25 °C" in page.progress.advice.text())
     assert not page.view.headline.lines
     user.click("Resume")
-    user.until(lambda: page.session.run and page.session.run.resumed and page.bar.stop.isVisible())
+    user.until(lambda: page.watcher.run and page.watcher.run.resumed and page.bar.stop.isVisible())
 
 
 def test_a_calibration_goes_to_its_verdicts_certificates_and_files(user, tmp_path):
@@ -72,7 +72,7 @@ def test_a_calibration_goes_to_its_verdicts_certificates_and_files(user, tmp_pat
     stored = user.go("runs")
     user.settle()
     assert stored.view.headline.lines == page.view.headline.lines
-    kept = show_run(page.session.run.path).provenance.certificate
+    kept = show_run(page.watcher.run.path).provenance.certificate
     assert (kept.customer, kept.sensors["RTD2"].serial) == ("Boiler house 3", "7731-X")
     (tmp_path / "RTD2.toml").write_text("earlier", encoding="utf-8")
     user.click("Calibration files…")
@@ -95,7 +95,7 @@ def test_a_broken_wire_and_a_silent_heat_source_cannot_be_missed(user, tmp_path,
     def unplugged():
         raise OSError("unplugged")
 
-    page.session.run.bench.source.driver.make_safe = unplugged
+    page.watcher.run.bench.source.driver.make_safe = unplugged
     user.go("settings")
     user.press(Qt.Key_F7)
     user.until(page.heat_source.isVisible)

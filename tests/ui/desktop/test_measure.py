@@ -39,7 +39,7 @@ def test_a_newcomer_sees_a_live_simulated_result_after_one_click(user):
     # Class 0.05/0.02 on 1 V: (0.05 + 0.02·(1/x − 1)) % of x.
     assert result.systematic_bound == pytest.approx(0.0003 * result.value + 0.0002)
     assert page.view.headline.lines == [f"E = {result.text}"]
-    assert page.session.run.path.parent == settings_folder() / "Metrobench"
+    assert page.watcher.run.path.parent == settings_folder() / "Metrobench"
     assert [view.chart.name for view in page.bench.small] == ["histogram", "settling"]
     assert "Budget of E" in page.bench.findings.toPlainText()
     assert "Grubbs' criterion: " in page.bench.findings.toPlainText()
@@ -52,7 +52,7 @@ def test_readings_are_typed_by_the_keyboard_alone(user, tmp_path):
     user.give("23,9", "24.1")
     result = user.result()["U"]
     readings = [24.1, 24.3, 23.9, 24.1]
-    assert stored(page.session.run.path).values.tolist() == readings
+    assert stored(page.watcher.run.path).values.tolist() == readings
     assert result.random_bound == pytest.approx(stats.t.ppf(0.975, 3) * stats.sem(readings))
     assert result.systematic_bound == pytest.approx(0.15)
     assert not page.view.simulated.isVisible()
@@ -79,26 +79,26 @@ def test_a_reading_is_excluded_with_a_reason_and_taken_back(user, tmp_path):
     user.click("Take back")
     user.until(lambda: page.processed and page.processed.analysis["U"].n == 5)
     assert page.view.headline.lines[0].startswith("U = (24.24 ±")
-    assert len(stored(page.session.run.path)) == 5
+    assert len(stored(page.watcher.run.path)) == 5
 
 
 def test_a_run_is_paused_continued_stopped_and_resumed(user, tmp_path):
     page = user.start(tmp_path, ENDLESS, simulate=True)
     user.until(lambda: page.view.headline.lines)
     user.click("Pause")
-    user.until(lambda: page.session.recording.events[-1].kind == "paused")
+    user.until(lambda: page.watcher.recording.events[-1].kind == "paused")
     assert page.bar.state.text() == "Paused"
-    paused_at = page.session.recording.sweeps
+    paused_at = page.watcher.recording.sweeps
     user.press(Qt.Key_F6)
-    user.until(lambda: page.session.recording.sweeps > paused_at + 2)
+    user.until(lambda: page.watcher.recording.sweeps > paused_at + 2)
     user.click("Stop")
     user.result()
     assert page.bar.state.text() == "Stopped"
-    path = page.session.run.path
+    path = page.watcher.run.path
     stopped_at = len(stored(path))
     user.click("Resume")
     user.until(
-        lambda: page.busy and page.session.run and page.session.recording.sweeps > stopped_at
+        lambda: page.busy and page.watcher.run and page.watcher.recording.sweeps > stopped_at
     )
     user.press(Qt.Key_F7)
     assert user.result()["U"].value == pytest.approx(5.0, abs=0.005)
@@ -110,18 +110,18 @@ def test_closing_during_a_run_asks_first(user, tmp_path):
     user.until(lambda: page.view.headline.lines)
     user.window.close()
     user.answer("Cancel")
-    seen = page.session.recording.sweeps
-    user.until(lambda: page.session.recording.sweeps > seen)
+    seen = page.watcher.recording.sweeps
+    user.until(lambda: page.watcher.recording.sweeps > seen)
     assert user.window.isVisible()
     user.window.close()
     user.answer("Stop and close")
     user.until(lambda: not user.window.isVisible())
-    assert summarise(page.session.run.path).state == "stopped"
-    assert len(stored(page.session.run.path)) > seen
+    assert summarise(page.watcher.run.path).state == "stopped"
+    assert len(stored(page.watcher.run.path)) > seen
 
 
 def test_a_second_run_is_refused_while_one_goes_on(user, tmp_path):
-    run = user.start(tmp_path, ENDLESS, simulate=True).session
+    run = user.start(tmp_path, ENDLESS, simulate=True).watcher
     user.until(lambda: run.run)
     first = run.run
     user.go("start")
@@ -159,12 +159,12 @@ def test_an_unexpected_error_is_shown_and_the_run_goes_on_recording(user, tmp_pa
     with reporting_errors(user.window):
         monkeypatch.setattr(bench, "trace_chart", lambda *_: 1 / 0)
         user.until(lambda: "ZeroDivisionError" in user.notice)
-        seen = page.session.recording.sweeps
-        user.until(lambda: page.session.recording.sweeps > seen + 10)
+        seen = page.watcher.recording.sweeps
+        user.until(lambda: page.watcher.recording.sweeps > seen + 10)
         user.click("Stop")
         assert user.result()["U"].value == pytest.approx(5.0, abs=0.005)
         monkeypatch.undo()
-    assert len(stored(page.session.run.path)) > seen + 10
+    assert len(stored(page.watcher.run.path)) > seen + 10
 
 
 def test_an_instrument_that_is_not_there_is_named_and_leaves_no_file(user, tmp_path):
@@ -207,19 +207,19 @@ def test_overloads_are_marked_and_link_faults_are_told(user, tmp_path):
     meter = {"dmm": {"model": "keysight-34461a", "timeout": 0.2}}
     plan = METER | {"instruments": meter, "simulation": simulation}
     page = user.start(tmp_path, plan | {"acquisition": {"count": 10**6}}, simulate=True)
-    user.until(lambda: page.view.headline.lines and stored(page.session.run.path).invalid)
-    user.until(lambda: any(event.kind == "recovered" for event in page.session.recording.events))
+    user.until(lambda: page.view.headline.lines and stored(page.watcher.run.path).invalid)
+    user.until(lambda: any(event.kind == "recovered" for event in page.watcher.recording.events))
     user.click("Stop")
     user.result()
     [marks] = [layer for layer in page.bench.trace.chart.layers if layer.role == "invalid"]
-    assert not set(marks.x) & set(stored(page.session.run.path).sweeps)
+    assert not set(marks.x) & set(stored(page.watcher.run.path).sweeps)
     assert "The link works again" in user.tab(page.view.tabs, "Events").toPlainText()
 
 
 def test_closing_does_not_hide_a_heat_source_left_on(user, tmp_path, monkeypatch):
     page = user.start(tmp_path, ENDLESS, simulate=True)
     user.until(lambda: page.view.headline.lines)
-    monkeypatch.setattr(type(page.session.run), "hazard", Message("The block may still be hot."))
+    monkeypatch.setattr(type(page.watcher.run), "hazard", Message("The block may still be hot."))
     user.window.close()
     user.answer("Stop and close")
     user.until(lambda: "still be hot" in user.notice)

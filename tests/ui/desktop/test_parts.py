@@ -43,7 +43,7 @@ def test_dragging_across_a_table_takes_those_rows(user):
 def test_dragging_across_a_finished_run_reprocesses_that_part(user, tmp_path):
     page = user.start(tmp_path, METER | {"acquisition": {"count": 40}}, simulate=True)
     assert user.result()["U"].n == 40
-    values = page.session.recording.logs["U"].readings.values
+    values = page.watcher.recording.logs["U"].readings.values
     drag(page.bench.trace, 11, 30)
     user.until(lambda: user.page is not page and user.page.processed)
     user.settle()

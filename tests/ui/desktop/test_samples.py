@@ -59,7 +59,7 @@ def test_start_again_takes_the_present_set_up_and_names_do_not_grow(user, tmp_pa
     user.give(*READINGS)
     assert user.result()["U"].systematic_bound == pytest.approx(0.75)
     assert page.bar.title.text() == "Second cell"
-    assert len(page.session.run.path.name) <= len("plan-20260101-120000-2.run")
+    assert len(page.watcher.run.path.name) <= len("plan-20260101-120000-2.run")
     user.fill(user.tab(user.go("setup").tabs, "Channels").form, {"accuracy.class": "x"})
     user.go("measure")
     user.click("Start again")
@@ -95,7 +95,7 @@ def test_samples_by_the_keyboard_up_to_their_table_and_protocol(user, tmp_path):
     user.give(*READINGS)
     user.result()
     page = user.page
-    assert page.session.run.path.name.startswith("R-09-")
+    assert page.watcher.run.path.name.startswith("R-09-")
     assert page.view.headline.lines[1].startswith("✓ PASSED")
     user.press(Qt.Key_Return)
     assert label_it(user) == "R/10"
@@ -106,7 +106,7 @@ def test_samples_by_the_keyboard_up_to_their_table_and_protocol(user, tmp_path):
     user.type("24.4")
     user.press(Qt.Key_Return)
     assert user.result()["U"].value == pytest.approx(24.425)
-    assert summarise(page.session.run.path).outcome.results[0].value == pytest.approx(24.425)
+    assert summarise(page.watcher.run.path).outcome.results[0].value == pytest.approx(24.425)
     user.click("Samples")
     analysis = user.result()
     assert (analysis.kind, analysis.results) == ("samples", ())

@@ -18,12 +18,12 @@ from ui.locales import tr
 class QuestionBar(QFrame):
     """Works by the keyboard alone."""
 
-    def __init__(self, session: RunWatcher) -> None:
+    def __init__(self, watcher: RunWatcher) -> None:
         super().__init__()
         self.setProperty("role", "banner")
         self.setProperty("tone", "info")
         self.question: OperatorQuestion | None = None
-        self._session = session
+        self._watcher = watcher
         self._channel: str | None = None
         self._taken_back: TypedEntry | None = None
         self._queried: tuple[OperatorQuestion, float] | None = None
@@ -40,8 +40,8 @@ class QuestionBar(QFrame):
         )
         self._lay_out()
         self._begin()
-        session.began.connect(self._begin)
-        session.changed.connect(self._refresh)
+        watcher.began.connect(self._begin)
+        watcher.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._take_keyboard()
@@ -66,9 +66,9 @@ class QuestionBar(QFrame):
             part.hide()
 
     def _refresh(self) -> None:
-        session, run = self._session, self._session.run
-        going = run if session.active else None
-        wait = going.stability_wait if going and not session.paused else None
+        watcher, run = self._watcher, self._watcher.run
+        going = run if watcher.active else None
+        wait = going.stability_wait if going and not watcher.paused else None
         last, back = run.last_entry if run else None, self._taken_back
         before = self.question
         question = self.question = back.question if back else going.question if going else None
@@ -104,7 +104,7 @@ class QuestionBar(QFrame):
         self.confirm.setText(tr(msg("Record (Enter)") if self._channel else msg("Ready (Enter)")))
 
     def _answer(self) -> None:
-        question, run = self.question, self._session.run
+        question, run = self.question, self._watcher.run
         if not question and run and (opened := run.question) and self._channel:
             # A quick typist is ahead of the refresh. That is safe while it is the same channel.
             question = opened if opened.channel == self._channel else None
@@ -120,7 +120,7 @@ class QuestionBar(QFrame):
                 raise InputError(msg("{problem} {hint}", problem=doubt, hint=hint))
             if self._taken_back:
                 run.retype(self._taken_back, value)
-                self._session.refresh()  # The result of a run that has ended is worked out anew.
+                self._watcher.refresh()  # The result of a run that has ended is worked out anew.
             else:
                 run.answer(question, value)
         except MetrobenchError as error:
@@ -131,7 +131,7 @@ class QuestionBar(QFrame):
         self._turn_to(None)
 
     def _take_back(self) -> None:
-        run = self._session.run
+        run = self._watcher.run
         if self._taken_back:
             self._keep()
         elif run and (last := run.last_entry):
@@ -149,6 +149,6 @@ class QuestionBar(QFrame):
         self._refresh()
 
     def _vouch(self) -> None:
-        if run := self._session.run:
+        if run := self._watcher.run:
             run.vouch_for_stability()
             self._refresh()

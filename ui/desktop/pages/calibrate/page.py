@@ -28,12 +28,12 @@ from ui.locales import tr
 class CalibratePage(RunPage):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        session = self.session
+        watcher = self.watcher
         self._faces = QStackedLayout(self)
         self.plans = PlanChooser(shell, partial(self._faces.setCurrentIndex, 1))
-        self.bar, self.view = RunBar(shell, session), AnalysisView()
-        self.progress, self.question = ProgressLine(session), QuestionBar(session)
-        self.problem, self.heat_source = ProblemStrip(shell, session), Banner()
+        self.bar, self.view = RunBar(shell, watcher), AnalysisView()
+        self.progress, self.question = ProgressLine(watcher), QuestionBar(watcher)
+        self.problem, self.heat_source = ProblemStrip(shell, watcher), Banner()
         self.news = Banner()
         self.bench, self.events = CalibrationBench(shell), EventsView()
         self.certificate = certificates.RunCertificateTab(shell)
@@ -44,13 +44,13 @@ class CalibratePage(RunPage):
         self.other_plan = Button(msg("Plans"), partial(self._faces.setCurrentIndex, 0))
         self._lay_out()
         self.view.tabs.currentChanged.connect(self._refresh)
-        session.began.connect(self._begin)
-        session.changed.connect(self._refresh)
-        session.concluded.connect(self._conclude)
+        watcher.began.connect(self._begin)
+        watcher.changed.connect(self._refresh)
+        watcher.concluded.connect(self._conclude)
 
     @property
     def processed(self) -> Processed | None:
-        return self.certificate.added_to(self.session.processed)
+        return self.certificate.added_to(self.watcher.processed)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._refresh()
@@ -80,26 +80,26 @@ class CalibratePage(RunPage):
         self._offer_certificates()
 
     def _offer_certificates(self) -> None:
-        session, tabs = self.session, self.view.tabs
-        ready = bool(certificates.calibrated(session.processed))
-        if session.processed and ready:
-            self.certificate.follow(session.processed)
+        watcher, tabs = self.watcher, self.view.tabs
+        ready = bool(certificates.calibrated(watcher.processed))
+        if watcher.processed and ready:
+            self.certificate.follow(watcher.processed)
         tabs.setTabEnabled(tabs.indexOf(self.certificate), ready)
         self.files.setVisible(ready)
-        self.other_plan.setVisible(not session.active)
+        self.other_plan.setVisible(not watcher.active)
 
     def _refresh(self) -> None:
-        session = self.session
-        run, recording = session.run, session.recording
+        watcher = self.watcher
+        run, recording = watcher.run, watcher.recording
         if not (run and recording and self.isVisible()):
             return
-        progress, processed = run.calibration, session.estimate.processed
+        progress, processed = run.calibration, watcher.estimate.processed
         if processed and processed is not self.view.processed:
             self.view.show_details(processed)
         self.view.simulated.mark_simulated(recording.header.simulated)
         self._show_headline(run)
         # A broken wire, say, can be mended only if it is seen while the source is on its way.
-        latest = recording.events[-1:] if session.active else []
+        latest = recording.events[-1:] if watcher.active else []
         self.news.say("warning", [event.message for event in latest if event.kind == "notice"])
         if progress and self.bench.isVisible():
             self.bench.refresh(recording, progress, processed.analysis if processed else None)
@@ -108,24 +108,24 @@ class CalibratePage(RunPage):
 
     def _show_headline(self, run: Run) -> None:
         """Verdicts stand there only once every point is taken."""
-        progress, processed, view = run.calibration, self.session.processed, self.view
+        progress, processed, view = run.calibration, self.watcher.processed, self.view
         under: Text = None
         if run.hazard:
             view.headline.show_statements([Statement(msg("CHECK THE HEAT SOURCE"), "bad")])
         elif progress and processed and set(progress.states) == {"done"}:
             view.show_verdicts(processed.analysis)
             return
-        elif progress and self.session.active:
+        elif progress and self.watcher.active:
             view.headline.show_statements([Statement(progress.message)])
             under = progress.reference
             self.progress.advice.say(_demand(run))
-        elif not self.session.active:
+        elif not self.watcher.active:
             view.headline.show_statements([], _outcome(run))
         view.figures.say(under)
 
     def _conclude(self) -> None:
-        run = self.session.run
-        if not self.session.processed:
+        run = self.watcher.run
+        if not self.watcher.processed:
             self.view.clear(msg("No result"))
         self._offer_certificates()
         if run and self.heat_source.isHidden():

@@ -29,10 +29,10 @@ _SECONDS_BETWEEN_DETAILS = 1.0
 class MeasurePage(RunPage):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        session = self.session
-        self.bar, self.view = RunBar(shell, session), AnalysisView()
-        self.problem = ProblemStrip(shell, session)
-        self.progress, self.question = ProgressLine(session), QuestionBar(session)
+        watcher = self.watcher
+        self.bar, self.view = RunBar(shell, watcher), AnalysisView()
+        self.problem = ProblemStrip(shell, watcher)
+        self.progress, self.question = ProgressLine(watcher), QuestionBar(watcher)
         self.bench, self.events = BenchView(shell), EventsView()
         self.readings = ReadingsView(shell, self._exclude)
         self.samples = Button(msg("Samples"), self._show_samples)
@@ -57,30 +57,30 @@ class MeasurePage(RunPage):
         self.bench.channel.edited.connect(self._redraw)
         self.bench.trace.clicked.connect(self._point_at)
         self.bench.trace.rows_chosen.connect(self._take_rows)
-        session.began.connect(self._begin)
-        session.changed.connect(self._refresh)
-        session.changed.connect(self._offer_samples)
-        session.outdated.connect(self.view.await_result)
-        session.concluded.connect(self._conclude)
+        watcher.began.connect(self._begin)
+        watcher.changed.connect(self._refresh)
+        watcher.changed.connect(self._offer_samples)
+        watcher.outdated.connect(self.view.await_result)
+        watcher.concluded.connect(self._conclude)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._redraw()
 
     def next_sample(self) -> None:
-        ask_for_next_sample(self.shell, self.session.start_again)
+        ask_for_next_sample(self.shell, self.watcher.start_again)
 
     def _offer_samples(self) -> None:
         """The batch is the labelled runs made here in a row, of the same quantities."""
-        session, recording = self.session, self.session.recording
-        ended = bool(recording and not session.active)
-        if recording and ended and session.label and session.stored:
+        watcher, recording = self.watcher, self.watcher.recording
+        ended = bool(recording and not watcher.active)
+        if recording and ended and watcher.label and watcher.stored:
             plan = recording.setup.plan
             kind = (plan.main_results, recording.header.simulated)
             self._batch = {path: own for path, own in self._batch.items() if own == kind}
             self._batch[recording.path] = kind
         self.next.setVisible(ended)
         self.samples.setVisible(ended and len(self._batch) > 1)
-        if ended and session.label and self.isVisible():
+        if ended and watcher.label and self.isVisible():
             self.next.setFocus()
 
     def _show_samples(self) -> None:
@@ -103,7 +103,7 @@ class MeasurePage(RunPage):
         return card(column(STRETCH, title, buttons, STRETCH, spacing=18))
 
     def _begin(self) -> None:
-        recording = self.session.recording
+        recording = self.watcher.recording
         self._faces.setCurrentIndex(1)
         self.bench.trace.offers_rows = False
         self._forget_result(msg("Connecting…"))
@@ -113,7 +113,7 @@ class MeasurePage(RunPage):
         self.view.tabs.setCurrentWidget(self.bench)
 
     def _forget_result(self, placeholder: Message) -> None:
-        recording = self.session.recording
+        recording = self.watcher.recording
         self.view.clear(placeholder)
         self.bench.forget_result()
         self.view.simulated.mark_simulated(bool(recording and recording.header.simulated))
@@ -122,21 +122,21 @@ class MeasurePage(RunPage):
         self._refresh(at_once=True)
 
     def _refresh(self, at_once: bool = False) -> None:
-        run, recording = self.session.run, self.session.recording
-        if not (run and recording and self.isVisible() and self.session.stored):
+        run, recording = self.watcher.run, self.watcher.recording
+        if not (run and recording and self.isVisible() and self.watcher.stored):
             return
-        estimate = self.session.estimate
+        estimate = self.watcher.estimate
         results, processed = estimate.results, estimate.processed
         analysis = processed.analysis if processed else None
         due = at_once or time.monotonic() > self._details_shown_at + _SECONDS_BETWEEN_DETAILS
         if processed and due and processed is not self.view.processed:
             self._details_shown_at = time.monotonic()
             self.view.show_details(processed)
-        waiting = msg("No result yet") if self.session.active else msg("No result")
+        waiting = msg("No result yet") if self.watcher.active else msg("No result")
         if self.view.processed and not processed:
             self._forget_result(waiting)
         self.view.show_results(results, waiting)
-        if self.session.stopping:
+        if self.watcher.stopping:
             return
         if self.bench.isVisible():
             self.bench.refresh(recording, results, analysis, at_once=at_once)
@@ -146,24 +146,24 @@ class MeasurePage(RunPage):
             self.events.show_recording(recording)
 
     def _conclude(self) -> None:
-        session = self.session
-        self.bench.trace.offers_rows = session.stored
-        if not session.processed:
+        watcher = self.watcher
+        self.bench.trace.offers_rows = watcher.stored
+        if not watcher.processed:
             self._forget_result(msg("No result"))
-        if session.stored and session.run:
-            self.progress.advice.say(msg("The readings are in {path}", path=str(session.run.path)))
+        if watcher.stored and watcher.run:
+            self.progress.advice.say(msg("The readings are in {path}", path=str(watcher.run.path)))
         self._redraw()
 
     def _take_rows(self, rows: list[str]) -> None:
-        if rows and self.session.run:
-            self.shell.go("runs").open_part(self.session.run.path, rows)
+        if rows and self.watcher.run:
+            self.shell.go("runs").open_part(self.watcher.run.path, rows)
 
     def _point_at(self, sweep: float) -> None:
         self.view.tabs.setCurrentWidget(self.readings)
         self.readings.point_at(self.bench.channel.get(), sweep)
 
     def _exclude(self, channel: str, sweep: int, reason: str | None) -> None:
-        run, recording = self.session.run, self.session.recording
+        run, recording = self.watcher.run, self.watcher.recording
         if run and recording is run.recording:
             run.exclude(channel, sweep, reason)
         elif recording:

@@ -281,16 +281,16 @@ class SetupPage(Page):
             return {}
         found = self.instruments.failed_tests()
         for page in self.shell.window.pages.values():
-            session = page.session if isinstance(page, RunPage) else None
+            watcher = page.watcher if isinstance(page, RunPage) else None
             if (
-                session
-                and session.recording
-                and not session.stored
-                and isinstance(session.failure, InstrumentError)
-                and self.instruments.last_answer < session.recording.header.started.timestamp()
-                and session.recording.setup.plan.instruments == setup.plan.instruments
+                watcher
+                and watcher.recording
+                and not watcher.stored
+                and isinstance(watcher.failure, InstrumentError)
+                and self.instruments.last_answer < watcher.recording.header.started.timestamp()
+                and watcher.recording.setup.plan.instruments == setup.plan.instruments
             ):
-                found.setdefault("instruments", session.failure.message)
+                found.setdefault("instruments", watcher.failure.message)
         return found
 
     def _show_status(self) -> None:
