@@ -10,6 +10,7 @@ from processing.numerals import parse_number
 from processing.option_types import OptionType
 
 _NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*((?![eеEЕ][-+−]?\d)[^\d\s.,].*)?", re.DOTALL)
+_LIMITS_AND_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,][^\d]*)")
 
 
 class Amount(NamedTuple):
@@ -35,6 +36,13 @@ class Amount(NamedTuple):
         if not (self.unit and unit):
             return self.to(unit)
         return float(f"{units.convert(self.value, self.unit, unit):.13g}")
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """`-50..150 °C` gives `-50..150` and `°C`. With no known unit at its end, the text is whole."""
+    match = _LIMITS_AND_UNIT.fullmatch(text.strip())
+    unit = units.canonical_unit(match[2]) if match else None
+    return (match[1], unit) if match and unit else (text, "")
 
 
 def no_unit(amount: Quantity) -> Message:

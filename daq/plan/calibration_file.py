@@ -110,10 +110,10 @@ def names_a_file(name_or_path: str) -> bool:
     return name_or_path.strip().lower().endswith(SUFFIX)
 
 
-def resolve_sensor(name_or_path: str, folder: Path | None = None) -> Sensor:
-    """A standard sensor, or a calibration file (*.toml), looked for from `folder`."""
+def resolve_sensor(name_or_path: str) -> Sensor:
+    """A standard sensor, or a calibration file (*.toml)."""
     if names_a_file(name_or_path):
-        return load_calibration((folder or Path()) / name_or_path.strip())
+        return load_calibration(Path(name_or_path.strip()))
     return sensor(name_or_path)
 
 

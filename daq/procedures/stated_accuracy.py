@@ -1,6 +1,5 @@
 """The accuracy of the instrument that took a file's readings, as the user states it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,7 +12,7 @@ from daq.results.provenance import InstrumentUsed
 from drivers.interface import UNITS, ChannelSetup
 from processing import accuracy, units
 from processing.accuracy import Span, Specification
-from processing.amounts import Amount, no_unit
+from processing.amounts import Amount, no_unit, split_unit
 from processing.errors import InputError
 from processing.messages import Message, Quantity, msg, unit_text
 from processing.series import Component, Series, row_numbers, typical
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from drivers.profile import Profile
 
 _OVERRANGE = 1.2
-_RANGE_AND_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 
 
 class Applied(NamedTuple):
@@ -66,10 +64,10 @@ def _additional(stated: Accuracy, unit: str) -> Iterator[Component]:
 
 
 def _span(text: str, unit: str) -> Span:
-    match = _RANGE_AND_UNIT.fullmatch(text.strip())
-    if not match or not (own := units.canonical_unit(match[2])):
-        return Span.parse(text)
-    span = Span.parse(match[1])
+    limits, own = split_unit(text)
+    span = Span.parse(limits)
+    if not own:
+        return span
     if not unit:
         raise InputError(no_unit(Quantity(span.end, own)))
     return Span(units.convert(span.low, own, unit), units.convert(span.high, own, unit))

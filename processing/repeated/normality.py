@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -28,7 +28,6 @@ Test: TypeAlias = Literal[
     "romanovsky",
     "none",
 ]
-TESTS: tuple[Test, ...] = get_args(Test)
 _MOST_UNTESTED, _MOST_COMPOSITE, _MOST_SHAPIRO = 15, 50, 5000
 # With S under this many steps of the instrument, rounding alone decides the shape.
 _COARSE = 0.8

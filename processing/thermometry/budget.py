@@ -114,11 +114,6 @@ class Budget:
         return math.hypot(*(term.u for term in self.terms))
 
     @property
-    def u_reference(self) -> float:
-        """Of the temperature at the sensor's place."""
-        return math.hypot(*(term.u for term in self.terms if term.side == "reference"))
-
-    @property
     def dof(self) -> float:
         return effective_dof((term.u, term.dof) for term in self.terms)
 

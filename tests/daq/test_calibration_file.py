@@ -62,7 +62,7 @@ def calibration(name="Pt100", form="auto", **others):
 def test_a_saved_curve_comes_back_the_same(tmp_path, name, form):
     made = calibration(name, form)
     save_calibration(made, tmp_path / "one.toml", date=datetime.date(2026, 3, 1))
-    loaded, t = resolve_sensor("one.toml", tmp_path), np.linspace(19, 171, 9)
+    loaded, t = resolve_sensor(str(tmp_path / "one.toml")), np.linspace(19, 171, 9)
     assert loaded.signal(t).tolist() == made.fit.sensor.signal(t).tolist()
     assert loaded.certificate.expanded(90) == pytest.approx(
         made.fit.sensor.certificate.expanded(90), rel=0.01

@@ -38,7 +38,7 @@ from processing.experiments.weights import tempered_shares
 from processing.messages import Quantity
 from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
-from processing.repeated.normality import TESTS
+from processing.repeated.normality import Test
 from processing.repeated.options import Method
 from processing.repeated.sample import Sample
 from processing.steps import Equation
@@ -103,7 +103,7 @@ def direct_cases(random):
     yield run(10 + x / 1e5, 0), {}
     yield run(x / 1000, 3, method="gost-8.207"), {}
     for n in (45, 300):
-        yield run(random.normal(5, 0.1, n), normality=TESTS), {}
+        yield run(random.normal(5, 0.1, n), normality=get_args(Test)), {}
     yield run(random.normal(size=60).cumsum(), monte_carlo=MonteCarlo(10_000)), {}
     correction = Correction(0.1, 1.02, ((0, 0.01), (10, 0.03)))
     yield run(x + np.arange(24) / 50, correction=correction, remove_drift=True), {}

@@ -14,7 +14,7 @@ from processing.repeated.corrections import Correction
 from processing.repeated.criteria import CRITERIA
 from processing.repeated.direct import direct
 from processing.repeated.histogram import BIN_RULES, bin_count
-from processing.repeated.normality import TESTS
+from processing.repeated.normality import Test
 from processing.repeated.options import DirectOptions, Method
 from processing.repeated.outliers import screen
 from processing.series import Component, Series
@@ -22,6 +22,7 @@ from ui.json_view import analysis_json
 
 pytestmark = pytest.mark.filterwarnings("error")
 LIMIT = (Component("limit", 0.01),)
+TESTS = get_args(Test)
 
 
 def normal(n, seed=0):

@@ -56,7 +56,8 @@ def test_ea_4_02_example_s5():
     )
     found = calibrate(tested, [readings], Comparison(reference=reference, influences=influences))
     (point,) = found.points
-    assert point.budget.u_reference == pytest.approx(0.641, abs=0.0006)
+    of_furnace = [term.u for term in point.budget.terms if term.side == "reference"]
+    assert np.linalg.norm(of_furnace) == pytest.approx(0.641, abs=0.0006)
     assert 1000 * point.budget.u * point.sensitivity == pytest.approx(25.0, abs=0.05)
     assert point.expanded == pytest.approx(1.3, abs=0.01)
     assert tested.signal(1000) + point.signal_deviation == pytest.approx(36.229, abs=0.0005)

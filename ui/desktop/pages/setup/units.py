@@ -1,10 +1,9 @@
 """A field takes `15 V` or `2 min`, and the plan gets the bare number in the key's own unit."""
 
-import re
 from collections.abc import Mapping
 
 from processing.accuracy import Span
-from processing.amounts import Amount
+from processing.amounts import Amount, split_unit
 from processing.errors import InputError
 from processing.messages import Message, msg, unit_text
 from processing.options import AUTOMATIC
@@ -19,7 +18,6 @@ _ON_A_SCALE = (
     *("range", "limits", "safe_temperature", "rated_temperature", "cold_junction", "values"),
     *("set_points", "required_ranges", "conditions.temperature"),
 )
-_SPAN_AND_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,][^\d]*)")
 
 
 def unit_in_label(field: Field) -> str | None:
@@ -35,9 +33,9 @@ def unit_in_label(field: Field) -> str | None:
 
 def unit_typed(value: object) -> str:
     """That of `15 V` or `-50..150 °C`; empty for anything else."""
-    found = _SPAN_AND_UNIT.fullmatch(value) if isinstance(value, str) else None
+    limits, unit = split_unit(value if isinstance(value, str) else "")
     try:
-        return (canonical_unit(found[2]) or "") if found and _limits(found[1]) else ""
+        return unit if unit and _limits(limits) else ""
     except InputError:
         return ""
 
@@ -50,7 +48,7 @@ def without_unit(key: str, value: object, unit: str) -> object:
         return {k: without_unit(key, v, unit) if k == "limit" else v for k, v in value.items()}
     if key == "range" and str(value).casefold() in (tr(AUTOMATIC).casefold(), tr(AUTOMATIC)[:4]):
         return "auto"
-    if not (typed := unit_typed(value)) or not (found := _SPAN_AND_UNIT.fullmatch(str(value))):
+    if not (typed := unit_typed(value)):
         return value
     if typed == "%" and unit not in ("%", "ppm"):  # A share of something, as in a tolerance.
         return value
@@ -62,7 +60,7 @@ def without_unit(key: str, value: object, unit: str) -> object:
                 unit=unit_text(typed),
             )
         )
-    amounts = [Amount(limit, typed) for limit in _limits(found[1])]
+    amounts = [Amount(limit, typed) for limit in _limits(split_unit(str(value))[0])]
     numbers = [a.on_scale(unit) if key in _ON_A_SCALE else a.to(unit) for a in amounts]
     written = [f"{number:.13g}" for number in numbers]
     return "..".join(written) if written[1:] else float(written[0])
