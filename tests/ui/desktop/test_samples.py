@@ -15,6 +15,7 @@ from daq.storage.recording import Recording
 from daq.storage.run_list import summarise
 from tests.ui.desktop.user import DIAL, METER
 from ui.desktop.pages.setup.draft import Draft
+from ui.locales import choose
 
 FOUR = DIAL | {"acquisition": {"count": 4}}
 READINGS = ("24.0", "24.1", "24.2", "24.1")
@@ -144,6 +145,17 @@ def test_runs_are_listed_with_results_searched_relabelled_and_compared(user):
     user.enter(page.treatment.widget, "Series of one quantity")
     assert {"middle", "right"} <= {row[0] for t in user.result().tables for row in t.rows}
     assert (folder / "b.run").read_bytes() == before
+
+
+def test_a_search_for_a_russian_verdict_does_not_find_its_opposite(open_window):
+    choose("ru")
+    user = open_window()
+    for label, value in (("внешний", 5.0), ("второй", 5.2)):
+        record(user.shell.memory.runs_folder / f"{label}.run", label, value)
+    page = user.go("runs")
+    for words, label in (("годен", "внешний"), ("не годен", "второй")):
+        user.enter(page.search, words)
+        assert [run.label for run in page.list.runs] == [label]
 
 
 def test_the_list_never_shows_a_result_that_is_out_of_date(user, tmp_path):

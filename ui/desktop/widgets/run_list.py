@@ -135,8 +135,13 @@ class TwoLineList(QListWidget):
 def matches(run: RunSummary, search: str) -> bool:
     """Whether each word is in what the list says of it, in its verdict or in its file's name."""
     verdict = "" if run.outcome.passed is None else tr(VERDICTS[run.outcome.passed])
+    words = search.casefold().split()
+    # One verdict may contain the other, as «не годен» does «годен».
+    asked = [v for v in map(tr, VERDICTS.values()) if set(v.casefold().split()) <= set(words)]
+    if asked and verdict and verdict != max(asked, key=len):
+        return False
     said = " ".join((*_lines(run), verdict, run.path.name)).casefold()
-    return all(word in said for word in search.casefold().split())
+    return all(word in said for word in words)
 
 
 def _lines(run: RunSummary) -> tuple[str, str, str]:
