@@ -49,6 +49,15 @@ class Gum:
     """The P that k was found for; None where k is a convention."""
 
 
+@dataclass(frozen=True)
+class SharedErrors:
+    """Ties together the results of one calculation."""
+
+    calculation: int
+    signature: tuple[float, ...] | None
+    """That of another result times this one is their correlation. None where it is not known."""
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """One stated quantity. Numbers are unrounded; what does not apply is None."""
@@ -77,6 +86,8 @@ class Result:
     lacks_instrument_error: bool = False
     """An instrument behind it has no known limit of error."""
     requirement: Requirement | None = None
+    _shared: SharedErrors | None = field(default=None, compare=False)
+    """For `indirect` alone, and so no part of the public interface."""
 
     @property
     def conformity(self) -> Conformity | None:

@@ -4,7 +4,9 @@ import importlib
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 
+import GTC
 import numpy as np
 import pytest
 from scipy import stats
@@ -61,6 +63,37 @@ def test_a_result_is_an_input():
         mb.indirect("p = 4*x", mb.direct([1.0]))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_results_of_one_fit_keep_their_correlation(seed):
+    x = np.arange(101.0, 109)
+    y = 2 * x + np.random.default_rng(seed).normal(0, 0.1, len(x))
+    fit = mb.joint("y = a + b*x", [mb.Series.of(x, "x"), mb.Series.of(y, "y")])
+    a, b = GTC.type_a.line_fit(x, y).a_b
+    for formula, true in (("z = a + 103*b", a + 103 * b), ("z = a - 103*b", a - 103 * b)):
+        z = mb.indirect(formula, [pickle.loads(pickle.dumps(fit["a"])), fit["b"]])["z"]
+        assert (z.gum.u, z.gum.dof) == pytest.approx((true.u, 6))
+        assert z.bound == pytest.approx(stats.t.ppf(0.975, 6) * true.u)
+    low, high = (replace(fit.curve.predict({"x": at}), name=f"y{at}") for at in (107, 108))
+    assert mb.indirect("d = y108 - y107", [low, high])["d"].gum.u == pytest.approx(b.u)
+    told = mb.indirect("z = a + 103*b", fit, correlations={("b", "a"): 0})["z"]
+    assert told.bound == pytest.approx(np.hypot(fit["a"].bound, 103 * fit["b"].bound))
+
+
+def test_a_formula_in_two_steps_has_the_uncertainty_of_one():
+    given = [mb.Series.of(X, "U", "V", [mb.Component("meter", 0.01)]), "I = 2 A u=0.03"]
+    both = mb.indirect("P = U*I; R = U/I", given)
+    squared = mb.indirect("z = P*R", [both])["z"]
+    assert squared.gum.u == pytest.approx(mb.indirect("z = U^2", given)["z"].gum.u)
+
+
+def test_an_unknown_correlation_is_not_taken_for_none():
+    fit = mb.joint("R = a + b*t", [T, replace(R, components=(mb.Component("meter", 0.5),))])
+    assert mb.indirect("z = 2*b", fit)["z"].bound == pytest.approx(2 * fit["b"].bound)
+    with pytest.raises(mb.InputError, match="one calculation"):
+        mb.indirect("alpha = b/a", fit)
+    assert mb.indirect("alpha = b/a", fit, groups=[["a", "b"]])["alpha"].bound
+
+
 def analyses():
     yield mb.direct(X, monte_carlo=mb.MonteCarlo(10_000))
     yield mb.indirect("y = R/(t + 1)", [T, R])
@@ -102,12 +135,13 @@ def test_a_calibration_and_its_certificate(tmp_path):
     analysis, provenance = mb.calibrate([T, R], "Pt100", "A", bound=0.002)
     assert [point["passed"] for point in analysis.details["points"]] == [True, True, True, False]
     assert mb.write_report(tmp_path / "a.html", analysis, provenance)[0].is_file()
-    assert mb.write_report(tmp_path / "b.html", mb.direct(X), mb.Provenance())[0].is_file()
+    [written] = mb.write_report(tmp_path / "b.html", mb.direct(X), mb.Provenance(), "ru")
+    assert "P = 0,95" in written.read_text(encoding="utf-8").replace("\xa0", " ")
 
 
 def test_leaving_the_block_ends_the_run(tmp_path):
     endless = mb.RunOptions(count=10**8)
-    run = mb.Run.start(mb.load_plan("emf"), tmp_path / "a.run", endless, simulate=True)
+    run = mb.Run.start("emf", tmp_path / "a.run", endless, simulate=True)
     with pytest.raises(KeyError), run:
         raise KeyError
     assert (run.wait(0), run.phase) == (True, "stopped")

@@ -15,7 +15,7 @@ from daq.calibration.guardian import wait_for_rescue
 from daq.calibration.progress import CalibrationProgress, StabilityWait
 from daq.calibration.source import controlled_source
 from daq.plan.operator import OperatorQuestion
-from daq.plan.setup import Setup
+from daq.plan.setup import Setup, load_plan
 from daq.results.process import conclude
 from daq.results.provenance import Processed
 from daq.run import endings
@@ -79,7 +79,7 @@ class Run:
     @classmethod
     def start(
         cls,
-        setup: Setup,
+        setup: Setup | str | Path,
         path: str | Path | None = None,
         options: RunOptions | None = None,
         *,
@@ -88,6 +88,7 @@ class Run:
         sample: str | None = None,
     ) -> Self:
         """The file is made once the instruments have answered. `seed` repeats a simulation."""
+        setup = setup if isinstance(setup, Setup) else load_plan(setup)
         label = None if sample is None else checked_label(sample)
         path = Path(path) if path else free_name(label or setup.name)
         refuse_existing(path)

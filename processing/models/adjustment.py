@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
+from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ from processing.models.conditions import Conditions
 from processing.models.least_squares import Solution
 from processing.repeated.autocorrelation import Order, examine_order
 from processing.repeated.options import ModelOptions
-from processing.results import Analysis
+from processing.results import Analysis, SharedErrors
 from processing.series import Component
 from processing.steps import Check, Step
 
@@ -54,6 +55,7 @@ class Adjustment:
     unit: str
     options: ModelOptions
     known: Mapping[str, Floats] = field(default_factory=dict)
+    calculation: int = field(default_factory=lambda: uuid4().int)
 
     @property
     def chi_square_limit(self) -> float | None:
@@ -169,8 +171,13 @@ class Adjustment:
         if self.wander or (self.known and not self.as_given):
             sigma, dof = (1.0, math.inf) if self.known else (self.solution.sigma, self.solution.dof)
             stated = beside_handbook(stated, stated_with(sigma, sigma, dof, normal))
+        # Limits of error enter by their worst pattern, which is another for each result.
+        gum, signature = stated.result.gum, None
+        if gum and gum.u and not components:
+            signature = tuple(self.sigma / gum.u * gradient @ self.solution.root)
+        shared = SharedErrors(self.calculation, signature)
         return Stated(
-            replace(stated.result, n=len(self.conditions)),
+            replace(stated.result, n=len(self.conditions), _shared=shared),
             tuple(titled(name, stated.steps)),
             stated.warnings if stated.result.bound else (),
             stated.notes,

@@ -14,9 +14,10 @@ from processing.charts import Floats
 from processing.errors import InputError
 from processing.messages import msg
 from processing.models.formula import match_names
-from processing.models.inputs import Input, split_name
+from processing.models.inputs import Input, from_result, split_name
 from processing.montecarlo import LIMIT_OVER_U, Distribution, SampledError
 from processing.numerals import parse_number
+from processing.results import Result
 
 Correlations: TypeAlias = Mapping[tuple[str, str], float]
 _EXAMPLE = "a,b=0.8"
@@ -30,6 +31,32 @@ def parse_correlation(text: str) -> tuple[tuple[str, str], float]:
             msg("“{text}” is not understood. Write it like {example}.", text=text, example=_EXAMPLE)
         )
     return (first, others[0]), parse_number(r)
+
+
+def tied_results(
+    results: Sequence[Result], told: Collection[str]
+) -> tuple[list[Input], Correlations]:
+    """Results of one calculation, by their u and correlations, unless the user has `told` those."""
+    tied: dict[str, Input] = {}
+    found = {}
+    for first, second in itertools.combinations(results, 2):
+        one, other = first._shared, second._shared
+        if not (one and other and one.calculation == other.calculation):
+            continue
+        if first.name in told and second.name in told:
+            continue
+        if one.signature is None or other.signature is None:
+            problem = msg(
+                "{names} come from one calculation, and their errors are correlated in a way that "
+                "is not known. Write the formula in that calculation's own quantities, ask the "
+                "fit for a prediction, or give {@correlation}.",
+                names=[first.name, second.name],
+            )
+            raise InputError(problem, option="correlation")
+        if r := float(np.clip(np.dot(one.signature, other.signature), -1, 1)):
+            found[first.name, second.name] = r
+            tied |= {result.name: from_result(result, None) for result in (first, second)}
+    return list(tied.values()), found
 
 
 def _matrix(stated: Correlations, names: Sequence[str]) -> Floats:

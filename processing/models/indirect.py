@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
+from uuid import uuid4
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from processing.models.arguments import (
     screened_batches,
 )
 from processing.models.common import correlation_table, titled
-from processing.models.correlated import correlated_sets
+from processing.models.correlated import correlated_sets, tied_results
 from processing.models.definitions import define, formula_texts
 from processing.models.expression import evaluate
 from processing.models.formula import Definition, match_names
@@ -37,7 +38,7 @@ from processing.models.wander import Allowance, allowance, with_allowance
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
 from processing.options import changed
 from processing.repeated.coarse import with_true_step
-from processing.results import Analysis, Result
+from processing.results import Analysis, Result, SharedErrors
 from processing.series import Series, row_numbers
 from processing.steps import Step, Table
 
@@ -50,10 +51,16 @@ class _Propagated(NamedTuple):
     partials: list[PartialError]
     simulation: MonteCarloResult | None
 
+    @property
+    def signature(self) -> tuple[float, ...] | None:
+        """A group pushes each result all one way, so it has no correlation to pass on."""
+        grouped = any(s.linear and s.effects.shape[1] > 1 for s in self.propagation.sources)
+        return tuple(self.propagation.signature) if self.partials and not grouped else None
+
 
 def indirect(
     formulas: str | Sequence[str],
-    quantities: Iterable[Series | Input | Result | str],
+    quantities: Iterable[Series | Input | Result | Analysis | str],
     options: IndirectOptions | None = None,
     **changes: object,
 ) -> Analysis:
@@ -63,9 +70,10 @@ def indirect(
     A text is an input, such as `m=10 U=0.04 k=2`. Quantities that no formula names are ignored.
     """
     options = changed(options or IndirectOptions(), changes)
+    listed = [one for q in quantities for one in (q if isinstance(q, Analysis) else [q])]
     given = _by_name(
         from_result(one, options.confidence) if isinstance(one, Result) else one
-        for one in (parse_input(one) if isinstance(one, str) else one for one in quantities)
+        for one in (parse_input(one) if isinstance(one, str) else one for one in listed)
     )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
     ice = tuple(
@@ -74,6 +82,11 @@ def indirect(
     model = define(
         formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact, ice
     )
+    told = [name for names in (*options.correlations, *options.groups) for name in names]
+    finished = [one for one in listed if isinstance(one, Result) and one.name in model.units]
+    tied, implied = tied_results(finished, match_names(told, given).values())
+    given |= {one.name: one for one in tied}
+    options = replace(options, correlations={**options.correlations, **implied})
     series = [with_true_step(one) for name in model.units if isinstance(one := given[name], Series)]
     inputs = [one for name in model.units if isinstance(one := given[name], Input)]
     findings = Findings(warnings=list(model.warnings), notes=list(model.notes))
@@ -353,10 +366,14 @@ def _assemble(
         matrix = np.clip(signatures @ signatures.T, -1, 1)
         details["correlation"] = {"names": names, "matrix": matrix.tolist()}
         tables.append(correlation_table(msg("Correlation of the results"), names, matrix))
+    calculation = uuid4().int
     analysis = Analysis(
         kind="indirect",
         title=msg("Indirect measurement"),
-        results=tuple(outcome.result for outcome in outcomes),
+        results=tuple(
+            replace(one.result, _shared=SharedErrors(calculation, one.signature))
+            for one in outcomes
+        ),
         checks=tuple(check for step in findings.steps for check in step.checks),
         warnings=once(findings.warnings),
         notes=once(findings.notes),

@@ -96,7 +96,7 @@ class Input:
         return self.u or self.limit / LIMIT_OVER_U.get(self.law, 1.0)
 
 
-def from_result(result: Result, confidence: float) -> Input:
+def from_result(result: Result, confidence: float | None) -> Input:
     """A finished result. Its Δ holds at its own P only; at another, its u takes over."""
     if result.bound and result.confidence == confidence:
         return Input(result.name, result.value, result.unit, bound=result.bound)

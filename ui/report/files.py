@@ -11,6 +11,7 @@ from processing.messages import ENGLISH, Language, msg
 from processing.results import Analysis
 from processing.thermometry.analysis import CalibrationAnalysis
 from ui.laboratory import Laboratory, load_laboratory
+from ui.locales import load_language
 from ui.report.certificate import certificate
 from ui.report.dcc import digital_certificate
 from ui.report.document import Document
@@ -32,12 +33,13 @@ def write_report(
     path: Path | str,
     analysis: Analysis,
     provenance: Provenance,
-    language: Language = ENGLISH,
+    language: Language | str = ENGLISH,
     *,
     short: bool = False,
 ) -> list[Path]:
     """Write the report in the format that `path` ends in. Returns the files written."""
     path, laboratory = Path(path), load_laboratory()
+    language = load_language(language) if isinstance(language, str) else language
     documents: Mapping[Path, Document | bytes]
     if path.suffix.lower() == _DIGITAL:
         if short or not (isinstance(analysis, CalibrationAnalysis) and analysis.calibrations):
