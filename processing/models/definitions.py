@@ -74,11 +74,11 @@ def define(
     texts: tuple[str, ...],
     quantities: tuple[tuple[str, str], ...],
     exact: tuple[str, ...],
-    ice_points: tuple[str, ...] = (),
+    inputs: tuple[tuple[str, float], ...] = (),
 ) -> Definitions:
     """`quantities` pairs names with units. A formula may use the results before it.
 
-    `ice_points` are the quantities whose value is about 273.15.
+    `inputs` pairs typed quantities with their values, one of which may be 273.15 or π.
     """
     known = dict(quantities)
     matched = quantities_named(texts, known)
@@ -86,6 +86,8 @@ def define(
     visible = {name: known[quantity] for name, quantity in matched.items()}
     meanings: dict[str, Node] = {name: variable(quantity) for name, quantity in matched.items()}
     constants = [name for name, quantity in matched.items() if quantity in exact]
+    typed = dict(inputs)
+    values = {name: typed[quantity] for name, quantity in matched.items() if quantity in typed}
     notes = reading_notes(";".join(texts), matched)
     definitions = []
     warnings: list[Message] = []
@@ -100,7 +102,8 @@ def define(
             [(left, expression)],
             {**own, _RESULT: unit},
             constants=constants,
-            result="" if shifts_itself(expression, ice_points) else name,
+            values=values,
+            result="" if shifts_itself(expression, values) else name,
         )
         expression = found.sides[0][1].substitute(meanings)
         if expression.depth > 2 * MAX_DEPTH or expression.size > _MAX_SIZE:

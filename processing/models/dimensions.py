@@ -53,13 +53,16 @@ def reconcile(
     *,
     unknowns: Collection[str] = (),
     constants: Collection[str] = (),
+    values: Mapping[str, float] | None = None,
     result: str = "",
 ) -> Reconciled:
     """With None for its left side, an equation's right side finds its own unit.
 
-    `result` is the user's name for the left side, where the equation defines it.
+    `result` is the user's name for the left side, where the equation defines it. `values` are
+    those of typed inputs and constants.
     """
     given: dict[str | Node, Unit] = {name: parse_unit(unit) for name, unit in units.items() if unit}
+    plain = {name: value for name, value in (values or {}).items() if name not in given}
     notes: list[Message] = []
     warnings: list[Message] = []
 
@@ -67,7 +70,7 @@ def reconcile(
         per_minute_as_rpm(given, side)
         target = known_unit(other, given) if other else PLAIN
         side = absolute_temperatures(side, given, warnings)
-        return own_conversions(side, target, given, notes)
+        return own_conversions(side, target, given, plain, notes)
 
     equations = [
         (left and as_meant(left, right), as_meant(right, left)) for left, right in equations

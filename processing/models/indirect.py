@@ -33,7 +33,6 @@ from processing.models.formula import Definition, match_names
 from processing.models.indirect_plots import correlation_chart, partials_chart
 from processing.models.inputs import Input, from_result, parse_input
 from processing.models.propagation import PartialError, Propagation, simulate_all
-from processing.models.temperatures import near_ice_point
 from processing.models.wander import Allowance, allowance, with_allowance
 from processing.montecarlo import MonteCarlo, MonteCarloResult, attach
 from processing.options import changed
@@ -76,11 +75,9 @@ def indirect(
         for one in (parse_input(one) if isinstance(one, str) else one for one in listed)
     )
     exact = tuple(name for name, one in given.items() if _is_exact(one))
-    ice = tuple(
-        n for n, one in given.items() if isinstance(one, Input) and near_ice_point(one.value)
-    )
+    typed = tuple((name, one.value) for name, one in given.items() if isinstance(one, Input))
     model = define(
-        formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact, ice
+        formula_texts(formulas), tuple((n, one.unit) for n, one in given.items()), exact, typed
     )
     told = [name for names in (*options.correlations, *options.groups) for name in names]
     finished = [one for one in listed if isinstance(one, Result) and one.name in model.units]

@@ -68,7 +68,7 @@ def joint(
     model = _model(
         formula,
         tuple((one.name, one.unit) for one in by_name.values()),
-        tuple((name, constant.unit) for name, constant in given.items()),
+        tuple((name, constant.value, constant.unit) for name, constant in given.items()),
         tuple(start),
     )
     used = [by_name[name] for name in model.columns]
@@ -181,10 +181,11 @@ def doubtful_case(
 def _model(
     formula: str,
     columns: tuple[tuple[str, str], ...],
-    constants: tuple[tuple[str, str], ...],
+    constants: tuple[tuple[str, float, str], ...],
     started: tuple[str, ...],
 ) -> _Relation:
-    fixed, reserved = dict(constants), (*dict(constants), *started)
+    fixed = {name: unit for name, _, unit in constants}
+    values, reserved = {name: value for name, value, _ in constants}, (*fixed, *started)
     matched = columns_named(formula, dict(columns), reserved)
     spellings = {name: variable(column) for name, column in matched.items()}
     sides = parse_equation(formula, "e" in dict(columns) or "e" in reserved)
@@ -206,7 +207,9 @@ def _model(
             msg("Write a measured quantity on the left of “=”, and the unknowns on the right.")
         )
     units = {name: unit for name, unit in columns if name in used} | fixed
-    reconciled = reconcile([(left, right)], units, unknowns=unknowns, constants=fixed)
+    reconciled = reconcile(
+        [(left, right)], units, unknowns=unknowns, constants=fixed, values=values
+    )
     reconciled = replace(
         reconciled,
         notes=(*reading_notes(formula, matched), *reconciled.notes),

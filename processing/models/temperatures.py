@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from processing.messages import Message, msg, unit_text
@@ -119,16 +119,12 @@ def _is_absolute(side: Node, given: Mapping[str | Node, Unit]) -> bool:
     return math.isnan(_zeros(side, given)[1]) and any(_zeros(p, given) == (0, 1) for p in inner)
 
 
-def near_ice_point(value: float) -> bool:
-    return abs(value - _ICE_POINT) < 1
-
-
-def shifts_itself(side: Node, ice_points: Collection[str]) -> bool:
+def shifts_itself(side: Node, values: Mapping[str, float]) -> bool:
     """As t + c does with c = 273.15. The T₀ of t + T₀ is counted as a temperature instead."""
     terms = side.parts if side.kind == "sum" else ()
     return any(
-        near_ice_point(node.value)
-        or (node.text in ice_points and not _TEMPERATURE.match(node.text))
+        abs(values.get(node.text, node.value) - _ICE_POINT) < 1
+        and not _TEMPERATURE.match(node.text)
         for term in terms
         for node, _ in factors(term)
     )

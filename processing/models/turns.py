@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from processing.messages import Message, msg, unit_text
 from processing.models.expression import PI, Node, number
-from processing.models.inference import PLAIN
+from processing.models.inference import PLAIN, leaf_key
 from processing.models.products import each_product, factors, known_unit
 from processing.units import Unit, parse_unit
 
@@ -50,7 +51,11 @@ _WHOLE_NUMBERS = {
 }
 
 
-def _holds(node: Node, with_pi: bool) -> _Holds | None:
+def _holds(node: Node, with_pi: bool, values: Mapping[str, float]) -> _Holds | None:
+    if node.kind == "name" and node.text in values:
+        # A named 60 may as well be a count of teeth.
+        held = _holds(number(values[node.text]), False, {})
+        return held if held and held.pi else None
     if node.kind != "number" or (node.value == 30 and not with_pi):
         return None
     near = (
@@ -86,17 +91,22 @@ def _sweeps_angle(product: Node, given: dict[str | Node, Unit]) -> bool:
 
 
 def own_conversions(
-    side: Node, target: Unit, given: dict[str | Node, Unit], notes: list[Message]
+    side: Node,
+    target: Unit,
+    given: dict[str | Node, Unit],
+    values: Mapping[str, float],
+    notes: list[Message],
 ) -> Node:
     """Each product that converts by hand gains a factor 1, whose unit in `given` says so.
 
     A unit that the other side of the equation, `target`, still has was not converted away.
+    `values` are those of the names that stand for plain numbers.
     """
 
     def relabelled(product: Node) -> Node:
         parts = list(factors(product))
-        with_pi = any((held := _holds(node, False)) and held.pi for node, _ in parts)
-        found = [(node, n, held) for node, n in parts if (held := _holds(node, with_pi))]
+        with_pi = any((held := _holds(node, False, values)) and held.pi for node, _ in parts)
+        found = [(node, n, held) for node, n in parts if (held := _holds(node, with_pi, values))]
         written = known_unit(product, given)
         unit = _converted(written.in_turns(), target.in_turns(), found) if found else None
         label = number(1.0)
@@ -105,7 +115,7 @@ def own_conversions(
                 return product
             given[label] = _RADIAN**-written.turns
             return Node("times", (product, label))
-        given.update({node: PLAIN for node, _, _ in found})
+        given.update({leaf_key(node): PLAIN for node, _, _ in found})
         given[label] = unit / written
         notes.append(
             msg(

@@ -202,8 +202,10 @@ SHAFT += [f"a={TAU / 8}±0.001 rad", "v=9000±1 °/s"]
     ],
 )
 def test_turns_and_radians_are_converted_once(formulas, value, unit):
-    for formula in formulas.split("|"):
-        found = result(f"y {unit if '[' in unit else ''} = {formula}", *SHAFT)
+    named = formulas.replace("2*pi", "turn").replace("pi", "half")
+    for formula in {*formulas.split("|"), *named.split("|")}:
+        numbers = ("turn=6.2832", "half=3.1416±0.00001")
+        found = result(f"y {unit if '[' in unit else ''} = {formula}", *SHAFT, *numbers)
         expected = (formula, pytest.approx(value, rel=1e-4), unit.strip("[]"))
         assert (formula, found.value, found.unit) == expected
 
@@ -212,6 +214,8 @@ def test_a_column_of_rpm_converts_to_radians_and_a_fit_keeps_its_numbers():
     assert convert(60.0, "rpm", "rad/s") == convert(1.0, "Hz", "rad/s") == pytest.approx(TAU)
     columns = [Series.of([1, 2, 3], "f", "Hz"), Series.of([2.1, 4, 5.9], "p", "rad")]
     assert joint("p = a + b*f", columns)["b"].value == pytest.approx(1.9)
+    speeds = [Series.of([1, 2, 3], "f", "Hz"), Series.of([6.3, 12.56, 18.85], "w", "rad/s")]
+    assert joint("w = a*k*f", speeds, constants={"k": TAU})["a"].value == pytest.approx(1, abs=0.01)
     assert "2*pi" in str(indirect("y = n*D", map(parse_input, SHAFT)).warnings[0])
 
 
