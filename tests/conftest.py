@@ -31,6 +31,12 @@ else:
         os.environ.setdefault("QT_QPA_FONTDIR", str(matplotlib / "mpl-data" / "fonts" / "ttf"))
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """With psutil, xdist would count physical cores, whichever of them this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+
+
 @pytest.fixture(autouse=True)
 def _own_settings(tmp_path_factory, monkeypatch):
     """No test sees or changes the settings of whoever runs it."""
