@@ -120,6 +120,10 @@ def test_every_analysis_is_pickled_whole_and_shown_briefly(tmp_path):
     assert pickle.loads(pickle.dumps(mb.joint("R = a + b*t", [T, R]))).curve.predict({"t": 1}).bound
 
 
+def test_one_reading_has_no_plot():
+    assert [len(mb.direct(X[:n]).charts) > 0 for n in (1, 2)] == [False, True]
+
+
 def test_a_name_stays_text_in_a_notebook():
     assert "&lt;b&gt;x" in mb.direct(mb.Series.of(X, "<b>x"))._repr_html_()
 

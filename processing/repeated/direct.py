@@ -62,7 +62,7 @@ def direct(
     stated = state_mean(sample, order, options)
     result = _with_estimates(stated.result, screening, order, grouped)
     steps = [*preparation, screening.step, estimates_step(sample), order.step]
-    charts = [plots.trace(corrected, sample, screening.dropped, result)]
+    charts = [plots.trace(corrected, sample, screening.dropped, result)] if len(series) > 1 else []
     if grouped and len(grouped.counts) > 1:
         steps.append(histogram_step(sample, grouped))
         charts += plots.distribution_charts(sample, grouped)
