@@ -61,7 +61,7 @@ class Accuracy:
     )
     frequency: float | None = option(
         None,
-        NUMBER,
+        OptionType(lambda text: Amount.parse(text).to("Hz"), "X", "number"),
         msg("Frequency, Hz"),
         msg("The frequency of an AC signal, in Hz, on which the instrument's accuracy depends."),
         group=_OTHER_WAYS,
