@@ -1,8 +1,10 @@
 """Whether a result lies within a tolerance, and how probable that is: JCGM 106."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
 from scipy import special
 
 Decision: TypeAlias = Literal["simple", "guarded"]
@@ -26,7 +28,7 @@ class Requirement(NamedTuple):
     high: float
     rule: Decision
 
-    def assess(self, value: float, bound: float | None, u: float | None, dof: float) -> Conformity:
+    def assess(self, value: float, bound: float | None, probability: float | None) -> Conformity:
         """The guarded rule narrows the tolerance by the stated bound at each end."""
         guard = 0.0 if self.rule == "simple" else bound
         slack = _ROUND_OFF * abs(value)
@@ -38,11 +40,15 @@ class Requirement(NamedTuple):
         if passed is None and not self.low <= value <= self.high:
             passed = False
         low, high = (end if math.isfinite(end) else None for end in (self.low, self.high))
-        return Conformity(
-            low, high, passed, self._probability(value, u, dof) if u else None, self.rule
-        )
+        return Conformity(low, high, passed, probability, self.rule)
 
-    def _probability(self, value: float, u: float, dof: float) -> float:
+    def share_of(self, quantiles: Sequence[float]) -> float:
+        """For a law that is known by its quantiles at even steps from 0 to 1."""
+        levels = np.linspace(0, 1, len(quantiles))
+        below, under = np.interp([self.low, self.high], quantiles, levels)
+        return float(under - below)
+
+    def probability(self, value: float, u: float, dof: float) -> float:
         """JCGM 106, 7.4, with Student's law in place of the normal one where dof is finite."""
         low, high = (self.low - value) / u, (self.high - value) / u
         if low > 0:  # Mirrored, so that a small probability keeps its digits.

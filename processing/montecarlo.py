@@ -26,6 +26,7 @@ LIMIT_OVER_U: dict[Distribution, float] = {
 FEWEST_TRIALS, MOST_TRIALS = 10**4, 10**7
 _BLOCK = 1 << 14
 _BINS = 61
+_QUANTILES = 2001
 _MOST_FROM_ONE = 0.1
 
 
@@ -91,6 +92,8 @@ class MonteCarloResult:
     density: Floats
     candidates: tuple[Floats, Floats]
     """The lower and the upper ends of every interval that holds the share P."""
+    quantiles: Floats
+    """At even steps, from the least trial to the greatest."""
 
     def reach(self, centre: float) -> float:
         """The least half-width about `centre` that holds the share P."""
@@ -174,6 +177,7 @@ def _summarise(
         edges=edges,
         density=counts / (count * (float(edges[1] - edges[0]) or 1.0)),
         candidates=(lows, highs),
+        quantiles=ordered[np.linspace(0, count - 1, _QUANTILES).astype(np.intp)],
     )
 
 

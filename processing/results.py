@@ -86,18 +86,23 @@ class Result:
     lacks_instrument_error: bool = False
     """An instrument behind it has no known limit of error."""
     requirement: Requirement | None = None
+    # These two are no part of the public interface.
     _shared: SharedErrors | None = field(default=None, compare=False)
-    """For `indirect` alone, and so no part of the public interface."""
+    _quantiles: tuple[float, ...] = ()
+    """Of the Monte Carlo trials, where the bound is theirs: then their law is far from normal."""
 
     @property
     def conformity(self) -> Conformity | None:
         """A bound that lacks the instrument's error can neither guard nor give a probability."""
-        if self.requirement is None:
+        if (required := self.requirement) is None:
             return None
+        if self._quantiles and not self.lacks_instrument_error:
+            return required.assess(self.value, self.bound, required.share_of(self._quantiles))
         if self.lacks_instrument_error or not (gum := self.gum):
-            return self.requirement.assess(self.value, None, None, 1)
+            return required.assess(self.value, None, None)
         bound = gum.expanded if self.rounding.gum else self.bound
-        return self.requirement.assess(self.value, bound, gum.u, gum.dof)
+        probability = required.probability(self.value, gum.u, gum.dof) if gum.u else None
+        return required.assess(self.value, bound, probability)
 
     def record(self, language: Language = ENGLISH) -> str:
         """`(x ± Δ) unit, P = …`, and what the bound leaves out."""

@@ -90,3 +90,19 @@ def test_among_several_results_a_tolerance_names_its_own(cli, tmp_path):
     assert judged == {"P"}
     unfit = cli("show", tmp_path / "a.run", "--tolerance", "P>0 V", "--json").json
     assert any("No verdict" in warning for warning in unfit["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("formula", "law", "low", "high"),
+    [
+        ("y = a^2", stats.chi2(1), -1, 1.5),
+        ("y = exp(a)", stats.lognorm(1), 0.5, 3),
+        ("y = abs(a)", stats.halfnorm(), 0, 0.3),
+        ("y = exp(a)", stats.lognorm(1), 0.4, ""),
+    ],
+)
+def test_after_a_failed_linearisation_the_probability_is_that_of_the_true_law(
+    formula, law, low, high
+):
+    found = mb.indirect(formula, ["a=0 u=1"], tolerance=f"{low}..{high}")["y"].conformity
+    assert found.probability == pytest.approx(law.cdf(high or np.inf) - law.cdf(low), abs=0.002)

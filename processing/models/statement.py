@@ -90,6 +90,7 @@ def simulated_statement(propagation: Propagation, simulation: MonteCarloResult) 
         details=bounds.relative_bounds(half_width, propagation.value, None)
         | {"u_first_order": propagation.u},
         handbook_bound=printed.result.bound,
+        _quantiles=tuple(simulation.quantiles.tolist()),
     )
     total = Equation(r"\Delta", value=Quantity(half_width, unit))
     warnings = [
