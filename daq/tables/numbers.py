@@ -24,6 +24,9 @@ from processing.units import parse_unit
 
 # SCPI meters send ±9.9E+37 for an overload and 9.91E+37 for "not a number".
 _OVERLOAD_FROM, _OVERLOAD_TO = 9.9e37, 1e38
+# Loggers write these for a missing reading.
+_FILL_CODES = (-999, -999.9, -6999, -7999, -9999, -9999.9, -99999, -999999)
+_FAR_BELOW = 20
 _NEAR_THE_TOP = 10
 # A float holds a whole number of 15 digits, and a power of ten up to 22, exactly.
 _EXACT_DIGITS = 15
@@ -73,6 +76,7 @@ def read_numbers(
         place = int(faulty.argmax())
         raise _not_a_number(name, cells.text(place), int(rows[place]), place, mark)
     overload = (sizes >= _OVERLOAD_FROM) & (sizes <= _OVERLOAD_TO)
+    missing[_fill_codes(values)] = True
     kept = np.flatnonzero(~(overload | empty | missing))
     finest = int(powers[kept].min()) if len(kept) else 0
     origin, offsets = _centred(values[kept], finest, cells, kept, exact)
@@ -81,6 +85,18 @@ def read_numbers(
     notes = (doubt, *left_out, _conversions(name, unit, rows[converted]))
     series = Series(name, origin, offsets, unit, resolution)
     return ParsedNumbers(series, kept, np.flatnonzero(empty), tuple(note for note in notes if note))
+
+
+def _fill_codes(values: Floats) -> Places:
+    """Their places, if there are other readings and none comes anywhere near them."""
+    low = np.flatnonzero(values <= max(_FILL_CODES))
+    codes = low[np.isin(values[low], _FILL_CODES)]
+    if not len(codes):
+        return codes
+    others = np.delete(values, codes)
+    others = others[np.abs(others) < _OVERLOAD_FROM]
+    apart = len(others) and others.min() > values[codes].max() / _FAR_BELOW
+    return codes if apart else codes[:0]
 
 
 def _bare(cell: str, unit: str) -> str:

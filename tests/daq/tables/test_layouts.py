@@ -89,6 +89,7 @@ def test_a_form_reads_as_the_clean_file_does(form):
         ("E\nOVLD\n1.5\n-9.9E+37\n1.7\n9.91e37\n", "overloads were left out. Rows: 2, 4, 6."),
         ("O.L\n1.5\ninf\n1.7\n", "overloads were left out. Rows: 1, 3."),
         ("E\nNaN\n1.5\n—\n1.7\n", "“NaN” in place of a reading were left out. Rows: 2, 4."),
+        ("E\n-9999\n1.5\n-9999.00\n1.7\n-7999\n", "“-9999” in place of a reading were left out"),
         ("n,E\n1,\n2,1.5\n3,1.7\n4,\n", "empty cells were skipped. Rows: 2, 5."),
         ("n,E\n1,1.5\n2\n3,1.7\n", "empty cells were skipped. Rows: 3."),
     ],
@@ -97,6 +98,12 @@ def test_what_is_left_out_is_said(text, note):
     readings, notes = read(text)
     assert readings == [1.5, 1.7]
     assert note in notes
+
+
+def test_a_reading_that_looks_like_a_loggers_code_stays_among_its_like():
+    assert read("E\n-1001\n-999\n-998\n") == ([-1001, -999, -998], "")
+    assert read("E\n-999\n-999\n") == ([-999, -999], "")
+    assert read("E\n-999\n-500\n0\n500\n") == ([-999, -500, 0, 500], "")
 
 
 def test_a_reading_that_equals_the_mean_stays():
