@@ -2,7 +2,7 @@
 
 import sqlite3
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 _UNLOCKED = "win32-none" if sys.platform == "win32" else "unix-none"
@@ -16,8 +16,23 @@ def beside(path: Path, suffix: str) -> Path:
 
 def is_held(path: Path) -> bool:
     """Whether a living program has the file open for writing."""
+    suffixes = (".lock",) if sys.platform == "win32" else (".lock", "-wal")
+    return any(_is_locked(beside(path, suffix)) for suffix in suffixes)
+
+
+def hold_log(path: Path, cleanup: ExitStack) -> None:
+    """Except on Windows, a lock can be deleted under a living program. This one outlasts that."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            log = cleanup.enter_context(beside(path, "-wal").open("r+b"))
+            fcntl.flock(log, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _is_locked(lock: Path) -> bool:
     # Taking the lock through its library would write to it, or delete it.
-    with suppress(OSError), beside(path, ".lock").open("rb") as file:
+    with suppress(OSError), lock.open("rb") as file:
         try:
             if sys.platform == "win32":
                 import msvcrt

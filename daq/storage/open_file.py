@@ -11,7 +11,7 @@ from pathlib import Path
 
 import filelock
 
-from daq.storage.access import FileHeader, beside, connect, has_log
+from daq.storage.access import FileHeader, beside, connect, has_log, hold_log
 from daq.storage.chain import Chain, link
 from daq.storage.reader import reading
 from daq.storage.records import ending_of
@@ -59,6 +59,7 @@ class OpenFile:
             self.sync()
             self._size, self._first_row = self._look()
             self._log = beside(path, "-wal").stat()
+            hold_log(path, cleanup)
             self._cleanup = cleanup.pop_all()
 
     def append(self, rows: Sequence[tuple[str, Row]], sealed: bool | None = None) -> None:

@@ -14,6 +14,7 @@ import pytest
 
 from daq.results.process import show_run
 from daq.run.run import Run, RunOptions
+from daq.storage.access import is_held
 from daq.storage.exclusions import store_exclusion
 from daq.storage.recording import Recording
 from daq.storage.records import Event
@@ -305,8 +306,10 @@ def test_deleting_the_lock_does_not_let_a_second_program_in(tmp_path):
     with start(SLOW, path, True, count=10**6) as run:
         until(lambda: run.recording.sweeps > 4)
         Path(f"{path}.lock").unlink()
+        assert is_held(path)
         with metrobench("resume", path) as second:
             assert "another program" in second.communicate()[1]
+    assert not is_held(path)
     assert verify_run(path).readings == run.recording.sweeps
 
 
