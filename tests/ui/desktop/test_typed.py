@@ -98,7 +98,7 @@ def test_a_russian_window_has_russian_names_and_no_keys(open_window):
     assert form.cells["range"].editor.widget.lineEdit().placeholderText() == "Авто"
     page = user.start_plan()
     user.give("1", "2")
-    user.until(lambda: page.view.processed)
+    user.until(lambda: page.view.processed and "U" in page.view.processed.analysis)
     said = " ".join(map(tr, page.view.processed.analysis.warnings))
     assert "класс точности" in said
     assert not re.search("[a-z]{3}", said)
