@@ -14,8 +14,10 @@ def take_readings(loop: Loop) -> Message:
     recording = recorder.recording
     rule = StopRule(recording, loop.settle)
 
+    is_timed = bool(recording.setup.plan.acquisition.duration)
+
     def wanted() -> int:
-        return rule.wanted(loop.valid, loop.measuring_time())
+        return rule.wanted(loop.valid, loop.measuring_time() if is_timed else 0.0)
 
     if not recording.points:
         loop.measure(wanted)

@@ -97,9 +97,10 @@ class Link:
             self._connected().send(data)
         except OSError as error:
             raise self._lost(error) from error
-        # A serial port takes the bytes long before they have left it.
-        on_the_wire = len(data) * _BITS_A_BYTE / self.settings.baud_rate * self.address.is_serial
-        self._busy_until = time.perf_counter() + on_the_wire / self.speed
+        self._busy_until = time.perf_counter()
+        if self.address.is_serial:
+            # A serial port takes the bytes long before they have left it.
+            self._busy_until += len(data) * _BITS_A_BYTE / self.settings.baud_rate / self.speed
 
     def keep_quiet(self, seconds: float) -> None:
         """Wait until no byte has been sent or received for this long."""
@@ -113,14 +114,15 @@ class Link:
             data = self._connected().receive(patience)
         except OSError as error:
             raise self._lost(error) from error
-        if data and self._traffic:
+        if not data:
+            return False
+        if self._traffic:
             self._traffic("<", data)
-        if data:
-            self._busy_until = time.perf_counter()
+        self._busy_until = time.perf_counter()
         self.buffer += data.translate(None, self.dropped_bytes) if self.dropped_bytes else data
         if len(self.buffer) > _MOST_BYTES:
             raise garbled(self.buffer)
-        return bool(data)
+        return True
 
     def wait(self, since: float, timeout: float) -> None:
         """Wait for more bytes of a reply that was asked for at `since`."""
