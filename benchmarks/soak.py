@@ -37,7 +37,7 @@ def record(path: Path) -> None:
     week = parse_plan(plan_text(WEEK))
     run = Run.resume(path) if path.exists() else Run.start(week, path, simulate=True, seed=1)
     while not run.wait(0.02):
-        readings = run.recording.snapshot().readings.values()
+        readings = [log.readings for log in run.recording.logs.values()]
         if all(map(len, readings)) and run.phase != "connecting":
             latest = [(int(one.sweeps[-1]), float(one.values[-1])) for one in readings]
             print(json.dumps(latest), flush=True)

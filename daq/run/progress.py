@@ -26,8 +26,9 @@ def progress(recording: Recording, advice: Advice | None = None) -> Progress:
     else:
         done = min(len(log.readings) for log in recording.logs.values())
         message = msg("Readings: {done}", done=done)
+        choices = recording.choices()
         # While a run waits for its readings to settle, nobody knows how many it will take.
-        if recording.choices().get("settled") and recording.snapshot().settings.settled:
+        if choices.get("settled") and recording.setup.plan.settings(choices).settled:
             return Progress(message)
         if count:
             message = msg("Readings: {done} of {total}", done=done, total=count)
